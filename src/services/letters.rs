@@ -90,7 +90,11 @@ fn write(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<Let
     let always =
         [("tenant", change.tenant.name.clone()), ("name", user.name.clone()), ("email", to.into())];
     let color = settings.branding.color.clone().map(|color| ("color", color));
-    let values = always.into_iter().chain(value).chain(color);
+    let logo = settings.branding.logo_url.clone().map(|url| ("logo_url", url));
+    let inviter = change.actor.as_ref().filter(|actor| actor.kind == Party::USER);
+    let inviter = inviter.filter(|_| template == "invitation").and_then(|actor| actor.name.clone());
+    let values = always.into_iter().chain(value).chain(color).chain(logo);
+    let values = values.chain(inviter.map(|name| ("inviter", name)));
     let values = BTreeMap::from_iter(values.map(|(name, value)| (name.to_owned(), value)));
     Ok(Letter { template: template.into(), to: to.into(), name: user.name.clone(), values })
 }

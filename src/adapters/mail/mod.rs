@@ -1,5 +1,7 @@
 //! Renders mail from the templates and hands it to SMTP, or to a file.
 
+mod button;
+
 use std::{collections::BTreeMap, path::PathBuf, time::Duration};
 
 use anyhow::{Context, Result, anyhow};
@@ -12,6 +14,7 @@ use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use self::button::Button;
 use crate::{config::Config, domain::text};
 
 #[derive(rust_embed::Embed)]
@@ -92,11 +95,17 @@ impl Mailer {
     }
 
     fn compose(&self, id: Uuid, letter: &Letter) -> Result<Message> {
+        let mut values = letter.values.clone();
+        let button = Button::in_brand_color(letter.values.get("color").map(String::as_str));
+        values.insert("color".into(), button.background.into());
+        values.insert("text_color".into(), button.text.into());
+        values.insert("border_color".into(), button.border.into());
+
         let render = |part: &str| {
             let template = self.templates.get_template(&format!("{}/{part}", letter.template))?;
             // The full error lists the values, and so the link.
             template
-                .render(Serde(&letter.values))
+                .render(Serde(&values))
                 .map_err(|error| anyhow!("cannot render {}: {}", template.name(), error.kind()))
         };
         let (local, domain) = letter.to.rsplit_once('@').context("not an address")?;
