@@ -3,10 +3,16 @@
 use axum::{
     body::Body,
     http::{StatusCode, header},
+    response::{IntoResponse, Response},
 };
 use futures_util::Stream;
+use serde::Serialize;
+use utoipa::ToSchema;
 
-use super::prelude::*;
+use crate::{
+    domain::{Error, Page, Result},
+    services::grants::review::{Outcome, Preview},
+};
 
 pub type Answer<T> = Result<Data<T>>;
 

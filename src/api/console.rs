@@ -5,11 +5,12 @@ use std::{io::Write, sync::LazyLock};
 use axum::{
     body::Bytes,
     http::{HeaderMap, HeaderValue, Method, Uri, header},
+    response::{IntoResponse, Response},
 };
 use flate2::{Compression, write::GzEncoder};
 use moka::sync::Cache;
 
-use super::prelude::*;
+use crate::domain::{Error, Result};
 
 #[derive(rust_embed::Embed)]
 #[folder = "console/dist"]

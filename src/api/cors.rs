@@ -1,9 +1,15 @@
 //! Which origins may read our answers, and which may act with the session cookie.
 
-use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
+use axum::{
+    http::{HeaderMap, HeaderValue, Method, StatusCode, header},
+    response::{IntoResponse, Response},
+};
 
-use super::prelude::*;
-use crate::access::Tenant;
+use crate::{
+    access::Tenant,
+    domain::{Code, Result},
+    services::Node,
+};
 
 const EXPOSED: &str = "Retry-After, RateLimit-Limit, RateLimit-Remaining, RateLimit-Reset, \
     X-Request-ID, Content-Disposition";

@@ -2,6 +2,8 @@
 //!
 //! Describing the routes at every start would hold several MiB that few nodes ever use.
 
+use std::sync::Arc;
+
 use axum::{Router, handler::Handler, routing::MethodRouter};
 use utoipa::openapi::OpenApi;
 use utoipa_axum::{
@@ -9,13 +11,13 @@ use utoipa_axum::{
     router::{OpenApiRouter, UtoipaMethodRouter},
 };
 
-use super::prelude::{Arc, Node};
+use crate::services::Node;
 
 /// Lists handlers that have `#[utoipa::path]`, which declares a type `__path_<handler>` for each.
 macro_rules! routes {
     ($($handler:ident),+ $(,)?) => {
         pastey::paste! {
-            Routes::default()
+            $crate::api::declare::Routes::default()
                 $(.declared::<[<__path_ $handler>], _>($handler, || utoipa_axum::routes!($handler)))+
         }
     };

@@ -1,11 +1,20 @@
 //! The OpenAPI document and the Swagger UI, which loads nothing from elsewhere.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use axum::{Router, http::header, routing::get};
+use axum::{
+    Router,
+    http::header,
+    response::{IntoResponse, Response},
+    routing::get,
+};
 use utoipa_swagger_ui::Config;
 
-use super::{openapi, prelude::*};
+use super::{extract::Segment, openapi};
+use crate::{
+    domain::{Error, Result},
+    services::Node,
+};
 
 const CONTENT_SECURITY_POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline'; \
     img-src 'self' data:; frame-ancestors 'none'";

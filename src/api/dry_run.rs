@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use axum::http::{Method, Uri};
 use serde_json::json;
 
-use super::{prelude::*, routes};
+use super::routes;
+use crate::domain::{Error, Result};
 
 /// The method and path template of each write that declares the parameter.
 static OFFERED: LazyLock<Vec<(Method, String)>> = LazyLock::new(|| {

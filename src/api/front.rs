@@ -3,7 +3,10 @@
 use std::{
     net::IpAddr,
     panic::AssertUnwindSafe,
-    sync::atomic::{AtomicU64, Ordering::Relaxed},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
     time::Instant,
 };
 
@@ -11,17 +14,22 @@ use axum::{
     Router,
     extract::Request,
     http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode, Uri, header},
+    response::{IntoResponse, Response},
 };
 use futures_util::FutureExt;
 use tower::Service;
 
 use super::{
-    client, console, cors, docs, dry_run, extract, log_context,
-    prelude::*,
+    client, console, cors, docs, dry_run,
+    extract::{self, Visit},
+    log_context,
     refusal::{self, Face},
     routes, tenancy,
 };
-use crate::services::audit;
+use crate::{
+    domain::{Code, Error, secret},
+    services::{Node, audit},
+};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 

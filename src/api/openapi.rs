@@ -7,10 +7,10 @@ use utoipa::OpenApi;
 
 use super::{
     cookie,
-    prelude::*,
     refusal::{ErrorBody, Face, OAuthErrorBody},
     routes,
 };
+use crate::domain::{Code, Result};
 
 const INTRODUCTION: &str = "\
 A multi-tenant identity service with the access rules of an ERP.

@@ -2,11 +2,20 @@
 
 use std::borrow::Cow;
 
-use axum::http::{HeaderMap, HeaderName, StatusCode, header};
+use axum::{
+    http::{HeaderMap, HeaderName, StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use serde::Serialize;
 use serde_json::{Map, Value};
+use utoipa::ToSchema;
 
-use super::prelude::*;
-use crate::{access::Tenant, services::oauth};
+use super::answer::json;
+use crate::{
+    access::Tenant,
+    domain::{Code, Error, Problem, Quota},
+    services::oauth,
+};
 
 const RETRY_SECONDS: u64 = 2;
 

@@ -2,8 +2,11 @@
 
 use axum::http::{HeaderMap, Uri};
 
-use super::prelude::*;
-use crate::access::Tenant;
+use crate::{
+    access::Tenant,
+    domain::{Code, Result},
+    services::Node,
+};
 
 /// Takes `/t/{slug}` off the front of the URI, and returns the slug.
 pub fn strip_prefix(uri: &mut Uri) -> Option<String> {

@@ -3,11 +3,20 @@
 //! One writer a tenant at a time makes every check inside a change atomic with what follows it.
 //! A change that is dropped leaves nothing behind. Hold none across a hash or a network call.
 
+use std::sync::Arc;
+
 use sea_orm::DatabaseTransaction;
 use tokio::sync::OwnedMutexGuard;
 
-use super::{auth::authenticate, prelude::*, webhooks};
-use crate::store::{events, log_heads, tenants, users};
+use crate::{
+    access::{Account, Allowed, Caller, Owner, Policy, Tenant},
+    domain::{
+        Code, Error, Requirement, Result, TenantId, Timestamp, UserId,
+        event::{Client, NewEvent, Party},
+    },
+    services::{Guest, Node, auth::authenticate, webhooks},
+    store::{self, events, log_heads, tenants, users},
+};
 
 /// Long enough for another process, which can only poll for SQLite's lock, to find it free.
 const GAP: std::time::Duration = std::time::Duration::from_millis(20);

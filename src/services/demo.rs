@@ -3,16 +3,20 @@
 use std::collections::BTreeMap;
 
 use anyhow::Context;
+use serde::Deserialize;
 
-use super::{
-    grants::create::{self as grant, NewGrant},
-    keyring,
-    policy::{apply, file::PolicyFile},
-    prelude::*,
-    setup,
-    users::create::{self, NewUser},
+use crate::{
+    domain::{Limit, Timestamp, secret},
+    services::{
+        Node,
+        grants::{create as grant, create::NewGrant},
+        keyring,
+        policy::{apply, file::PolicyFile},
+        setup,
+        users::create::{self, NewUser},
+    },
+    store::tenants,
 };
-use crate::store::tenants;
 
 pub const SLUG: &str = "acme";
 const POLICY: &str = include_str!("../../policies/examples/erp.toml");

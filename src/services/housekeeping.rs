@@ -1,7 +1,10 @@
 //! Deletes what has outlived its use. Safe on every node at once.
 
-use super::{audit, prelude::*};
-use crate::store::{credentials, deliveries, lockouts, one_time_secrets};
+use crate::{
+    domain::{Result, Timestamp},
+    services::{Node, audit},
+    store::{credentials, deliveries, lockouts, one_time_secrets},
+};
 
 /// What has expired stays this long, so that a refusal can say "expired" and not "unknown".
 const GRACE_SECONDS: i64 = 7 * Timestamp::DAY;

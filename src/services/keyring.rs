@@ -9,13 +9,19 @@ use std::{
 
 use anyhow::{Context, Result, bail, ensure};
 use base64::{Engine, prelude::BASE64_STANDARD};
+use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter};
 use secrecy::ExposeSecret;
+use serde_json::Value;
 
-use super::prelude::*;
 use crate::{
     adapters::vault::Vault,
     config::{self, Config},
-    store::keys::{self, KeyPurpose},
+    domain::{KeyId, TenantId, Timestamp, event::EventType, secret},
+    services::{Change, Node},
+    store::{
+        self, Packed, Scoped,
+        keys::{self, KeyPurpose},
+    },
 };
 
 const WRAPPING: &str = "data key";

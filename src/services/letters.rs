@@ -6,10 +6,11 @@ use futures_util::future::join_all;
 use url::Url;
 use uuid::Uuid;
 
-use super::prelude::*;
 use crate::{
     adapters::mail::Letter,
-    store::{mails, users},
+    domain::{Error, Result, Timestamp, event::Party},
+    services::{Change, Node},
+    store::{self, mails, users},
 };
 
 const SEALING: &str = "mail";

@@ -27,27 +27,3 @@ pub mod webhooks;
 
 pub use change::Change;
 pub use node::{Guest, Node};
-
-/// What nearly every use case needs.
-mod prelude {
-    pub use std::sync::Arc;
-
-    pub use sea_orm::{
-        ColumnTrait, Condition, ConnectionTrait, PaginatorTrait, QueryFilter, QueryOrder,
-        QuerySelect,
-    };
-    pub use serde::{Deserialize, Serialize};
-    pub use serde_json::{Value, json};
-    pub use utoipa::{IntoParams, ToSchema};
-    pub use validator::Validate;
-
-    pub use super::{Change, Guest, Node};
-    pub use crate::{
-        access::{Account, Allowed, Caller, Owner, Policy, Tenant},
-        domain::{
-            event::{Client, EventType, NewEvent, Party},
-            *,
-        },
-        store::{self, Packed, Scoped},
-    };
-}

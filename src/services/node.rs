@@ -1,19 +1,20 @@
 //! One running instance: its connections, caches and keys.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use moka::sync::Cache;
 use secrecy::ExposeSecret;
 use tokio::sync::{Mutex, Notify, Semaphore};
 
-use super::{auth, oauth, prelude::*, providers, webhooks};
 use crate::{
-    access::{Directory, Identity, Operator},
+    access::{Caller, Directory, Identity, Operator, Tenant},
     adapters::{
         counters::Counters, jwt::Signer, mail::Mailer, outbound::Outbound, password::Hasher,
         redis::Redis, vault::Vault,
     },
     config::Config,
+    domain::{Clock, KeyId, TenantId, Timestamp, event::Client},
+    services::{auth, oauth, providers, webhooks},
     store::Database,
 };
 

@@ -1,13 +1,20 @@
 //! Secrets that work once. Only their digest is stored.
 
-use serde::de::DeserializeOwned;
+use sea_orm::{ColumnTrait, Condition, ConnectionTrait, QueryFilter};
+use serde::{Serialize, de::DeserializeOwned};
 
-use super::prelude::*;
-pub use crate::store::one_time_secrets::{Model as OneTime, Purpose};
-use crate::store::{
-    one_time_secrets::{self, Column, Entity},
-    users,
+use crate::{
+    access::Tenant,
+    domain::{Digest, Result, Secret, TenantId, Timestamp, UserId, secret},
+    services::Change,
+    store::{
+        self, Packed, Scoped,
+        one_time_secrets::{self, Column, Entity},
+        users,
+    },
 };
+
+pub use crate::store::one_time_secrets::{Model as OneTime, Purpose};
 
 fn lifetime_seconds(purpose: Purpose) -> i64 {
     match purpose {

@@ -3,16 +3,21 @@
 use anyhow::{Context, ensure};
 use secrecy::ExposeSecret;
 
-use super::{
-    auth::{credentials, lockout, passwords},
-    grants, keyring,
-    prelude::*,
-    users::create::{self, NewUser},
-};
 use crate::{
-    access::BuiltInRole,
+    access::{Account, BuiltInRole, Tenant},
     config::Config,
-    store::{Database, events, log_heads, tenants, users},
+    domain::{
+        Clock, Error, Result, Secret, TenantId, Timestamp,
+        event::{Client, EventType, Party},
+        secret,
+    },
+    services::{
+        Change, Node,
+        auth::{credentials, lockout, passwords},
+        grants, keyring,
+        users::create::{self, NewUser},
+    },
+    store::{self, Database, events, log_heads, tenants, users},
 };
 
 /// Migrates, and on the first start founds the platform. Of several nodes, one does.

@@ -1,10 +1,22 @@
 //! A tenant's signing keys: made on first need, and rotated without signing anyone out.
 
-use super::prelude::*;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::Value;
+use utoipa::ToSchema;
+
 use crate::{
+    access::{Allowed, Tenant},
     adapters::jwt::{Algorithm, Signer},
+    domain::{
+        Code, Error, KeyId, Result, Timestamp,
+        event::{EventType, Party},
+        needs,
+    },
+    services::{Change, Node},
     store::{
-        credentials,
+        self, Packed, credentials,
         keys::{self, KeyPurpose},
     },
 };

@@ -2,7 +2,7 @@
 
 use futures_util::{Stream, StreamExt, stream};
 
-use super::prelude::*;
+use crate::domain::{Error, Result};
 
 /// What makes a spreadsheet read a cell as a formula, and the mark that stops it.
 const FORMULA_STARTS: [char; 11] = ['=', '+', '-', '@', '\t', '\r', '\n', '＝', '＋', '－', '＠'];

@@ -1,10 +1,13 @@
 //! OAuth clients. Each has a service account in `users` under the same id.
 
+use sea_orm::{
+    DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::prelude::*;
-use crate::domain::{ClientId, Digest, event::Party, secret};
+use super::{Packed, rows::table};
+use crate::domain::{ClientId, Digest, TenantId, Timestamp, UserId, event::Party, secret};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "clients")]

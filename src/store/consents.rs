@@ -1,7 +1,11 @@
 //! The scopes that a user has allowed an OAuth client.
 
-use super::prelude::*;
-use crate::domain::ClientId;
+use sea_orm::{
+    ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+};
+
+use super::{Packed, rows::table};
+use crate::domain::{ClientId, Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "consents")]

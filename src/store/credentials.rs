@@ -1,10 +1,15 @@
 //! Tokens and sessions of every kind. Only a digest is stored, and revoking deletes the row.
 
-use sea_orm::{ActiveValue::NotSet, IntoActiveModel};
+use sea_orm::{
+    ActiveValue::NotSet, ColumnTrait, ConnectionTrait, DeriveActiveEnum, DeriveEntityModel,
+    DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait, IntoActiveModel, PrimaryKeyTrait,
+    QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr,
+};
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
-use super::prelude::*;
-use crate::domain::{ClientId, Digest};
+use super::{Packed, Scoped, rows::table};
+use crate::domain::{ClientId, Digest, Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel, Serialize, Deserialize)]
 #[sea_orm(table_name = "credentials")]

@@ -1,7 +1,13 @@
 //! One event for one webhook. A row only points into the log, so an erasure reaches it too.
 
-use super::{events, prelude::*, webhooks};
-use crate::domain::{DeliveryId, WebhookId};
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    PrimaryKeyTrait, QueryFilter, QuerySelect, Select, sea_query::Expr,
+};
+use uuid::Uuid;
+
+use super::{events, rows::table, webhooks};
+use crate::domain::{DeliveryId, Result, TenantId, Timestamp, WebhookId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "deliveries")]

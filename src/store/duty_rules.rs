@@ -1,7 +1,10 @@
+use sea_orm::{
+    DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+};
 use serde::{Deserialize, Serialize};
 
-use super::prelude::*;
-use crate::domain::{PermissionId, RuleId};
+use super::{Packed, rows::table};
+use crate::domain::{PermissionId, RuleId, TenantId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "duty_rules")]

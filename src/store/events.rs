@@ -1,11 +1,16 @@
 //! The event log: appended to, and changed only by erasure and retention.
 
-use sea_orm::Condition;
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait,
+    EnumIter, ExprTrait, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, Select,
+    sea_query::Expr,
+};
 use serde_json::Map;
+use uuid::Uuid;
 
-use super::{log_heads, prelude::*};
+use super::{Packed, Scoped, log_heads, rows::table};
 use crate::domain::{
-    Email,
+    Email, Result, TenantId, Timestamp, UserId,
     chain::Seal,
     event::{Client, Event, NewEvent, Party, Touch},
 };

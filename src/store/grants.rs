@@ -2,10 +2,16 @@
 
 use std::collections::VecDeque;
 
-use sea_orm::{Condition, QueryTrait};
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait,
+    EnumIter, ExprTrait, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
+    Value, sea_query::Expr,
+};
 
-use super::{prelude::*, users};
-use crate::domain::{GrantId, Limit, PermissionId, RoleId, RuleId, UnitId};
+use super::{Packed, Scoped, rows::table, users};
+use crate::domain::{
+    GrantId, Limit, PermissionId, Result, RoleId, RuleId, TenantId, Timestamp, UnitId, UserId,
+};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "grants")]

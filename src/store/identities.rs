@@ -1,7 +1,12 @@
 //! Who a user is at another provider.
 
-use super::prelude::*;
-use crate::domain::{Digest, IdentityId, ProviderId};
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    PrimaryKeyTrait, QueryFilter, QueryOrder,
+};
+
+use super::{Scoped, rows::table};
+use crate::domain::{Digest, IdentityId, ProviderId, Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "identities")]

@@ -1,6 +1,9 @@
 //! What imports have brought in. None of it is brought twice, so what was revoked since stays revoked.
 
-use super::prelude::*;
+use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
+
+use super::rows::table;
+use crate::domain::TenantId;
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "imported")]

@@ -1,7 +1,11 @@
 //! The data key, wrapped by the secret key, and the tenants' signing keys, sealed by the data key.
 
-use super::prelude::*;
-use crate::domain::KeyId;
+use sea_orm::{
+    DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+};
+
+use super::{Packed, rows::table};
+use crate::domain::{KeyId, TenantId, Timestamp};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "crypto_keys")]

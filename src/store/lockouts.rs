@@ -1,6 +1,12 @@
 //! Failed sign-ins by account. Names that belong to nobody count and lock like any other.
 
-use super::prelude::*;
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    ExprTrait, PrimaryKeyTrait, QueryFilter, QuerySelect,
+};
+
+use super::{Scoped, rows::table};
+use crate::domain::{Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "lockouts")]

@@ -1,9 +1,12 @@
 //! Where each tenant's log stands. Its row is the lock that orders the tenant's changes.
 
-use sea_orm::DatabaseTransaction;
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DatabaseTransaction, DeriveEntityModel, DerivePrimaryKey,
+    EntityTrait, EnumIter, ExprTrait, PrimaryKeyTrait, QueryFilter, QuerySelect, sea_query::Expr,
+};
 
-use super::prelude::*;
-use crate::domain::chain;
+use super::{Scoped, rows::table};
+use crate::domain::{Result, TenantId, Timestamp, chain};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "log_heads")]

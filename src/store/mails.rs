@@ -1,6 +1,13 @@
 //! The queue of mail that has yet to be sent.
 
-use super::prelude::*;
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr,
+};
+use uuid::Uuid;
+
+use super::rows::table;
+use crate::domain::{Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "mails")]

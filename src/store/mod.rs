@@ -30,12 +30,3 @@ pub mod webhooks;
 pub use database::{Database, SetupLock};
 pub use packed::Packed;
 pub use rows::{Scoped, containing, delete, insert, insert_all, starting_with, update};
-
-/// What every table's file needs.
-mod prelude {
-    pub use sea_orm::{ExprTrait, QueryOrder, QuerySelect, entity::prelude::*};
-
-    pub(super) use super::rows::table;
-    pub use super::{Packed, Scoped};
-    pub use crate::domain::{Result, TenantId, Timestamp, UserId};
-}

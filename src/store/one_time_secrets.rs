@@ -1,6 +1,12 @@
 //! Secrets that work once: links in mail, second-factor challenges, authorization codes.
 
-use super::prelude::*;
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey,
+    EntityTrait, EnumIter, PrimaryKeyTrait, QueryFilter, sea_query::Expr,
+};
+
+use super::{Packed, Scoped, rows::table};
+use crate::domain::{Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "one_time_secrets")]

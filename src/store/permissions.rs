@@ -1,5 +1,7 @@
-use super::prelude::*;
-use crate::domain::PermissionId;
+use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
+
+use super::rows::table;
+use crate::domain::{PermissionId, TenantId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "permissions")]

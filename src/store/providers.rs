@@ -1,9 +1,13 @@
 //! Other identity providers that a tenant's people sign in through.
 
+use sea_orm::{
+    ConnectionTrait, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    PrimaryKeyTrait, QueryOrder,
+};
 use serde::{Deserialize, Serialize};
 
-use super::prelude::*;
-use crate::domain::{ProviderId, RoleId, event::Party, text};
+use super::{Packed, Scoped, rows::table};
+use crate::domain::{ProviderId, Result, RoleId, TenantId, Timestamp, event::Party, text};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "providers")]

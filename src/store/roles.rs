@@ -1,7 +1,8 @@
+use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
 use serde::{Deserialize, Serialize};
 
-use super::prelude::*;
-use crate::domain::{PermissionId, RoleId};
+use super::{Packed, rows::table};
+use crate::domain::{PermissionId, RoleId, TenantId};
 
 /// A tenant's row with the id of a built-in role holds what the tenant added to that role.
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]

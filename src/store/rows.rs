@@ -31,15 +31,15 @@ pub trait Scoped: EntityTrait {
 /// The rest of an entity, after its `Model`.
 macro_rules! table {
     (unscoped) => {
-        #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+        #[derive(Clone, Copy, Debug, sea_orm::EnumIter, sea_orm::DeriveRelation)]
         pub enum Relation {}
 
-        impl ActiveModelBehavior for ActiveModel {}
+        impl sea_orm::ActiveModelBehavior for ActiveModel {}
     };
     () => {
         table!(unscoped);
 
-        impl Scoped for Entity {
+        impl $crate::store::Scoped for Entity {
             const TENANT: Column = Column::TenantId;
         }
     };

@@ -1,6 +1,12 @@
 //! Finds tenants by one of their domains or allowed origins.
 
-use super::prelude::*;
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    PrimaryKeyTrait, QueryFilter,
+};
+
+use super::{Scoped, rows::table};
+use crate::domain::{Result, TenantId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "tenant_hosts")]

@@ -1,5 +1,10 @@
-use super::prelude::*;
-use crate::domain::{Paging, Settings, event::Party, text};
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect,
+};
+
+use super::{Packed, rows::table};
+use crate::domain::{Paging, Result, Settings, TenantId, Timestamp, event::Party, text};
 
 pub const PLATFORM_SLUG: &str = "platform";
 

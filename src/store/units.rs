@@ -1,5 +1,7 @@
-use super::prelude::*;
-use crate::domain::UnitId;
+use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
+
+use super::rows::table;
+use crate::domain::{TenantId, UnitId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "units")]

@@ -1,5 +1,10 @@
-use super::prelude::*;
-use crate::domain::{Email, event::Party, text};
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    PrimaryKeyTrait, QueryFilter, QuerySelect, Select, Value, sea_query::Expr,
+};
+
+use super::{Packed, Scoped, rows::table};
+use crate::domain::{Email, Result, TenantId, Timestamp, UserId, event::Party, text};
 
 #[derive(Clone, PartialEq, Debug, DeriveEntityModel)]
 #[sea_orm(table_name = "users")]

@@ -1,7 +1,11 @@
 //! Subscriptions to the event log.
 
-use super::prelude::*;
-use crate::domain::{WebhookId, event::Party};
+use sea_orm::{
+    ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+};
+
+use super::{Packed, rows::table};
+use crate::domain::{Result, TenantId, Timestamp, WebhookId, event::Party};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "webhooks")]

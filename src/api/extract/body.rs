@@ -1,6 +1,6 @@
 //! JSON bodies, within their limits, with all that is wrong in one reported together.
 
-use std::{fmt::Display, time::Duration};
+use std::{fmt::Display, sync::Arc, time::Duration};
 
 use axum::{
     body::{Body, Bytes, HttpBody},
@@ -10,8 +10,12 @@ use http_body_util::{BodyExt, LengthLimitError, Limited};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use serde_path_to_error::Segment;
+use validator::Validate;
 
-use crate::api::prelude::*;
+use crate::{
+    domain::{Code, Error, Problems, Result, text},
+    services::Node,
+};
 
 pub(super) const MOST_MIB: usize = 1;
 const SMALL_BYTES: u64 = 16 << 10;

@@ -1,15 +1,23 @@
 //! Who is asking. A handler names the proof that it needs as an argument.
 
+use std::sync::Arc;
+
 use axum::{
     extract::FromRequestParts,
     http::{HeaderMap, header, request::Parts},
 };
 
+use super::Visit;
 use crate::{
-    api::{cookie, cors, prelude::*},
-    services::auth::{
-        authenticate::{Authenticated, OF_ANOTHER_TENANT, Presented, authenticate},
-        sign_in::SessionCookie,
+    access::{Allowed, Caller, Owner},
+    api::{cookie, cors},
+    domain::{Code, Error, Requirement, Result},
+    services::{
+        Guest, Node,
+        auth::{
+            authenticate::{Authenticated, OF_ANOTHER_TENANT, Presented, authenticate},
+            sign_in::SessionCookie,
+        },
     },
 };
 

@@ -11,3 +11,6 @@ pub use caller::{Unverified, Visitor, bearer};
 pub use oauth::{ClientCall, Form};
 pub use params::{CsvFormat, DryRun, Query, Segment};
 pub use visit::Visit;
+
+/// The running node, as a handler's argument.
+pub type NodeState = axum::extract::State<std::sync::Arc<crate::services::Node>>;

@@ -1,5 +1,7 @@
 //! The forms of OAuth, and the client that sends one.
 
+use std::sync::Arc;
+
 use axum::{
     extract::{FromRequest, Request},
     http::HeaderMap,
@@ -7,10 +9,13 @@ use axum::{
 use base64::{Engine, prelude::BASE64_STANDARD};
 use percent_encoding::percent_decode_str;
 
-use super::{body, caller::authorization};
+use super::{Visit, body, caller::authorization};
 use crate::{
-    api::prelude::*,
-    services::oauth::{Basic, KnownClient, Params},
+    domain::{Error, Result},
+    services::{
+        Node,
+        oauth::{Basic, KnownClient, Params},
+    },
 };
 
 pub struct Form(pub Params);

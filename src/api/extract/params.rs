@@ -1,14 +1,21 @@
 //! The parts of a URL.
 
+use std::sync::Arc;
+
 use axum::{
     extract::{FromRequestParts, Path},
     http::request::Parts,
 };
-use serde::de::DeserializeOwned;
+use serde::{Deserialize, de::DeserializeOwned};
 use url::form_urlencoded;
+use utoipa::{IntoParams, ToSchema};
+use validator::Validate;
 
 use super::body::plain_words;
-use crate::api::prelude::*;
+use crate::{
+    domain::{Code, Error, Problems, Result},
+    services::Node,
+};
 
 /// Segments of the path. One that cannot be an id names nothing, like an id that does not exist.
 pub struct Segment<T>(pub T);

@@ -1,6 +1,6 @@
 //! What is learnt about a request on its way in, for the way out.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use axum::{
     extract::FromRequestParts,
@@ -9,10 +9,10 @@ use axum::{
 use parking_lot::Mutex;
 
 use crate::{
-    access::Tenant,
-    api::{cookie, log_context, prelude::*},
-    domain::event::Client,
-    services::auth::sign_in::NewCredential,
+    access::{Caller, Tenant},
+    api::{cookie, log_context},
+    domain::{Error, Result, event::Client},
+    services::{Guest, Node, auth::sign_in::NewCredential},
 };
 
 #[derive(Clone)]

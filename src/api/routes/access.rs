@@ -1,9 +1,14 @@
-use axum::routing::any;
+use axum::{response::IntoResponse, routing::any};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use crate::{
-    access::{Decision, Question},
-    api::prelude::*,
+    access::{Allowed, Caller, Decision, Question},
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{NodeState, Query, Valid},
+    },
+    domain::{Page, Paging, Result, needs::ReviewAccess},
     services::access::{
         check::{self, Check, Checks, Explanation},
         forward::{self, Gate},
@@ -33,7 +38,11 @@ pub fn routes() -> Routes {
 /// Answers 200 either way. An unknown permission or unit is denied, and `reason` says so.
 #[utoipa::path(post, path = "/api/v1/access/check", request_body = Check,
     responses((status = 200, body = Data<Decision>)))]
-async fn check_access(node: App, caller: Caller, Valid(input): Valid<Check>) -> Answer<Decision> {
+async fn check_access(
+    node: NodeState,
+    caller: Caller,
+    Valid(input): Valid<Check>,
+) -> Answer<Decision> {
     Ok(check::check(&node, &caller, input).await?.into())
 }
 
@@ -41,7 +50,7 @@ async fn check_access(node: App, caller: Caller, Valid(input): Valid<Check>) -> 
 #[utoipa::path(post, path = "/api/v1/access/check/batch", request_body = Checks,
     responses((status = 200, body = Data<Vec<Decision>>)))]
 async fn check_access_batch(
-    node: App,
+    node: NodeState,
     caller: Caller,
     Valid(input): Valid<Checks>,
 ) -> Answer<Vec<Decision>> {
@@ -54,7 +63,7 @@ async fn check_access_batch(
 #[utoipa::path(get, path = "/api/v1/access/scopes", params(ScopeQuestion),
     responses((status = 200, body = Data<Scopes>)))]
 async fn get_scopes(
-    node: App,
+    node: NodeState,
     caller: Caller,
     Query(input): Query<ScopeQuestion>,
 ) -> Answer<Scopes> {
@@ -63,7 +72,7 @@ async fn get_scopes(
 
 /// All that I hold, with its conditions
 #[utoipa::path(get, path = "/api/v1/access/me", responses((status = 200, body = Data<Holdings>)))]
-async fn get_own_access(node: App, caller: Caller) -> Answer<Holdings> {
+async fn get_own_access(node: NodeState, caller: Caller) -> Answer<Holdings> {
     Ok(holdings::own(&node, &caller).await?.into())
 }
 
@@ -71,7 +80,7 @@ async fn get_own_access(node: App, caller: Caller) -> Answer<Holdings> {
 #[utoipa::path(post, path = "/api/v1/access/explain", request_body = Check,
     responses((status = 200, body = Data<Explanation>)))]
 async fn explain_access(
-    node: App,
+    node: NodeState,
     caller: Caller,
     Valid(input): Valid<Check>,
 ) -> Answer<Explanation> {
@@ -84,7 +93,7 @@ async fn explain_access(
 #[utoipa::path(get, path = "/api/v1/access/who", params(Question, Paging),
     responses((status = 200, body = Page<Holder>)))]
 async fn list_holders(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReviewAccess>,
     Query(question): Query<Question>,
     Query(paging): Query<Paging>,
@@ -102,7 +111,7 @@ async fn list_holders(
     ("X-Auth-Roles" = String, description = "Roles held with no unit or limit: comma-separated, percent-encoded"),
 ))))]
 async fn forward_auth(
-    node: App,
+    node: NodeState,
     caller: Caller,
     Query(gate): Query<Gate>,
 ) -> Result<impl IntoResponse> {

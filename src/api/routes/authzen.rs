@@ -1,5 +1,12 @@
+use axum::Json;
+
 use crate::{
-    api::prelude::*,
+    access::Caller,
+    api::{
+        declare::{Routes, routes},
+        extract::{NodeState, Segment, Valid},
+    },
+    domain::Result,
     services::access::authzen::{self, *},
 };
 
@@ -14,7 +21,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(post, path = "/access/v1/evaluation", request_body = Evaluation,
     responses((status = 200, body = AuthzenDecision)))]
 async fn authzen_evaluation(
-    node: App,
+    node: NodeState,
     caller: Caller,
     Valid(input): Valid<Evaluation>,
 ) -> Result<Json<AuthzenDecision>> {
@@ -25,7 +32,7 @@ async fn authzen_evaluation(
 #[utoipa::path(post, path = "/access/v1/evaluations", request_body = Evaluations,
     responses((status = 200, body = AuthzenDecisions)))]
 async fn authzen_evaluations(
-    node: App,
+    node: NodeState,
     caller: Caller,
     Valid(input): Valid<Evaluations>,
 ) -> Result<Json<AuthzenDecisions>> {
@@ -36,7 +43,7 @@ async fn authzen_evaluations(
 #[utoipa::path(get, path = "/.well-known/authzen-configuration/t/{slug}", security(()),
     responses((status = 200, body = AuthzenMetadata)))]
 async fn get_authzen_metadata(
-    node: App,
+    node: NodeState,
     Segment(slug): Segment<String>,
 ) -> Result<Json<AuthzenMetadata>> {
     Ok(Json(authzen::metadata(&node, &node.directory.open_named(&slug).await?)))

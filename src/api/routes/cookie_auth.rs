@@ -1,13 +1,26 @@
 //! A thin second face on the same services, for browser apps. `refusal` words its errors.
 
+use std::sync::Arc;
+
 use axum::{
     extract::FromRequestParts,
     http::{HeaderMap, request::Parts},
 };
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
 
 use crate::{
-    api::{cookie, cors, prelude::*, refusal::quota_headers},
+    api::{
+        answer::{Answer, Data, Done},
+        cookie, cors,
+        declare::{Routes, routes},
+        extract::{NodeState, Parsed, Unverified, Valid, Visit},
+        refusal::quota_headers,
+    },
+    domain::{Error, Result, Secret, secret, text},
     services::{
+        Guest, Node,
         auth::{
             limits::Limited,
             password_reset::{self, EmailAddress, PasswordReset},
@@ -76,7 +89,7 @@ struct NewEmail {
 #[utoipa::path(post, path = "/api/auth/register", security(()), request_body = CookieRegistration,
     responses((status = 201, body = Data<User>)))]
 async fn cookie_register(
-    node: App,
+    node: NodeState,
     visit: Visit,
     OwnSite(guest): OwnSite,
     input: Result<Valid<CookieRegistration>>,
@@ -100,7 +113,7 @@ async fn cookie_register(
 #[utoipa::path(post, path = "/api/auth/signup", security(()), request_body = CookieRegistration,
     responses((status = 201, body = Data<User>)))]
 async fn cookie_signup(
-    node: App,
+    node: NodeState,
     visit: Visit,
     guest: OwnSite,
     input: Result<Valid<CookieRegistration>>,
@@ -112,7 +125,7 @@ async fn cookie_signup(
 #[utoipa::path(post, path = "/api/auth/login", security(()), request_body = SignIn,
     responses((status = 200, body = Data<User>)))]
 async fn cookie_login(
-    node: App,
+    node: NodeState,
     visit: Visit,
     OwnSite(guest): OwnSite,
     input: Result<Parsed<SignIn>>,
@@ -132,7 +145,7 @@ async fn cookie_login(
 /// End the session, if there is one, and clear the cookie
 #[utoipa::path(post, path = "/api/auth/logout",
     security(()), responses((status = 200, body = Done)))]
-async fn cookie_logout(node: App, visit: Visit, caller: Result<Unverified>) -> Result<Done> {
+async fn cookie_logout(node: NodeState, visit: Visit, caller: Result<Unverified>) -> Result<Done> {
     let ended = async { session::log_out(&node, &caller?.0).await }.await;
     ended.or_else(|error| if error.code.status() == 401 { Ok(()) } else { Err(error) })?;
     visit.set_cookie(cookie::clear(&node));
@@ -141,7 +154,7 @@ async fn cookie_logout(node: App, visit: Visit, caller: Result<Unverified>) -> R
 
 /// The signed-in user
 #[utoipa::path(get, path = "/api/auth/me", responses((status = 200, body = Data<User>)))]
-async fn cookie_get_me(node: App, Unverified(caller): Unverified) -> Answer<User> {
+async fn cookie_get_me(node: NodeState, Unverified(caller): Unverified) -> Answer<User> {
     Ok(User::of_caller(&node, &caller).await?.into())
 }
 
@@ -149,7 +162,7 @@ async fn cookie_get_me(node: App, Unverified(caller): Unverified) -> Answer<User
 #[utoipa::path(post, path = "/api/auth/update-email", request_body = NewEmail,
     responses((status = 200, body = Data<User>)))]
 async fn cookie_update_email(
-    node: App,
+    node: NodeState,
     Unverified(caller): Unverified,
     Valid(input): Valid<NewEmail>,
 ) -> Answer<User> {
@@ -162,7 +175,7 @@ async fn cookie_update_email(
 #[utoipa::path(post, path = "/api/auth/forgot-password", security(()), request_body = EmailAddress,
     responses((status = 200, body = Done)))]
 async fn cookie_forgot_password(
-    node: App,
+    node: NodeState,
     guest: Guest,
     input: Result<Valid<EmailAddress>>,
 ) -> WithQuota<Done> {
@@ -175,7 +188,7 @@ async fn cookie_forgot_password(
 #[utoipa::path(post, path = "/api/auth/reset-password", security(()), request_body = PasswordReset,
     responses((status = 200, body = Done)))]
 async fn cookie_reset_password(
-    node: App,
+    node: NodeState,
     guest: Guest,
     Valid(input): Valid<PasswordReset>,
 ) -> Result<Done> {

@@ -1,6 +1,13 @@
+use axum::Json;
+
 use crate::{
-    api::prelude::*,
+    api::{
+        declare::{Routes, routes},
+        extract::{NodeState, Segment},
+    },
+    domain::Result,
     services::{
+        Guest,
         oauth::discovery::{self, IssuerMetadata},
         signing_keys::{self, KeySet},
     },
@@ -13,14 +20,14 @@ pub fn routes() -> Routes {
 /// The keys that verify the tenant's tokens
 #[utoipa::path(get, path = "/.well-known/jwks.json", security(()),
     responses((status = 200, body = KeySet)))]
-async fn get_key_set(node: App, guest: Guest) -> Result<Json<KeySet>> {
+async fn get_key_set(node: NodeState, guest: Guest) -> Result<Json<KeySet>> {
     signing_keys::key_set(&node, &guest.tenant).await.map(Json)
 }
 
 /// The tenant as an OpenID Connect issuer
 #[utoipa::path(get, path = "/.well-known/openid-configuration", security(()),
     responses((status = 200, body = IssuerMetadata)))]
-async fn get_openid_configuration(node: App, guest: Guest) -> Json<IssuerMetadata> {
+async fn get_openid_configuration(node: NodeState, guest: Guest) -> Json<IssuerMetadata> {
     Json(discovery::metadata(&node, &guest.tenant))
 }
 
@@ -28,7 +35,7 @@ async fn get_openid_configuration(node: App, guest: Guest) -> Json<IssuerMetadat
 #[utoipa::path(get, path = "/.well-known/oauth-authorization-server/t/{slug}", security(()),
     responses((status = 200, body = IssuerMetadata)))]
 async fn get_oauth_metadata(
-    node: App,
+    node: NodeState,
     Segment(slug): Segment<String>,
 ) -> Result<Json<IssuerMetadata>> {
     Ok(Json(discovery::metadata(&node, &node.directory.open_named(&slug).await?)))

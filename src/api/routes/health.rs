@@ -1,4 +1,11 @@
-use crate::api::prelude::*;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::api::{
+    answer::{Answer, Data},
+    declare::{Routes, routes},
+    extract::NodeState,
+};
 
 pub fn routes() -> Routes {
     routes![check_alive, check_ready]
@@ -19,6 +26,6 @@ async fn check_alive() -> Data<Health> {
 
 /// Whether the database is reachable
 #[utoipa::path(get, path = "/readyz", security(()), responses((status = 200, body = Data<Health>)))]
-async fn check_ready(node: App) -> Answer<Health> {
+async fn check_ready(node: NodeState) -> Answer<Health> {
     node.db.ping().await.map(|()| Health { status: "ok" }.into())
 }

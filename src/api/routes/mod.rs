@@ -12,7 +12,7 @@ mod health;
 mod oauth;
 mod platform;
 
-use super::prelude::*;
+use super::declare::Routes;
 
 pub fn all() -> Routes {
     auth::routes()

@@ -1,12 +1,17 @@
 //! The same decisions in the words of the OpenID AuthZEN Authorization API 1.0.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{
     check::MOST_IN_A_BATCH,
     subject::{Subject, policy_for},
 };
 use crate::{
-    access::{Question, Reason},
-    services::prelude::*,
+    access::{Caller, Question, Reason, Tenant},
+    domain::{Amount, Code, Currency, Error, Result, Right, UserId, text},
+    services::Node,
     store::users::{self, Column},
 };
 

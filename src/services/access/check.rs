@@ -1,9 +1,14 @@
 //! May this user do this, here, for this amount, now? And why?
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::subject::{Subject, policy_for};
 use crate::{
-    access::{Decision, Question, Reason},
-    services::{grants::view::Grant, prelude::*},
+    access::{Caller, Decision, Question, Reason},
+    domain::{Amount, Currency, Result, UserId, text},
+    services::{Node, grants::view::Grant},
 };
 
 pub const MOST_IN_A_BATCH: u64 = 1000;

@@ -1,7 +1,15 @@
 //! The verdict for a reverse proxy.
 
+use serde::Deserialize;
+use utoipa::IntoParams;
+use validator::Validate;
+
 use super::check::{self, Check};
-use crate::services::prelude::*;
+use crate::{
+    access::Caller,
+    domain::{Code, Error, Result, Timestamp},
+    services::Node,
+};
 
 #[derive(Deserialize, Validate, IntoParams)]
 #[into_params(parameter_in = Query)]

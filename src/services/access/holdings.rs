@@ -2,10 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use validator::Validate;
+
 use super::subject::{Subject, policy_for};
 use crate::{
-    access::{Asked, Reason, Slot},
-    services::{grants::view, prelude::*},
+    access::{Asked, Caller, Policy, Reason, Slot},
+    domain::{Amount, Currency, Limit, Result, Timestamp, UserId, text},
+    services::{Node, grants::view},
     store::grants,
 };
 

@@ -1,8 +1,11 @@
 //! Whom a question is about.
 
+use std::sync::Arc;
+
 use crate::{
-    access::{Asked, Question, Reason, Session},
-    services::prelude::*,
+    access::{Account, Asked, Caller, Policy, Question, Reason, Session},
+    domain::{Error, Result, Right, Timestamp, UserId},
+    services::Node,
     store::grants,
 };
 

@@ -1,8 +1,13 @@
 //! Who can?
 
+use sea_orm::{ColumnTrait, Condition, QueryFilter};
+use serde::Serialize;
+use utoipa::ToSchema;
+
 use crate::{
-    access::{Question, Reason},
-    services::{grants::view::Grant, prelude::*},
+    access::{Allowed, Question, Reason},
+    domain::{Error, Page, Paging, Result, UnitId, UserId, needs},
+    services::{Node, grants::view::Grant},
     store::{
         grants::{self, Column},
         users::{self, Person},

@@ -1,8 +1,18 @@
 //! Sign-ins and failures by day, for a chart.
 
+use sea_orm::{ColumnTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use validator::Validate;
+
 use crate::{
-    services::prelude::*,
-    store::events::{Column, Entity},
+    access::Allowed,
+    domain::{Result, Timestamp, event::EventType, needs},
+    services::Node,
+    store::{
+        Scoped,
+        events::{Column, Entity},
+    },
 };
 
 #[derive(Deserialize, Validate, IntoParams)]

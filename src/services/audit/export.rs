@@ -1,16 +1,22 @@
 //! Streams the log, oldest first, as CSV for people or as JSON Lines for `audit verify`.
 
+use std::sync::Arc;
+
 use futures_util::{Stream, StreamExt, stream};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::query::{self, EventFilter, Order};
 use crate::{
+    access::{Allowed, Tenant},
     domain::{
+        Code, Result, TenantId,
         chain::{Checkpoint, Seal},
-        event::Event,
+        event::{Event, Party},
+        needs,
     },
     services::{
-        prelude::*,
-        signing_keys,
+        Node, signing_keys,
         spreadsheet::{self, Row, cell},
     },
     store::{events, keys::KeyPurpose, log_heads},

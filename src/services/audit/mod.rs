@@ -6,7 +6,13 @@ pub mod query;
 pub mod retention;
 pub mod verify;
 
-use super::prelude::*;
+use std::sync::Arc;
+
+use crate::{
+    access::Caller,
+    domain::{Error, Result, event::EventType, text},
+    services::{Change, Node},
+};
 
 /// Logs that an administrative request was refused.
 pub async fn record_denial(

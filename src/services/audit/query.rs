@@ -1,9 +1,22 @@
 //! Finding events.
 
+use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect};
+use serde::Deserialize;
+use utoipa::IntoParams;
+use validator::Validate;
+
 use crate::{
-    domain::event::Event,
-    services::prelude::*,
-    store::events::{self, Column},
+    access::{Allowed, Owner},
+    domain::{
+        Email, Page, Paging, Result, TenantId, Timestamp,
+        event::{Event, EventType},
+        needs, text,
+    },
+    services::Node,
+    store::{
+        self, Scoped,
+        events::{self, Column},
+    },
 };
 
 #[derive(Clone, Default, PartialEq, Deserialize, Validate, IntoParams)]

@@ -1,8 +1,12 @@
 //! Deletes events past the operator's retention. The chain then starts from the last one deleted.
 
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
+
 use crate::{
-    services::prelude::*,
+    domain::{Result, TenantId, Timestamp, event::EventType},
+    services::{Change, Node},
     store::{
+        Scoped,
         events::{self, Column},
         log_heads,
     },

@@ -10,9 +10,9 @@ use super::{
 };
 use crate::{
     adapters::password::Verdict,
-    domain::settings::Counted,
-    services::prelude::*,
-    store::{lockouts, users},
+    domain::{Error, Result, Secret, settings::Counted, text},
+    services::{Change, Guest, Node},
+    store::{self, lockouts, users},
 };
 
 pub struct Attempt<'n> {

@@ -1,12 +1,16 @@
 //! From what a request presents to who is asking. With warm caches this reads no database.
 
+use std::sync::Arc;
+
 use secrecy::ExposeSecret;
+use serde::Deserialize;
 
 use super::{last_use, opaque_token};
 use crate::{
-    access::{Credential, Identity, Operator, Session},
+    access::{Caller, Credential, Identity, Operator, Session, Tenant},
     adapters::jwt,
-    services::{prelude::*, signing_keys},
+    domain::{Code, Digest, Error, Result, Right, TenantId, Timestamp, event::Client, secret},
+    services::{Node, signing_keys},
     store::credentials::{self, CredentialKind},
 };
 

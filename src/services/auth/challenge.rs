@@ -1,5 +1,11 @@
 //! The pause in a sign-in while a second factor is given, or set up.
 
+use std::sync::Arc;
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{
     attempt::Attempt,
     credentials,
@@ -7,9 +13,15 @@ use super::{
     sign_in::{self, Intent, SignedIn},
 };
 use crate::{
+    access::Tenant,
+    domain::{
+        Code, Error, Result, Secret, UserId,
+        event::{Client, EventType},
+        secret,
+    },
     services::{
+        Change, Guest, Node,
         one_time::{self, OneTime, Purpose},
-        prelude::*,
     },
     store::users,
 };

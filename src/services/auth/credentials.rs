@@ -1,12 +1,18 @@
 //! Issues and ends credentials of every kind.
 
+use std::sync::Arc;
+
+use sea_orm::{ColumnTrait, Condition, QueryFilter};
+use serde_json::json;
 use uuid::Uuid;
 
 use super::opaque_token;
 use crate::{
-    domain::settings::TokenFormat,
-    services::{one_time, prelude::*, signing_keys},
+    access::{Account, Tenant},
+    domain::{Digest, Result, Timestamp, UserId, event::EventType, settings::TokenFormat},
+    services::{Change, Guest, Node, one_time, signing_keys},
     store::{
+        Packed, Scoped,
         credentials::{self, CredentialKind},
         keys::KeyPurpose,
         users,

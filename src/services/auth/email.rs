@@ -1,14 +1,24 @@
 //! Verifying an email address, and moving an account to a new one.
 
+use sea_orm::{ColumnTrait, QueryFilter};
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::limits::Limited;
 use crate::{
+    domain::{
+        Code, Email, Result, Secret,
+        event::{EventType, Party},
+        secret,
+    },
     services::{
+        Change, Guest, Node,
         letters::{self, Mail},
         one_time::{self, Purpose},
-        prelude::*,
         users::create::check_unique,
     },
-    store::{consents, identities, users},
+    store::{self, Scoped, consents, identities, users},
 };
 
 #[derive(Deserialize, Validate, ToSchema)]

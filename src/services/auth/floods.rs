@@ -1,11 +1,17 @@
 //! A flood of rate-limited attempts is logged as its first and then a count.
 
-use std::{collections::HashMap, net::IpAddr};
+use std::{collections::HashMap, net::IpAddr, sync::Arc};
 
 use parking_lot::Mutex;
 
 use super::limits;
-use crate::services::prelude::*;
+use crate::{
+    domain::{
+        Code, Quota, Result, TenantId, Timestamp,
+        event::{Client, EventType, Party},
+    },
+    services::{Change, Guest, Node},
+};
 
 #[derive(Default)]
 pub struct Floods(Mutex<HashMap<(TenantId, IpAddr), Flood>>);

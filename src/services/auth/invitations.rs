@@ -1,14 +1,19 @@
 //! An invited user chooses their first password through a link in a mail.
 
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{
     credentials, passwords,
     sign_in::{self, Intent, Method, SecondFactor, SignedIn},
 };
 use crate::{
+    domain::{Code, Result, Secret, event::EventType, secret},
     services::{
+        Change, Guest, Node,
         letters::{self, Mail},
         one_time::{self, Purpose},
-        prelude::*,
     },
     store::users,
 };

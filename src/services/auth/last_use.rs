@@ -3,11 +3,16 @@
 use std::collections::BTreeMap;
 
 use parking_lot::Mutex;
+use sea_orm::{ColumnTrait, QueryFilter};
 
 use crate::{
     access::Session,
-    services::prelude::*,
-    store::credentials::{self, CredentialKind},
+    domain::{Result, Settings, Timestamp},
+    services::Node,
+    store::{
+        Scoped,
+        credentials::{self, CredentialKind},
+    },
 };
 
 /// The stored last use lags by at most this, or by a tenth of the idle timeout.

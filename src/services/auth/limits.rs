@@ -2,7 +2,10 @@
 
 use std::net::{IpAddr, Ipv6Addr};
 
-use crate::{domain::settings::RateLimit, services::prelude::*};
+use crate::{
+    domain::{Code, Error, Quota, Result, TenantId, event::Client, settings::RateLimit},
+    services::{Guest, Node},
+};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Limited {

@@ -1,11 +1,15 @@
 //! Too many failures lock an account for a while. A name that belongs to nobody locks alike.
 
 use crate::{
-    services::{
-        letters::{self, Mail},
-        prelude::*,
+    domain::{
+        Code, Digest, Email, Error, Result, Timestamp,
+        event::{EventType, NewEvent, Party},
     },
-    store::{lockouts, users},
+    services::{
+        Change, Node,
+        letters::{self, Mail},
+    },
+    store::{self, lockouts, users},
 };
 
 /// Whom an attempt was made as.

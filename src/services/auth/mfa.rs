@@ -1,5 +1,9 @@
 //! The second factor: an authenticator app, and recovery codes for when it is lost.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{
     attempt::Attempt,
     challenge::Pending,
@@ -7,18 +11,22 @@ use super::{
     recent,
     sign_in::{self, SecondFactor, SignedIn},
 };
-pub use crate::adapters::totp::TotpEnrolment;
 use crate::{
-    access::hierarchy::Rank,
+    access::{Account, Owner, Policy, Tenant, hierarchy::Rank},
     adapters::totp,
-    domain::settings::MfaRequirement,
+    domain::{
+        Code, Digest, Error, Result, Secret, Timestamp, event::EventType, secret,
+        settings::MfaRequirement,
+    },
     services::{
+        Change, Guest, Node,
         letters::{self, Mail},
         one_time::{self, Purpose},
-        prelude::*,
     },
-    store::users,
+    store::{self, Packed, users},
 };
+
+pub use crate::adapters::totp::TotpEnrolment;
 
 const SEALING: &str = "TOTP secret";
 const RECOVERY_CODES: usize = 10;

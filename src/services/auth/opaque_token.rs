@@ -4,7 +4,11 @@
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use uuid::Uuid;
 
-use crate::{services::prelude::*, store::credentials};
+use crate::{
+    domain::{Result, TenantId, Timestamp},
+    services::Node,
+    store::credentials,
+};
 
 const PREFIX: &str = "tnt_";
 const SEALING: &str = "token";

@@ -1,9 +1,17 @@
 //! A signed-in user changes their password.
 
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{credentials, passwords, recent};
-use crate::services::{
-    letters::{self, Mail},
-    prelude::*,
+use crate::{
+    access::Owner,
+    domain::{Result, Secret, event::EventType, secret},
+    services::{
+        Change, Node,
+        letters::{self, Mail},
+    },
 };
 
 #[derive(Deserialize, Validate, ToSchema)]

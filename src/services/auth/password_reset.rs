@@ -1,11 +1,21 @@
 //! A forgotten password is replaced through a link in a mail.
 
+use sea_orm::ConnectionTrait;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{credentials, limits::Limited, lockout, passwords};
 use crate::{
+    domain::{
+        Code, Email, Problems, Result, Secret, Timestamp,
+        event::{EventType, Party},
+        secret, text,
+    },
     services::{
+        Change, Guest, Node,
         letters::{self, Mail},
         one_time::{self, OneTime, Purpose},
-        prelude::*,
     },
     store::users,
 };

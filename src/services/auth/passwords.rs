@@ -1,11 +1,20 @@
 //! The tenant's password policy, and what replacing a password entails.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::limits::Limited;
 use crate::{
+    access::Tenant,
     adapters::password::{self, Verdict},
-    domain::settings::{CharacterClass, PasswordPolicy},
-    services::{one_time, prelude::*},
-    store::users,
+    domain::{
+        Error, Result, Secret, Timestamp, secret,
+        settings::{CharacterClass, PasswordPolicy},
+        text,
+    },
+    services::{Change, Guest, Node, one_time},
+    store::{self, users},
 };
 
 #[derive(Deserialize, Validate, ToSchema)]

@@ -1,13 +1,22 @@
 //! A user's own name, phone and email.
 
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{email, limits::Limited, recent};
-use crate::services::{
-    prelude::*,
-    users::{
-        create::check_unique,
-        edit::{self, UserPatch},
-        view::User,
+use crate::{
+    access::Owner,
+    domain::{Email, Result, Secret, secret, text},
+    services::{
+        Change, Guest, Node,
+        users::{
+            create::check_unique,
+            edit::{self, UserPatch},
+            view::User,
+        },
     },
+    store,
 };
 
 /// What is left out stays; `null` clears.

@@ -1,7 +1,16 @@
 //! What would let a thief keep an account needs a recent sign-in, or the password.
 
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::attempt::Attempt;
-use crate::{services::prelude::*, store::users};
+use crate::{
+    access::Owner,
+    domain::{Code, Error, Result, Secret, Timestamp, secret},
+    services::{Change, Guest, Node},
+    store::users,
+};
 
 const RECENT_SECONDS: i64 = 10 * Timestamp::MINUTE;
 

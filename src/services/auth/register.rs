@@ -1,5 +1,9 @@
 //! People make their own account, where the tenant lets them.
 
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{
     credentials, email,
     limits::Limited,
@@ -7,11 +11,12 @@ use super::{
     sign_in::{self, Intent, Method, SecondFactor, SignedIn},
 };
 use crate::{
-    access::BuiltInRole,
-    domain::settings::RegistrationMode,
+    access::{BuiltInRole, Tenant},
+    domain::{
+        Code, Problems, Result, Secret, event::EventType, secret, settings::RegistrationMode, text,
+    },
     services::{
-        grants,
-        prelude::*,
+        Change, Guest, Node, grants,
         users::create::{self, Details},
     },
 };

@@ -2,8 +2,13 @@
 
 use super::{credentials, mfa, sign_in::NewCredential};
 use crate::{
-    services::prelude::*,
-    store::credentials::{CredentialKind, Model},
+    access::Caller,
+    domain::{Code, Result, event::EventType},
+    services::{Change, Node},
+    store::{
+        self,
+        credentials::{CredentialKind, Model},
+    },
 };
 
 pub async fn log_out(node: &Node, caller: &Caller) -> Result<()> {

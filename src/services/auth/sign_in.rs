@@ -1,5 +1,9 @@
 //! The one way to a sign-in. Every route that gives a token or a session ends in `conclude`.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{
     attempt::Attempt,
     challenge, credentials,
@@ -7,7 +11,11 @@ use super::{
     mfa, password_reset, passwords,
 };
 use crate::{
-    services::{prelude::*, users::view::User},
+    access::{Account, Tenant},
+    domain::{
+        Code, Email, Error, Problems, Result, Secret, Timestamp, event::EventType, secret, text,
+    },
+    services::{Change, Guest, Node, users::view::User},
     store::{credentials::CredentialKind, grants, users},
 };
 

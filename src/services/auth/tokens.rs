@@ -1,9 +1,21 @@
 //! A user's devices and personal tokens.
 
+use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{credentials, last_use, mfa, recent};
 use crate::{
-    services::prelude::*,
-    store::credentials::{Column, CredentialKind, Model, of_user},
+    access::{Caller, Owner},
+    domain::{
+        Error, Page, Paging, Result, Secret, Timestamp, UserId, event::EventType, secret, text,
+    },
+    services::{Change, Node},
+    store::{
+        Packed,
+        credentials::{Column, CredentialKind, Model, of_user},
+    },
 };
 
 #[derive(Deserialize, Validate, ToSchema)]

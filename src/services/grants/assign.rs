@@ -1,8 +1,14 @@
 //! Giving a user roles for the whole tenant, and taking them away.
 
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{Delegate, review::Outcome};
 use crate::{
-    services::{prelude::*, users::view::User},
+    access::{Account, Caller},
+    domain::{Code, Error, Result, UserId, text},
+    services::{Change, Node, users::view::User},
     store::{grants::Model, roles},
 };
 

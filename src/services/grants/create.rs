@@ -1,13 +1,26 @@
 //! Making and ending one grant, with its conditions.
 
+use sea_orm::{ColumnTrait, QueryFilter};
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{
     Delegate,
     review::Outcome,
     view::{DutyException, Grant},
 };
 use crate::{
-    services::{policy::duty_rules, prelude::*},
-    store::grants::{self, Model},
+    access::Policy,
+    domain::{
+        Code, Error, GrantId, Limit, Problems, Result, Right, Timestamp, UserId, event::EventType,
+        text,
+    },
+    services::{Change, Node, policy::duty_rules},
+    store::{
+        Packed, Scoped,
+        grants::{self, Model},
+    },
 };
 
 /// Give `role` or `permission`. An unknown field is refused, since a misspelt condition would

@@ -1,11 +1,13 @@
 //! A tenant keeps one administrator who can sign in and whose role never runs out.
 
-use sea_orm::QueryTrait;
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait};
 
 use crate::{
-    access::BuiltInRole,
-    services::{prelude::*, setup},
+    access::{Account, BuiltInRole},
+    domain::{Code, Result},
+    services::{Change, setup},
     store::{
+        Scoped,
         grants::{self, Column},
         users,
     },

@@ -1,16 +1,24 @@
 //! Finding grants, and the file of who holds what for an access review.
 
+use std::sync::Arc;
+
 use futures_util::{Stream, stream};
-use sea_orm::Select;
+use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, Select};
+use serde::Deserialize;
+use utoipa::IntoParams;
+use validator::Validate;
 
 use super::view::Grant;
 use crate::{
+    access::{Account, Allowed, Caller, Policy},
+    domain::{Error, GrantId, Page, Paging, Result, Timestamp, UserId, needs},
     services::{
-        prelude::*,
+        Node,
         spreadsheet::{self, Row, cell},
         users::view::UserStatus,
     },
     store::{
+        Scoped,
         grants::{self, Column},
         users,
     },

@@ -9,10 +9,15 @@ pub mod view;
 pub mod violations;
 
 use self::review::Preview;
-use super::prelude::*;
 use crate::{
-    access::hierarchy,
-    store::{grants::Model, roles, users},
+    access::{Account, Allowed, Caller, Policy, hierarchy},
+    domain::{
+        Error, GrantId, PermissionId, Result, RoleId, UserId,
+        event::{EventType, NewEvent},
+        needs,
+    },
+    services::Change,
+    store::{self, grants::Model, roles, users},
 };
 
 pub type Delegate = Allowed<needs::DelegateAccess>;

@@ -2,10 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
+use serde::Serialize;
+use utoipa::ToSchema;
+
 use super::violations::Violation;
 use crate::{
-    access::duties,
-    services::prelude::*,
+    access::{Policy, duties},
+    domain::{Code, PermissionId, Result, Timestamp, UnitId},
+    services::Change,
     store::{
         grants,
         users::{self, Person},

@@ -1,7 +1,12 @@
 //! A grant as the API shows it.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use crate::{
-    services::prelude::*,
+    access::Policy,
+    domain::{GrantId, Limit, RuleId, Timestamp, UserId, text},
     store::{grants, users::Person},
 };
 

@@ -2,12 +2,16 @@
 
 use std::fmt;
 
-use sea_orm::{Condition, ExprTrait, Select};
+use sea_orm::{ColumnTrait, Condition, ConnectionTrait, ExprTrait, QueryFilter, Select};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use validator::Validate;
 
 use super::view;
 use crate::{
-    access::{Slot, duties},
-    services::{policy::duty_rules, prelude::*},
+    access::{Allowed, Caller, Policy, Slot, duties},
+    domain::{GrantId, Page, Paging, Result, RuleId, TenantId, UserId, needs},
+    services::{Node, policy::duty_rules},
     store::{
         duty_rules::DutyMode,
         grants,

@@ -3,16 +3,21 @@
 pub mod laravel;
 pub mod staff;
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::Arc};
 
-use super::{
-    grants::{self, review},
-    prelude::*,
-    users::create::check_room,
-};
-use crate::store::{
-    grants::Model as Grant,
-    users::{self, Column, Person},
+use crate::{
+    access::{Account, Policy},
+    domain::{Result, Timestamp, event::EventType},
+    services::{
+        Change,
+        grants::{self, review},
+        users::create::check_room,
+    },
+    store::{
+        self,
+        grants::Model as Grant,
+        users::{self, Column, Person},
+    },
 };
 
 /// How many people are checked and written at a time.

@@ -1,7 +1,10 @@
 //! The authorization endpoint. It keeps no state until it issues a code: the sign-in and consent
 //! pages carry the request along, and it is judged afresh each time that it comes back.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 use uuid::Uuid;
+use validator::Validate;
 
 use super::{
     Params, consents, refusal,
@@ -9,11 +12,16 @@ use super::{
     scopes::{self, Scope},
 };
 use crate::{
-    access::Session,
+    access::{Caller, Owner, Session, Tenant},
+    domain::{
+        ClientId, Result, Timestamp,
+        event::{EventType, Party},
+        text,
+    },
     services::{
+        Change, Guest, Node,
         auth::mfa,
         one_time::{self, Purpose},
-        prelude::*,
     },
 };
 

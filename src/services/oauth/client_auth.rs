@@ -1,10 +1,12 @@
 //! Which client is calling the token, introspection or revocation endpoint.
 
-use std::ops::Deref;
+use std::{ops::Deref, sync::Arc};
 
 use super::{Params, refusal};
 use crate::{
-    services::prelude::*,
+    access::Tenant,
+    domain::{ClientId, Digest, Error, Result, Secret, event::Party},
+    services::{Change, Guest, Node},
     store::clients::{GrantType, Model},
 };
 

@@ -2,15 +2,24 @@
 
 use std::collections::BTreeSet;
 
+use sea_orm::{ColumnTrait, Condition, QueryFilter};
+use serde::Serialize;
+use utoipa::ToSchema;
+
 use super::scopes::{self, Scope};
 use crate::{
+    access::Owner,
+    domain::{
+        ClientId, Error, Page, Paging, Result, Right, Timestamp, UserId,
+        event::{EventType, Party},
+    },
     services::{
+        Change, Node,
         auth::credentials,
         one_time::{self, Purpose},
-        prelude::*,
     },
     store::{
-        clients,
+        self, Packed, Scoped, clients,
         consents::{self, Column, Model},
         credentials::Column::ClientId as IssuedTo,
         users,

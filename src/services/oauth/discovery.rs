@@ -1,6 +1,10 @@
 //! What a tenant says of itself as an issuer (OpenID Connect Discovery, RFC 8414).
 
-use crate::services::prelude::*;
+use serde::Serialize;
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+
+use crate::{access::Tenant, domain::scope, services::Node};
 
 #[derive(Serialize, ToSchema)]
 #[schema(value_type = HashMap<String, Value>, example = json!({

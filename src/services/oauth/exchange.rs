@@ -1,6 +1,9 @@
 //! The token endpoint.
 
+use std::sync::Arc;
+
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
+use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
@@ -11,12 +14,19 @@ use super::{
     machine_tokens, refusal, revocation,
 };
 use crate::{
+    access::Account,
+    domain::{
+        ClientId, Code, Digest, Error, Result,
+        event::{EventType, Party},
+        scope,
+    },
     services::{
+        Change, Guest, Node,
         auth::{credentials, last_use, mfa},
         one_time::{self, Purpose},
-        prelude::*,
     },
     store::{
+        self, Packed,
         clients::GrantType,
         credentials::{CredentialKind, Model, by_digest, create},
     },

@@ -1,11 +1,15 @@
 //! Whether a token is live, for a server that it was shown to (RFC 7662).
 
+use serde::Serialize;
+use utoipa::ToSchema;
+
 use super::{KnownClient, Params, issuing, refusal};
 use crate::{
     access::Session,
+    domain::{ClientId, Code, Result, TenantId, Timestamp, UserId},
     services::{
+        Node,
         auth::{authenticate, last_use},
-        prelude::*,
     },
     store::credentials::CredentialKind,
 };

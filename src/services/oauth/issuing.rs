@@ -1,11 +1,17 @@
 //! Signs access tokens (RFC 9068) and ID tokens.
 
+use serde::Serialize;
+use serde_json::json;
+use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::userinfo::Claims;
 use crate::{
-    services::{auth::credentials::draft_in, prelude::*, signing_keys},
+    access::Tenant,
+    domain::{ClientId, Digest, Result, TenantId, Timestamp, UserId, scope},
+    services::{Guest, Node, auth::credentials::draft_in, signing_keys},
     store::{
+        Packed,
         clients::{self, TokenAlgorithm},
         credentials::{CredentialKind, Model},
         keys::KeyPurpose,

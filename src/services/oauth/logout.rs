@@ -1,11 +1,14 @@
 //! A client asks to sign its user out (OpenID Connect RP-Initiated Logout).
 
+use serde::Deserialize;
 use uuid::Uuid;
 
 use super::{Params, redirect_uris, refusal, revocation};
 use crate::{
+    access::{Caller, Tenant},
     adapters::jwt,
-    services::{auth::session, prelude::*},
+    domain::{ClientId, Result, UserId, text},
+    services::{Change, Guest, Node, auth::session},
 };
 
 pub struct LoggedOut {

@@ -1,7 +1,7 @@
 //! The client credentials grant. Tokens that are asked for while a commit is under way share the
 //! next one, so each is durable and logged before it is answered without costing a disk flush.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::Arc};
 
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
@@ -11,7 +11,12 @@ use super::{
     issuing::{self, Issuer},
     refusal, scopes,
 };
-use crate::{services::prelude::*, store::credentials};
+use crate::{
+    access::Tenant,
+    domain::{Error, Result, TenantId, UserId, event::EventType},
+    services::{Change, Guest, Node},
+    store::credentials,
+};
 
 /// The tokens that wait for their tenant's next commit.
 #[derive(Default)]

@@ -22,7 +22,7 @@ pub(super) use exchange::challenge_of;
 pub use issuing::Tokens;
 pub use params::Params;
 
-use super::prelude::*;
+use crate::domain::{Code, Error};
 
 /// The field of an `Error` that holds its OAuth error code.
 pub const ERROR_CODE: &str = "oauth_error";

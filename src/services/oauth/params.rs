@@ -3,7 +3,7 @@
 use url::form_urlencoded;
 
 use super::refusal;
-use crate::services::prelude::*;
+use crate::domain::{Code, Result, text};
 
 #[derive(Clone)]
 pub struct Params(Vec<(String, String)>);

@@ -1,8 +1,14 @@
 //! Reading an authorization request.
 
+use std::sync::Arc;
+
+use serde_json::Value;
+
 use super::{Params, client_auth, redirect_uris, refusal, scopes};
 use crate::{
-    services::prelude::*,
+    access::{Policy, Tenant},
+    domain::{Code, Error, Result, Timestamp, scope, text},
+    services::Node,
     store::clients::{self, GrantType},
 };
 

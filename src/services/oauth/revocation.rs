@@ -1,10 +1,12 @@
 //! A client gives a token back (RFC 7009).
 
+use sea_orm::{ColumnTrait, Condition};
 use uuid::Uuid;
 
 use super::{KnownClient, Params, introspection, refusal};
 use crate::{
-    services::{auth::credentials, prelude::*},
+    domain::{Result, UserId},
+    services::{Change, Node, auth::credentials},
     store::{
         credentials::{Column, CredentialKind},
         users,

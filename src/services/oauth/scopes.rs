@@ -2,8 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use serde::Serialize;
+use utoipa::ToSchema;
+
 use super::refusal;
-use crate::services::prelude::*;
+use crate::{
+    access::Policy,
+    domain::{Result, scope},
+};
 
 #[derive(Serialize, ToSchema)]
 pub struct Scope {

@@ -1,7 +1,14 @@
 //! What a client may know of a user.
 
+use serde::Serialize;
+use utoipa::ToSchema;
+
 use super::refusal;
-use crate::{services::prelude::*, store::users};
+use crate::{
+    access::Caller,
+    domain::{Code, Result, UserId, scope},
+    store::users,
+};
 
 /// OpenID Connect's standard claims: the names with the scope `profile`, the address with `email`.
 #[derive(Serialize, ToSchema)]

@@ -7,7 +7,11 @@ use super::{
     roles::{self, NewRole},
     write,
 };
-use crate::services::prelude::*;
+use crate::{
+    access::{Caller, Policy},
+    domain::{PermissionId, Result, RoleId, TenantId, text},
+    services::Change,
+};
 
 #[derive(Default)]
 pub struct Additions {

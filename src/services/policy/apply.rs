@@ -1,6 +1,11 @@
 //! Brings the installation in line with a policy file, in one transaction.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
+
+use serde_json::json;
 
 use super::{
     draft::Draft,
@@ -13,8 +18,14 @@ use super::{
     write,
 };
 use crate::{
-    access::BuiltInRole,
-    services::{grants::review::Preview, prelude::*, tenants},
+    access::{Allowed, BuiltInRole, Caller},
+    domain::{
+        Error, PermissionId, Result, Right, RoleId, RuleId, Settings, TenantId, UnitId,
+        event::{EventType, NewEvent},
+        needs, text,
+    },
+    services::{Change, Node, grants::review::Preview, tenants},
+    store,
 };
 
 #[derive(Clone, Copy, Default)]

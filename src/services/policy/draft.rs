@@ -1,11 +1,12 @@
 //! A tenant's policy while it is being edited: changed in memory, judged as a whole, then stored.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
 use super::{guard, impact, write};
 use crate::{
-    access::{Definitions, RoleBook, UnitTree},
-    services::{grants::review::Outcome, prelude::*},
+    access::{Allowed, Caller, Definitions, Policy, RoleBook, UnitTree},
+    domain::{Requirement, Result, TenantId, UnitId, event::NewEvent, needs},
+    services::{Change, Node, grants::review::Outcome},
     store::units,
 };
 

@@ -2,17 +2,25 @@
 
 use std::collections::BTreeSet;
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{Author, draft::Draft};
 use crate::{
-    access::{RoleBook, Rule, Slot},
+    access::{Allowed, Policy, RoleBook, Rule, Slot},
+    domain::{Error, Page, Paging, Problems, Result, RuleId, needs, text},
     services::{
+        Node,
         grants::{
             review::{Outcome, Preview},
             violations::{self, Violation},
         },
-        prelude::*,
     },
-    store::duty_rules::{DutyMode, Model},
+    store::{
+        Packed,
+        duty_rules::{DutyMode, Model},
+    },
 };
 
 type Editor = Allowed<needs::ManageDuties>;

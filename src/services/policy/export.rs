@@ -1,5 +1,7 @@
 //! Writes the policy file that `apply` reads.
 
+use serde_json::Value;
+
 use super::{
     duty_rules::NewRule,
     file::{PolicyFile, SharedPart, TenantPart},
@@ -7,8 +9,10 @@ use super::{
     units::NewUnit,
 };
 use crate::{
-    access::{BuiltInRole, Definitions, RoleBook},
-    services::prelude::*,
+    access::{Allowed, BuiltInRole, Definitions, Policy, RoleBook, Tenant},
+    domain::{Error, Result, Right, needs},
+    services::Node,
+    store,
 };
 
 pub async fn export(

@@ -2,8 +2,12 @@
 
 use std::collections::HashSet;
 
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use validator::Validate;
+
 use super::{duty_rules::NewRule, permissions::NewPermission, roles::NewRole, units::NewUnit};
-use crate::services::prelude::*;
+use crate::domain::{Code, Problems, Result, text};
 
 #[derive(Default, Serialize, Deserialize, Validate)]
 pub struct PolicyFile {

@@ -3,7 +3,8 @@
 use super::draft::{Draft, changed};
 use crate::{
     access::{RoleBook, hierarchy},
-    services::prelude::*,
+    domain::{Code, Error, Result, Right, RoleId, TenantId, UnitId},
+    services::Change,
     store::grants,
 };
 

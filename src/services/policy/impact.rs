@@ -1,13 +1,16 @@
 //! Finds the users whom a draft affects, and reviews their access under it.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, sync::Arc};
+
+use sea_orm::ColumnTrait;
 
 use super::draft::{Draft, changed};
 use crate::{
-    access::RoleBook,
+    access::{Policy, RoleBook},
+    domain::{PermissionId, Result, RoleId, UnitId, UserId},
     services::{
+        Change,
         grants::review::{self, Holdings, Preview},
-        prelude::*,
     },
     store::{
         grants::{self, Column},

@@ -16,7 +16,11 @@ mod write;
 
 pub use draft::Author;
 
-use super::prelude::*;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use validator::Validate;
+
+use crate::domain::{Error, TenantId, text};
 
 /// Who defined a role or permission, and so who may change it.
 #[derive(Clone, Copy, PartialEq, Serialize, ToSchema)]

@@ -1,9 +1,14 @@
 //! The catalogue of permissions.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{Author, NameFilter, Origin, draft::Draft};
 use crate::{
     access::{RoleBook, Slot},
-    services::{grants::review::Outcome, prelude::*},
+    domain::{Code, Error, Page, Paging, PermissionId, Result, Right, needs, text},
+    services::{Node, grants::review::Outcome},
     store::{permissions::Model, roles::RoleEntry},
 };
 

@@ -2,11 +2,19 @@
 
 use std::collections::BTreeSet;
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{Author, NameFilter, Origin, draft::Draft};
 use crate::{
     access::{BuiltInRole, RoleBook},
-    services::{grants::review::Outcome, prelude::*},
-    store::roles::{Model, RoleEntry},
+    domain::{Code, Error, Page, Paging, Problems, Result, Right, RoleId, TenantId, needs, text},
+    services::{Node, grants::review::Outcome},
+    store::{
+        Packed,
+        roles::{Model, RoleEntry},
+    },
 };
 
 type Reader<'a> = Author<'a, needs::ReadRoles>;

@@ -1,9 +1,16 @@
 //! The tree of companies, branches and cost centres.
 
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{Author, NameFilter, draft::Draft};
 use crate::{
-    access::UnitTree,
-    services::{grants::review::Outcome, prelude::*},
+    access::{Allowed, UnitTree},
+    domain::{Code, Error, Page, Paging, Problems, Result, UnitId, needs, text},
+    services::{Node, grants::review::Outcome},
     store::units::Model,
 };
 

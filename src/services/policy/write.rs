@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use sea_orm::{EntityTrait, IntoActiveModel, ModelTrait};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, ModelTrait};
+use serde_json::{Value, json};
 
 use super::{
     draft::{Draft, Version, changed},
@@ -13,9 +14,12 @@ use super::{
 };
 use crate::{
     access::{BuiltInRole, Definitions},
-    domain::event::Touch,
-    services::{self, prelude::*},
-    store::{grants, users},
+    domain::{
+        PermissionId, Result, RoleId, TenantId, UserId,
+        event::{EventType, NewEvent, Party, Touch},
+    },
+    services::{self, Change},
+    store::{self, grants, users},
 };
 
 type Active<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;

@@ -2,13 +2,23 @@
 //! which ties the trip to one browser and costs an anonymous visitor no write.
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
+use sea_orm::ConnectionTrait;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::{IntoParams, ToSchema};
+use validator::Validate;
 
 use super::{Redemption, failed, github, identities, matching, oidc, url_of};
 use crate::{
+    access::{Owner, Tenant},
+    domain::{
+        Code, Error, ProviderId, Result, Secret, TenantId, Timestamp, UserId, event::EventType,
+        secret, text,
+    },
     services::{
+        Guest, Node,
         auth::{recent, sign_in::NewCredential},
         oauth::{self, Params},
-        prelude::*,
     },
     store::providers::{self, ProviderKind},
 };

@@ -1,9 +1,15 @@
 //! GitHub speaks plain OAuth 2, so who signed in is asked of its API.
 
 use reqwest::Method;
+use serde::Deserialize;
+use serde_json::Value;
 
 use super::{Profile, Redemption, failed, failed_at};
-use crate::{adapters::outbound::json_of, services::prelude::*};
+use crate::{
+    adapters::outbound::json_of,
+    domain::{Email, Result},
+    services::Node,
+};
 
 pub const ISSUER: &str = "https://github.com";
 pub const SCOPE: &str = "read:user user:email";

@@ -1,10 +1,19 @@
 //! A user's linked accounts.
 
+use sea_orm::{ColumnTrait, QueryFilter};
+use serde::Serialize;
+use utoipa::ToSchema;
+
 use super::{Profile, matching};
 use crate::{
-    services::prelude::*,
+    access::Owner,
+    domain::{
+        Code, Error, IdentityId, Page, Paging, ProviderId, Result, Timestamp, UserId,
+        event::EventType,
+    },
+    services::{Change, Guest, Node},
     store::{
-        credentials,
+        self, credentials,
         identities::{self, Model},
         providers, users,
     },

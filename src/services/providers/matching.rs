@@ -2,7 +2,13 @@
 
 use super::{Profile, flow, identities};
 use crate::{
+    domain::{
+        Code, Email, Error, Problems, Result,
+        event::{EventType, Party},
+        text,
+    },
     services::{
+        Change, Guest, Node,
         auth::{
             credentials, email,
             limits::Limited,
@@ -10,10 +16,9 @@ use crate::{
             sign_in::{self, Intent, Method, SecondFactor, SignedIn},
         },
         grants,
-        prelude::*,
         users::create::{self, Details},
     },
-    store::{providers, users},
+    store::{self, providers, users},
 };
 
 pub(super) async fn sign_in(

@@ -7,8 +7,13 @@ pub mod manage;
 mod matching;
 pub(super) mod oidc;
 
-use super::prelude::*;
-use crate::{adapters::outbound::Failure, store::providers};
+use crate::{
+    access::Tenant,
+    adapters::outbound::Failure,
+    domain::{Code, Email, Error},
+    services::Node,
+    store::providers,
+};
 
 const SEALING: &str = "provider secret";
 

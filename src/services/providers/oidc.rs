@@ -1,12 +1,17 @@
 //! The client's side of OpenID Connect, with the ways in which Google and Entra differ.
 
+use std::sync::Arc;
+
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use reqwest::Method;
+use serde::Deserialize;
+use serde_json::Value;
 
 use super::{Profile, Redemption, failed, failed_at, is_confidential};
 use crate::{
     adapters::{jwt, outbound::json_of},
-    services::prelude::*,
+    domain::{Email, Result, Timestamp, text},
+    services::Node,
     store::providers::{self, ProviderKind},
 };
 

@@ -1,13 +1,18 @@
 //! Founding a tenant, with its first administrator.
 
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{presets, view::TenantView};
 use crate::{
-    access::BuiltInRole,
+    access::{Allowed, BuiltInRole},
+    domain::{Problems, Result, Secret, event::EventType, needs, text},
     services::{
-        prelude::*,
+        Change, Node,
         users::create::{self, NewUser},
     },
-    store::tenants,
+    store::{Packed, tenants},
 };
 
 #[derive(Default, Deserialize, Validate, ToSchema)]

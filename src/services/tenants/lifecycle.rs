@@ -1,11 +1,16 @@
 //! Changing, suspending and deleting a tenant.
 
-use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
 
 use super::view::TenantView;
 use crate::{
-    services::prelude::*,
-    store::{credentials, lockouts, one_time_secrets, tenants, users},
+    access::Allowed,
+    domain::{Code, Error, Result, event::EventType, needs, text},
+    services::{Change, Node},
+    store::{Packed, Scoped, credentials, lockouts, one_time_secrets, tenants, users},
 };
 
 type Admin = Allowed<needs::ManageTenants>;

@@ -8,8 +8,15 @@ pub mod view;
 
 use std::collections::BTreeSet;
 
-use super::prelude::*;
-use crate::store::{tenant_hosts, tenants};
+use crate::{
+    domain::{
+        Error, Result, Settings,
+        event::{self, NewEvent},
+        text,
+    },
+    services::Change,
+    store::{self, tenant_hosts, tenants},
+};
 
 /// Stores the tenant's row with the index of its domains and origins, and commits.
 async fn save(change: Change<'_>, row: &tenants::Model) -> Result<()> {

@@ -1,6 +1,11 @@
 //! A preset is a file of settings. Nothing remembers which one a tenant began with.
 
-use crate::{services::prelude::*, store::tenants};
+use serde_json::Value;
+
+use crate::{
+    domain::{Error, Result, Settings},
+    store::{Packed, tenants},
+};
 
 #[derive(rust_embed::Embed)]
 #[folder = "policies/presets"]

@@ -1,6 +1,17 @@
 //! A tenant's admins change its settings.
 
-use crate::{services::prelude::*, store::tenants};
+use serde_json::{Value, json};
+
+use crate::{
+    access::{Allowed, Tenant},
+    domain::{
+        Result, Settings,
+        event::{EventType, NewEvent},
+        needs,
+    },
+    services::{Change, Node},
+    store::{Packed, tenants},
+};
 
 type Admin = Allowed<needs::ManageSettings>;
 

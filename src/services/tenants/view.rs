@@ -1,9 +1,18 @@
 //! Tenants as the platform sees them, and as their own sign-in page does.
 
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use validator::Validate;
+
 use crate::{
-    domain::settings::{Branding, PasswordPolicy, RegistrationMode},
-    services::{prelude::*, providers, users::view::TenantName},
-    store::{providers::ProviderKind, tenants},
+    access::{Allowed, Tenant},
+    domain::{
+        Page, Paging, ProviderId, Result, Settings, TenantId, Timestamp, needs,
+        settings::{Branding, PasswordPolicy, RegistrationMode},
+        text,
+    },
+    services::{Node, providers, users::view::TenantName},
+    store::{self, providers::ProviderKind, tenants},
 };
 
 #[derive(Serialize, ToSchema)]

@@ -1,15 +1,27 @@
 //! Making a user, and the checks that every way of making one shares.
 
+use sea_orm::{ColumnTrait, ConnectionTrait, PaginatorTrait, QueryFilter};
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::view::User;
 use crate::{
-    access::{BuiltInRole, hierarchy},
+    access::{Account, Allowed, BuiltInRole, Caller, Tenant, hierarchy},
     adapters::password,
+    domain::{
+        Code, Email, Error, Problems, Result, Secret, Timestamp, UserId, event::EventType, needs,
+        text,
+    },
     services::{
+        Change, Node,
         auth::{invitations, passwords},
         grants,
-        prelude::*,
     },
-    store::users::{self, Column},
+    store::{
+        self,
+        users::{self, Column},
+    },
 };
 
 /// With neither `password` nor `password_hash` the user is invited by mail.

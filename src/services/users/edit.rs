@@ -1,9 +1,20 @@
 //! Changing what describes a user.
 
+use serde::Deserialize;
+use serde_json::json;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{create, view::User};
 use crate::{
-    services::{auth::email, prelude::*},
-    store::users,
+    access::{Account, Allowed},
+    domain::{
+        Email, Result, UserId,
+        event::{EventType, NewEvent},
+        needs, text,
+    },
+    services::{Change, Node, auth::email},
+    store::{self, users},
 };
 
 /// What is left out stays; `null` clears.

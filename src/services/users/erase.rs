@@ -1,7 +1,9 @@
 //! Removes a person's data for good. Their id stays in the log and on their ended grants.
 
 use crate::{
-    services::{grants::last_admin, prelude::*},
+    access::Allowed,
+    domain::{Result, UserId, event::EventType, needs},
+    services::{Node, grants::last_admin},
     store::{events, users},
 };
 

@@ -1,14 +1,28 @@
 //! Suspending, deleting, restoring and otherwise helping or stopping a user.
 
+use sea_orm::Condition;
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
 use super::{change, create, refuse_if_deleted, view::User};
-use crate::services::{
-    auth::{credentials, invitations, lockout, mfa},
-    grants::{
-        last_admin,
-        review::{self, Outcome},
+use crate::{
+    access::{Account, Allowed},
+    domain::{
+        Code, Result, UserId,
+        event::{EventType, NewEvent},
+        needs, text,
     },
-    one_time::{self, Purpose},
-    prelude::*,
+    services::{
+        Change, Node,
+        auth::{credentials, invitations, lockout, mfa},
+        grants::{
+            last_admin,
+            review::{self, Outcome},
+        },
+        one_time::{self, Purpose},
+    },
+    store,
 };
 
 type Admin = Allowed<needs::ManageUsers>;

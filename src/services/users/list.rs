@@ -1,15 +1,23 @@
 //! Finding users.
 
-use sea_orm::{QueryTrait, Select};
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+    Select,
+};
+use serde::Deserialize;
+use utoipa::IntoParams;
+use validator::Validate;
 
 use super::view::{User, UserStatus};
 use crate::{
+    access::{Account, Allowed, Caller, Policy},
+    domain::{Email, Error, Page, Paging, Result, TenantId, Timestamp, UserId, needs, text},
     services::{
+        Node,
         auth::tokens::{self, Token},
-        prelude::*,
     },
     store::{
-        grants, lockouts,
+        self, Scoped, grants, lockouts,
         users::{self, Column},
     },
 };

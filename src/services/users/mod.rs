@@ -7,8 +7,11 @@ pub mod lifecycle;
 pub mod list;
 pub mod view;
 
-use super::prelude::*;
-use crate::access::hierarchy;
+use crate::{
+    access::{Account, Allowed, Caller, hierarchy},
+    domain::{Code, Error, Requirement, Result, UserId},
+    services::{Change, Node},
+};
 
 /// Begins a change to a person whom the admin outranks.
 async fn change<'n, R: Requirement>(

@@ -1,8 +1,13 @@
 //! The user object.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
 use crate::{
-    access::{BuiltInRole, Credential, Session},
-    services::prelude::*,
+    access::{Account, BuiltInRole, Caller, Credential, Policy, Session, Tenant},
+    domain::{Email, Result, TenantId, Timestamp, UserId, scope},
+    services::{Change, Node},
+    store,
 };
 
 #[derive(Clone, Serialize, ToSchema)]

@@ -1,9 +1,20 @@
 //! A webhook's deliveries, and sending one again.
 
+use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use validator::Validate;
+
 use super::{Admin, find};
 use crate::{
-    services::prelude::*,
-    store::deliveries::{self, Column, Model},
+    domain::{
+        Code, DeliveryId, Error, Page, Paging, Result, Timestamp, WebhookId, event::EventType,
+    },
+    services::{Change, Node},
+    store::{
+        self,
+        deliveries::{self, Column, Model},
+    },
 };
 
 #[derive(Serialize, ToSchema)]

@@ -1,12 +1,22 @@
 //! Making, changing and deleting webhooks.
 
 use base64::{Engine, prelude::BASE64_STANDARD};
+use sea_orm::{ColumnTrait, QueryFilter};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+use validator::Validate;
 
 use super::{Admin, SEALING, find, require_reader};
 use crate::{
-    services::prelude::*,
+    domain::{
+        Code, Error, Page, Paging, Result, Timestamp, WebhookId,
+        event::{EventType, Party},
+        secret, text,
+    },
+    services::{Change, Node},
     store::{
-        deliveries,
+        self, Packed, Scoped, deliveries,
         webhooks::{self, Model},
     },
 };

@@ -4,8 +4,14 @@ pub mod history;
 pub mod manage;
 pub mod sending;
 
-use super::prelude::*;
-use crate::store::{deliveries, events, webhooks};
+use sea_orm::ConnectionTrait;
+
+use crate::{
+    access::{Allowed, Caller, Tenant},
+    domain::{Error, Result, Right, WebhookId, needs},
+    services::Node,
+    store::{deliveries, events, webhooks},
+};
 
 const SEALING: &str = "webhook secret";
 

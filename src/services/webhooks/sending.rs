@@ -1,21 +1,22 @@
 //! Sends what is due. Each webhook has a task of its own, so a slow receiver delays no other.
 //! Safe on every node at once.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, sync::Arc};
 
 use aws_lc_rs::hmac;
 use base64::{Engine, prelude::BASE64_STANDARD};
 use futures_util::future::join_all;
 use parking_lot::Mutex;
 use reqwest::Method;
-use sea_orm::EntityTrait;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use serde_json::json;
 use tokio_util::task::TaskTracker;
 
 use super::{SEALING, manage};
 use crate::{
     adapters::outbound::{self, Failure},
-    domain::event::Event,
-    services::prelude::*,
+    domain::{Result, TenantId, Timestamp, WebhookId, event::Event},
+    services::Node,
     store::{
         deliveries::{self, Column, Model},
         events, tenants, webhooks,

@@ -1,6 +1,19 @@
+use axum::{
+    extract::State,
+    response::{IntoResponse, Response},
+};
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+use validator::Validate;
+
 use crate::{
-    api::prelude::*,
-    domain::event::Event,
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, download},
+        declare::{Routes, routes},
+        extract::{NodeState, Query},
+    },
+    domain::{Page, Paging, Result, event::Event, needs::ReadAudit},
     services::audit::{
         activity::{self, DayActivity, Period},
         export,
@@ -34,7 +47,7 @@ enum AuditFormat {
     params(EventFilter, Paging, Export), responses((status = 200,
     content((Page<Event> = "application/json"), (String = "text/csv"), (String = "application/x-ndjson")))))]
 async fn list_events(
-    State(node): App,
+    State(node): NodeState,
     admin: Allowed<ReadAudit>,
     Query(filter): Query<EventFilter>,
     Query(paging): Query<Paging>,
@@ -55,7 +68,7 @@ async fn list_events(
 #[utoipa::path(get, path = "/api/v1/admin/audit/activity", params(Period),
     responses((status = 200, body = Data<Vec<DayActivity>>)))]
 async fn get_activity(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadAudit>,
     Query(period): Query<Period>,
 ) -> Answer<Vec<DayActivity>> {

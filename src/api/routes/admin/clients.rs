@@ -1,5 +1,11 @@
 use crate::{
-    api::prelude::*,
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{NodeState, Query, Segment, Valid},
+    },
+    domain::{ClientId, Page, Paging, Result, needs::ManageClients},
     services::oauth::clients::{
         self, ClientPatch, ClientWithSecret, NewClient, OAuthClient, Overlap,
     },
@@ -22,7 +28,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/admin/clients", params(Paging),
     responses((status = 200, body = Page<OAuthClient>)))]
 async fn list_clients(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Query(paging): Query<Paging>,
 ) -> Result<Page<OAuthClient>> {
@@ -35,7 +41,7 @@ async fn list_clients(
 #[utoipa::path(post, path = "/api/v1/admin/clients", request_body = NewClient,
     responses((status = 201, body = Data<ClientWithSecret>)))]
 async fn create_client(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Valid(input): Valid<NewClient>,
 ) -> Answer<ClientWithSecret> {
@@ -46,7 +52,7 @@ async fn create_client(
 #[utoipa::path(get, path = "/api/v1/admin/clients/{id}",
     responses((status = 200, body = Data<OAuthClient>)))]
 async fn get_client(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Segment(id): Segment<ClientId>,
 ) -> Answer<OAuthClient> {
@@ -57,7 +63,7 @@ async fn get_client(
 #[utoipa::path(patch, path = "/api/v1/admin/clients/{id}", request_body = ClientPatch,
     responses((status = 200, body = Data<OAuthClient>)))]
 async fn update_client(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Segment(id): Segment<ClientId>,
     Valid(patch): Valid<ClientPatch>,
@@ -67,7 +73,11 @@ async fn update_client(
 
 /// Delete a client, ending its tokens and grants
 #[utoipa::path(delete, path = "/api/v1/admin/clients/{id}", responses((status = 200, body = Done)))]
-async fn delete_client(node: App, admin: Admin, Segment(id): Segment<ClientId>) -> Result<Done> {
+async fn delete_client(
+    node: NodeState,
+    admin: Admin,
+    Segment(id): Segment<ClientId>,
+) -> Result<Done> {
     clients::delete(&node, &admin, id).await.map(|()| Done::saying("Client deleted"))
 }
 
@@ -75,7 +85,7 @@ async fn delete_client(node: App, admin: Admin, Segment(id): Segment<ClientId>) 
 #[utoipa::path(post, path = "/api/v1/admin/clients/{id}/secret", request_body = Overlap,
     responses((status = 200, body = Data<ClientWithSecret>)))]
 async fn rotate_client_secret(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Segment(id): Segment<ClientId>,
     Valid(input): Valid<Overlap>,

@@ -1,7 +1,19 @@
 use crate::{
-    api::prelude::*,
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{DryRun, NodeState, Query, Segment, Valid},
+    },
+    domain::{
+        Page, Paging, Result,
+        needs::{ManageDuties, ReadDuties},
+    },
     services::{
-        grants::violations::{self, Violation, ViolationFilter},
+        grants::{
+            review::{Outcome, Preview},
+            violations::{self, Violation, ViolationFilter},
+        },
         policy::duty_rules::{self, DutyRule, NewRule, RulePatch, SavedRule},
     },
 };
@@ -21,7 +33,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/admin/duty-rules", params(Paging),
     responses((status = 200, body = Page<DutyRule>)))]
 async fn list_duty_rules(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadDuties>,
     Query(paging): Query<Paging>,
 ) -> Result<Page<DutyRule>> {
@@ -35,7 +47,7 @@ async fn list_duty_rules(
     responses((status = 201, body = Data<SavedRule>),
         (status = 200, description = "A dry run", body = Data<Preview>)))]
 async fn create_duty_rule(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageDuties>,
     Query(DryRun { dry_run }): Query<DryRun>,
     Valid(input): Valid<NewRule>,
@@ -47,7 +59,7 @@ async fn create_duty_rule(
 #[utoipa::path(get, path = "/api/v1/admin/duty-rules/violations", params(ViolationFilter, Paging),
     responses((status = 200, body = Page<Violation>)))]
 async fn list_violations(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadDuties>,
     Query(filter): Query<ViolationFilter>,
     Query(paging): Query<Paging>,
@@ -59,7 +71,7 @@ async fn list_violations(
 #[utoipa::path(get, path = "/api/v1/admin/duty-rules/{id}",
     responses((status = 200, body = Data<DutyRule>)))]
 async fn get_duty_rule(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadDuties>,
     Segment(reference): Segment<String>,
 ) -> Answer<DutyRule> {
@@ -71,7 +83,7 @@ async fn get_duty_rule(
     params(DryRun), request_body = RulePatch,
     responses((status = 200, body = Data<Outcome<SavedRule>>)))]
 async fn update_duty_rule(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageDuties>,
     Segment(reference): Segment<String>,
     Query(DryRun { dry_run }): Query<DryRun>,
@@ -84,7 +96,7 @@ async fn update_duty_rule(
 #[utoipa::path(delete, path = "/api/v1/admin/duty-rules/{id}", params(DryRun),
     responses((status = 200, body = Done)))]
 async fn delete_duty_rule(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageDuties>,
     Segment(reference): Segment<String>,
     Query(DryRun { dry_run }): Query<DryRun>,

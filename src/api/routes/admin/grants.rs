@@ -1,10 +1,25 @@
+use axum::{
+    extract::State,
+    response::{IntoResponse, Response},
+};
+
 use crate::{
-    api::prelude::*,
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, download},
+        declare::{Routes, routes},
+        extract::{CsvFormat, DryRun, NodeState, Query, Segment, Valid},
+    },
+    domain::{
+        GrantId, Page, Paging, Result, UserId,
+        needs::{DelegateAccess, ReadUsers},
+    },
     services::{
         grants::{
             assign::{self, RoleNames},
             create::{self, NewGrant},
             list::{self, GrantFilter},
+            review::{Outcome, Preview},
             view::Grant,
         },
         users::view::User,
@@ -21,7 +36,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/admin/grants", params(GrantFilter, Paging, CsvFormat),
     responses((status = 200, content((Page<Grant> = "application/json"), (String = "text/csv")))))]
 async fn list_grants(
-    State(node): App,
+    State(node): NodeState,
     admin: Allowed<ReadUsers>,
     Query(filter): Query<GrantFilter>,
     Query(paging): Query<Paging>,
@@ -37,7 +52,7 @@ async fn list_grants(
 #[utoipa::path(post, path = "/api/v1/admin/grants", params(DryRun), request_body = NewGrant,
     responses((status = 201, body = Data<Grant>), (status = 200, description = "A dry run", body = Data<Preview>)))]
 async fn create_grant(
-    node: App,
+    node: NodeState,
     admin: Allowed<DelegateAccess>,
     Query(DryRun { dry_run }): Query<DryRun>,
     Valid(input): Valid<NewGrant>,
@@ -49,7 +64,7 @@ async fn create_grant(
 #[utoipa::path(delete, path = "/api/v1/admin/grants/{id}", params(DryRun),
     responses((status = 200, body = Data<Outcome<Grant>>)))]
 async fn end_grant(
-    node: App,
+    node: NodeState,
     admin: Allowed<DelegateAccess>,
     Segment(id): Segment<GrantId>,
     Query(DryRun { dry_run }): Query<DryRun>,
@@ -62,7 +77,7 @@ async fn end_grant(
     params(DryRun), request_body = RoleNames,
     responses((status = 200, body = Data<Outcome<User>>)))]
 async fn assign_roles(
-    node: App,
+    node: NodeState,
     admin: Allowed<DelegateAccess>,
     Segment(id): Segment<UserId>,
     Query(DryRun { dry_run }): Query<DryRun>,
@@ -75,7 +90,7 @@ async fn assign_roles(
 #[utoipa::path(delete, path = "/api/v1/admin/users/{id}/roles/{role}", params(DryRun),
     responses((status = 200, body = Data<Outcome<User>>)))]
 async fn unassign_role(
-    node: App,
+    node: NodeState,
     admin: Allowed<DelegateAccess>,
     Segment((id, role)): Segment<(UserId, String)>,
     Query(DryRun { dry_run }): Query<DryRun>,

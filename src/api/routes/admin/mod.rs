@@ -11,7 +11,7 @@ mod user_actions;
 mod users;
 mod webhooks;
 
-use crate::api::prelude::*;
+use crate::api::declare::Routes;
 
 pub fn routes() -> Routes {
     users::routes()

@@ -1,8 +1,20 @@
 use crate::{
-    api::prelude::*,
-    services::policy::{
-        Author, NameFilter,
-        permissions::{self, NewPermission, Permission, PermissionPatch},
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{DryRun, NodeState, Query, Segment, Valid},
+    },
+    domain::{
+        Page, Paging, Result,
+        needs::{ManagePermissions, ReadRoles},
+    },
+    services::{
+        grants::review::{Outcome, Preview},
+        policy::{
+            Author, NameFilter,
+            permissions::{self, NewPermission, Permission, PermissionPatch},
+        },
     },
 };
 
@@ -14,7 +26,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/admin/permissions", params(NameFilter, Paging),
     responses((status = 200, body = Page<Permission>)))]
 async fn list_permissions(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadRoles>,
     Query(filter): Query<NameFilter>,
     Query(paging): Query<Paging>,
@@ -28,7 +40,7 @@ async fn list_permissions(
     responses((status = 201, body = Data<Permission>),
         (status = 200, description = "A dry run", body = Data<Preview>)))]
 async fn create_permission(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManagePermissions>,
     Query(DryRun { dry_run }): Query<DryRun>,
     Valid(input): Valid<NewPermission>,
@@ -41,7 +53,7 @@ async fn create_permission(
     params(DryRun), request_body = PermissionPatch,
     responses((status = 200, body = Data<Outcome<Permission>>)))]
 async fn update_permission(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManagePermissions>,
     Segment(reference): Segment<String>,
     Query(DryRun { dry_run }): Query<DryRun>,
@@ -56,7 +68,7 @@ async fn update_permission(
 #[utoipa::path(delete, path = "/api/v1/admin/permissions/{id}", params(DryRun),
     responses((status = 200, body = Done)))]
 async fn delete_permission(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManagePermissions>,
     Segment(reference): Segment<String>,
     Query(DryRun { dry_run }): Query<DryRun>,

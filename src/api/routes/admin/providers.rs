@@ -1,5 +1,11 @@
 use crate::{
-    api::prelude::*,
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{NodeState, Query, Segment, Valid},
+    },
+    domain::{Page, Paging, Result, needs::ManageProviders},
     services::providers::manage::{self, NewProvider, Provider, ProviderPatch},
 };
 
@@ -13,7 +19,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/admin/providers", params(Paging),
     responses((status = 200, body = Page<Provider>)))]
 async fn list_providers(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Query(paging): Query<Paging>,
 ) -> Result<Page<Provider>> {
@@ -26,7 +32,7 @@ async fn list_providers(
 #[utoipa::path(post, path = "/api/v1/admin/providers", request_body = NewProvider,
     responses((status = 201, body = Data<Provider>)))]
 async fn create_provider(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Valid(input): Valid<NewProvider>,
 ) -> Answer<Provider> {
@@ -36,7 +42,11 @@ async fn create_provider(
 /// Get a provider
 #[utoipa::path(get, path = "/api/v1/admin/providers/{id}",
     responses((status = 200, body = Data<Provider>)))]
-async fn get_provider(node: App, admin: Admin, Segment(id): Segment<String>) -> Answer<Provider> {
+async fn get_provider(
+    node: NodeState,
+    admin: Admin,
+    Segment(id): Segment<String>,
+) -> Answer<Provider> {
     Ok(manage::get(&node, &admin, &id).await?.into())
 }
 
@@ -44,7 +54,7 @@ async fn get_provider(node: App, admin: Admin, Segment(id): Segment<String>) -> 
 #[utoipa::path(patch, path = "/api/v1/admin/providers/{id}", request_body = ProviderPatch,
     responses((status = 200, body = Data<Provider>)))]
 async fn update_provider(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Segment(id): Segment<String>,
     Valid(patch): Valid<ProviderPatch>,
@@ -55,6 +65,10 @@ async fn update_provider(
 /// Remove a provider and the links to it
 #[utoipa::path(delete, path = "/api/v1/admin/providers/{id}",
     responses((status = 200, body = Done)))]
-async fn delete_provider(node: App, admin: Admin, Segment(id): Segment<String>) -> Result<Done> {
+async fn delete_provider(
+    node: NodeState,
+    admin: Admin,
+    Segment(id): Segment<String>,
+) -> Result<Done> {
     manage::delete(&node, &admin, &id).await.map(|()| Done::saying("Provider removed"))
 }

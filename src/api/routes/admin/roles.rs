@@ -1,8 +1,20 @@
 use crate::{
-    api::prelude::*,
-    services::policy::{
-        Author, NameFilter,
-        roles::{self, NewRole, PermissionNames, Role, RoleEdit, RolePatch},
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{DryRun, NodeState, Query, Segment, Valid},
+    },
+    domain::{
+        Page, Paging, Result,
+        needs::{ManageRoles, ReadRoles},
+    },
+    services::{
+        grants::review::{Outcome, Preview},
+        policy::{
+            Author, NameFilter,
+            roles::{self, NewRole, PermissionNames, Role, RoleEdit, RolePatch},
+        },
     },
 };
 
@@ -22,7 +34,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/admin/roles", params(NameFilter, Paging),
     responses((status = 200, body = Page<Role>)))]
 async fn list_roles(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadRoles>,
     Query(filter): Query<NameFilter>,
     Query(paging): Query<Paging>,
@@ -35,7 +47,7 @@ async fn list_roles(
     responses((status = 201, body = Data<Role>),
         (status = 200, description = "A dry run", body = Data<Preview>)))]
 async fn create_role(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageRoles>,
     Query(DryRun { dry_run }): Query<DryRun>,
     Valid(input): Valid<NewRole>,
@@ -47,7 +59,7 @@ async fn create_role(
 #[utoipa::path(get, path = "/api/v1/admin/roles/{id}",
     responses((status = 200, body = Data<Role>)))]
 async fn get_role(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadRoles>,
     Segment(reference): Segment<String>,
 ) -> Answer<Role> {
@@ -60,7 +72,7 @@ async fn get_role(
 #[utoipa::path(patch, path = "/api/v1/admin/roles/{id}", params(DryRun), request_body = RolePatch,
     responses((status = 200, body = Data<Outcome<Role>>)))]
 async fn update_role(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageRoles>,
     Segment(reference): Segment<String>,
     Query(DryRun { dry_run }): Query<DryRun>,
@@ -75,7 +87,7 @@ async fn update_role(
 #[utoipa::path(delete, path = "/api/v1/admin/roles/{id}", params(DryRun),
     responses((status = 200, body = Done)))]
 async fn delete_role(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageRoles>,
     Segment(reference): Segment<String>,
     Query(DryRun { dry_run }): Query<DryRun>,
@@ -91,7 +103,7 @@ async fn delete_role(
     params(DryRun), request_body = PermissionNames,
     responses((status = 200, body = Data<Outcome<Role>>)))]
 async fn add_role_permissions(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageRoles>,
     Segment(reference): Segment<String>,
     Query(DryRun { dry_run }): Query<DryRun>,
@@ -106,7 +118,7 @@ async fn add_role_permissions(
 #[utoipa::path(delete, path = "/api/v1/admin/roles/{id}/permissions/{name}", params(DryRun),
     responses((status = 200, body = Data<Outcome<Role>>)))]
 async fn remove_role_permission(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageRoles>,
     Segment((reference, name)): Segment<(String, String)>,
     Query(DryRun { dry_run }): Query<DryRun>,

@@ -1,7 +1,16 @@
+use serde::Deserialize;
 use serde_json::{Map, Value};
+use utoipa::ToSchema;
+use validator::Validate;
 
 use crate::{
-    api::prelude::*,
+    access::Allowed,
+    api::{
+        answer::{Answer, Data},
+        declare::{Routes, routes},
+        extract::{NodeState, Valid},
+    },
+    domain::{Settings, needs::ManageSettings},
     services::{
         signing_keys::{self, KeySet},
         tenants::settings,
@@ -32,7 +41,7 @@ async fn get_settings(admin: Allowed<ManageSettings>) -> Data<Settings> {
 #[utoipa::path(patch, path = "/api/v1/admin/settings", request_body = SettingsPatch,
     responses((status = 200, body = Data<Settings>)))]
 async fn update_settings(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageSettings>,
     Valid(patch): Valid<SettingsPatch>,
 ) -> Answer<Settings> {
@@ -44,6 +53,6 @@ async fn update_settings(
 /// Signs nobody out: the old keys stay published until their last token has expired.
 #[utoipa::path(post, path = "/api/v1/admin/keys/rotate",
     responses((status = 200, body = Data<KeySet>)))]
-async fn rotate_keys(node: App, admin: Allowed<ManageSettings>) -> Answer<KeySet> {
+async fn rotate_keys(node: NodeState, admin: Allowed<ManageSettings>) -> Answer<KeySet> {
     Ok(signing_keys::rotate(&node, &admin).await?.into())
 }

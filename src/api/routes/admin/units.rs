@@ -1,8 +1,20 @@
 use crate::{
-    api::prelude::*,
-    services::policy::{
-        NameFilter,
-        units::{self, NewUnit, Unit, UnitPatch},
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{DryRun, NodeState, Query, Segment, Valid},
+    },
+    domain::{
+        Page, Paging, Result,
+        needs::{ManageUnits, ReadUnits},
+    },
+    services::{
+        grants::review::{Outcome, Preview},
+        policy::{
+            NameFilter,
+            units::{self, NewUnit, Unit, UnitPatch},
+        },
     },
 };
 
@@ -14,7 +26,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/admin/units", params(NameFilter, Paging),
     responses((status = 200, body = Page<Unit>)))]
 async fn list_units(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadUnits>,
     Query(filter): Query<NameFilter>,
     Query(paging): Query<Paging>,
@@ -27,7 +39,7 @@ async fn list_units(
     responses((status = 201, body = Data<Unit>),
         (status = 200, description = "A dry run", body = Data<Preview>)))]
 async fn create_unit(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUnits>,
     Query(DryRun { dry_run }): Query<DryRun>,
     Valid(input): Valid<NewUnit>,
@@ -39,7 +51,7 @@ async fn create_unit(
 #[utoipa::path(get, path = "/api/v1/admin/units/{id}",
     responses((status = 200, body = Data<Unit>)))]
 async fn get_unit(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadUnits>,
     Segment(reference): Segment<String>,
 ) -> Answer<Unit> {
@@ -50,7 +62,7 @@ async fn get_unit(
 #[utoipa::path(patch, path = "/api/v1/admin/units/{id}", params(DryRun), request_body = UnitPatch,
     responses((status = 200, body = Data<Outcome<Unit>>)))]
 async fn update_unit(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUnits>,
     Segment(reference): Segment<String>,
     Query(DryRun { dry_run }): Query<DryRun>,
@@ -63,7 +75,7 @@ async fn update_unit(
 #[utoipa::path(delete, path = "/api/v1/admin/units/{id}", params(DryRun),
     responses((status = 200, body = Done)))]
 async fn delete_unit(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUnits>,
     Segment(reference): Segment<String>,
     Query(DryRun { dry_run }): Query<DryRun>,

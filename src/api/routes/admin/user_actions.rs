@@ -1,9 +1,21 @@
 use crate::{
-    api::prelude::*,
-    services::users::{
-        erase,
-        lifecycle::{self, Suspension},
-        view::User,
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{DryRun, NodeState, Query, Segment, Valid},
+    },
+    domain::{
+        Result, UserId,
+        needs::{EraseUsers, ManageUsers, UnlockUsers},
+    },
+    services::{
+        grants::review::Outcome,
+        users::{
+            erase,
+            lifecycle::{self, Suspension},
+            view::User,
+        },
     },
 };
 
@@ -23,7 +35,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(post, path = "/api/v1/admin/users/{id}/suspend", request_body = Option<Suspension>,
     responses((status = 200, body = Data<User>)))]
 async fn suspend_user(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
     Valid(input): Valid<Suspension>,
@@ -35,7 +47,7 @@ async fn suspend_user(
 #[utoipa::path(post, path = "/api/v1/admin/users/{id}/resume",
     responses((status = 200, body = Data<User>)))]
 async fn resume_user(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
 ) -> Answer<User> {
@@ -46,7 +58,7 @@ async fn resume_user(
 #[utoipa::path(post, path = "/api/v1/admin/users/{id}/unlock",
     responses((status = 200, body = Data<User>)))]
 async fn unlock_user(
-    node: App,
+    node: NodeState,
     admin: Allowed<UnlockUsers>,
     Segment(id): Segment<UserId>,
 ) -> Answer<User> {
@@ -57,7 +69,7 @@ async fn unlock_user(
 #[utoipa::path(post, path = "/api/v1/admin/users/{id}/restore", params(DryRun),
     responses((status = 200, body = Data<Outcome<User>>)))]
 async fn restore_user(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
     Query(DryRun { dry_run }): Query<DryRun>,
@@ -69,7 +81,7 @@ async fn restore_user(
 #[utoipa::path(post, path = "/api/v1/admin/users/{id}/invite",
     responses((status = 200, body = Data<User>)))]
 async fn invite_user(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
 ) -> Answer<User> {
@@ -80,7 +92,7 @@ async fn invite_user(
 #[utoipa::path(post, path = "/api/v1/admin/users/{id}/mfa/reset",
     responses((status = 200, body = Data<User>)))]
 async fn reset_user_mfa(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
 ) -> Answer<User> {
@@ -93,7 +105,7 @@ async fn reset_user_mfa(
 #[utoipa::path(post, path = "/api/v1/admin/users/{id}/erase",
     responses((status = 200, body = Done)))]
 async fn erase_user(
-    node: App,
+    node: NodeState,
     admin: Allowed<EraseUsers>,
     Segment(id): Segment<UserId>,
 ) -> Result<Done> {

@@ -1,8 +1,24 @@
-use axum::body::Body;
+use std::sync::Arc;
+
+use axum::{
+    body::Body,
+    extract::State,
+    response::{IntoResponse, Response},
+};
+use utoipa::ToSchema;
 
 use crate::{
+    access::Allowed,
     adapters::sheets,
-    api::prelude::*,
+    api::{
+        answer::{Answer, Data, Done, download},
+        declare::{Routes, routes},
+        extract::{CsvFormat, NodeState, Parsed, Query, Segment, Valid, read_body},
+    },
+    domain::{
+        Page, Paging, Result, UserId,
+        needs::{ManageUsers, ReadUsers},
+    },
     services::{
         auth::tokens::Token,
         imports::staff::{self, ImportReport},
@@ -40,7 +56,7 @@ struct Workbook(());
 #[utoipa::path(get, path = "/api/v1/admin/users", params(UserFilter, Paging, CsvFormat),
     responses((status = 200, content((Page<User> = "application/json"), (String = "text/csv")))))]
 async fn list_users(
-    State(node): App,
+    State(node): NodeState,
     admin: Allowed<ReadUsers>,
     Query(filter): Query<UserFilter>,
     Query(paging): Query<Paging>,
@@ -64,7 +80,7 @@ async fn list_users(
         (Workbook = "application/octet-stream"))),
     responses((status = 200, body = Data<ImportReport>)))]
 async fn import_users(
-    State(node): App,
+    State(node): NodeState,
     admin: Allowed<ManageUsers>,
     Query(options): Query<staff::Options>,
     body: Body,
@@ -79,7 +95,7 @@ async fn import_users(
 #[utoipa::path(post, path = "/api/v1/admin/users", request_body = NewUser,
     responses((status = 201, body = Data<User>)))]
 async fn create_user(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUsers>,
     Parsed(input): Parsed<NewUser>,
 ) -> Answer<User> {
@@ -90,7 +106,7 @@ async fn create_user(
 #[utoipa::path(get, path = "/api/v1/admin/users/{id}",
     responses((status = 200, body = Data<User>)))]
 async fn get_user(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadUsers>,
     Segment(id): Segment<UserId>,
 ) -> Answer<User> {
@@ -101,7 +117,7 @@ async fn get_user(
 #[utoipa::path(patch, path = "/api/v1/admin/users/{id}", request_body = UserPatch,
     responses((status = 200, body = Data<User>)))]
 async fn update_user(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
     Valid(patch): Valid<UserPatch>,
@@ -115,7 +131,7 @@ async fn update_user(
 #[utoipa::path(delete, path = "/api/v1/admin/users/{id}",
     responses((status = 200, body = Data<User>)))]
 async fn delete_user(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
 ) -> Answer<User> {
@@ -126,7 +142,7 @@ async fn delete_user(
 #[utoipa::path(get, path = "/api/v1/admin/users/{id}/tokens", params(Paging),
     responses((status = 200, body = Page<Token>)))]
 async fn list_user_tokens(
-    node: App,
+    node: NodeState,
     admin: Allowed<ReadUsers>,
     Segment(id): Segment<UserId>,
     Query(paging): Query<Paging>,
@@ -138,7 +154,7 @@ async fn list_user_tokens(
 #[utoipa::path(delete, path = "/api/v1/admin/users/{id}/tokens",
     responses((status = 200, body = Done)))]
 async fn revoke_user_tokens(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
 ) -> Result<Done> {

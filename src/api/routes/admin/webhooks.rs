@@ -1,5 +1,11 @@
 use crate::{
-    api::prelude::*,
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{NodeState, Query, Segment, Valid},
+    },
+    domain::{DeliveryId, Page, Paging, Result, WebhookId, needs::ManageWebhooks},
     services::webhooks::{
         history::{self, Delivery, DeliveryFilter},
         manage::{self, NewWebhook, Webhook, WebhookPatch, WebhookWithSecret},
@@ -25,7 +31,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/admin/webhooks", params(Paging),
     responses((status = 200, body = Page<Webhook>)))]
 async fn list_webhooks(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Query(paging): Query<Paging>,
 ) -> Result<Page<Webhook>> {
@@ -38,7 +44,7 @@ async fn list_webhooks(
 #[utoipa::path(post, path = "/api/v1/admin/webhooks", request_body = NewWebhook,
     responses((status = 201, body = Data<WebhookWithSecret>)))]
 async fn create_webhook(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Valid(input): Valid<NewWebhook>,
 ) -> Answer<WebhookWithSecret> {
@@ -48,7 +54,11 @@ async fn create_webhook(
 /// Get a webhook
 #[utoipa::path(get, path = "/api/v1/admin/webhooks/{id}",
     responses((status = 200, body = Data<Webhook>)))]
-async fn get_webhook(node: App, admin: Admin, Segment(id): Segment<WebhookId>) -> Answer<Webhook> {
+async fn get_webhook(
+    node: NodeState,
+    admin: Admin,
+    Segment(id): Segment<WebhookId>,
+) -> Answer<Webhook> {
     Ok(manage::get(&node, &admin, id).await?.into())
 }
 
@@ -56,7 +66,7 @@ async fn get_webhook(node: App, admin: Admin, Segment(id): Segment<WebhookId>) -
 #[utoipa::path(patch, path = "/api/v1/admin/webhooks/{id}", request_body = WebhookPatch,
     responses((status = 200, body = Data<Webhook>)))]
 async fn update_webhook(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Segment(id): Segment<WebhookId>,
     Valid(patch): Valid<WebhookPatch>,
@@ -67,7 +77,11 @@ async fn update_webhook(
 /// Delete a webhook with its deliveries
 #[utoipa::path(delete, path = "/api/v1/admin/webhooks/{id}",
     responses((status = 200, body = Done)))]
-async fn delete_webhook(node: App, admin: Admin, Segment(id): Segment<WebhookId>) -> Result<Done> {
+async fn delete_webhook(
+    node: NodeState,
+    admin: Admin,
+    Segment(id): Segment<WebhookId>,
+) -> Result<Done> {
     manage::delete(&node, &admin, id).await.map(|()| Done::saying("Webhook deleted"))
 }
 
@@ -77,7 +91,7 @@ async fn delete_webhook(node: App, admin: Admin, Segment(id): Segment<WebhookId>
 #[utoipa::path(post, path = "/api/v1/admin/webhooks/{id}/secret",
     responses((status = 200, body = Data<WebhookWithSecret>)))]
 async fn rotate_webhook_secret(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Segment(id): Segment<WebhookId>,
 ) -> Answer<WebhookWithSecret> {
@@ -88,7 +102,7 @@ async fn rotate_webhook_secret(
 #[utoipa::path(get, path = "/api/v1/admin/webhooks/{id}/deliveries", params(DeliveryFilter, Paging),
     responses((status = 200, body = Page<Delivery>)))]
 async fn list_deliveries(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Segment(id): Segment<WebhookId>,
     Query(filter): Query<DeliveryFilter>,
@@ -101,7 +115,7 @@ async fn list_deliveries(
 #[utoipa::path(post, path = "/api/v1/admin/webhooks/{id}/deliveries/{delivery}/resend",
     responses((status = 200, body = Data<Delivery>)))]
 async fn resend_delivery(
-    node: App,
+    node: NodeState,
     admin: Admin,
     Segment(ids): Segment<(WebhookId, DeliveryId)>,
 ) -> Answer<Delivery> {

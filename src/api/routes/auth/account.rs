@@ -1,10 +1,22 @@
-use axum::{body::Bytes, http::StatusCode};
+use axum::{
+    body::Bytes,
+    http::StatusCode,
+    response::{IntoResponse, Response},
+};
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
 
 use crate::{
-    api::prelude::*,
-    domain::event::Event,
+    access::Owner,
+    api::{
+        answer::{Answer, Data, Done, json_as_is},
+        declare::{Routes, routes},
+        extract::{NodeState, Query, Unverified, Valid, Visit},
+    },
+    domain::{Page, Paging, Result, event::Event, text},
     services::{
-        audit,
+        Guest, audit,
         auth::{
             email::{self, LinkToken},
             profile::{self, ProfilePatch},
@@ -27,7 +39,7 @@ struct Resend {
 
 /// The signed-in user
 #[utoipa::path(get, path = "/api/v1/auth/me", responses((status = 200, body = Data<User>)))]
-async fn get_me(node: App, Unverified(caller): Unverified) -> Result<Response> {
+async fn get_me(node: NodeState, Unverified(caller): Unverified) -> Result<Response> {
     let Some(session) = caller.session() else {
         return Ok(Data::from(User::of_caller(&node, &caller).await?).into_response());
     };
@@ -37,7 +49,7 @@ async fn get_me(node: App, Unverified(caller): Unverified) -> Result<Response> {
 
 /// The same as `/api/v1/auth/me`
 #[utoipa::path(get, path = "/api/v1/me", responses((status = 200, body = Data<User>)))]
-async fn get_me_short(node: App, caller: Unverified) -> Result<Response> {
+async fn get_me_short(node: NodeState, caller: Unverified) -> Result<Response> {
     get_me(node, caller).await
 }
 
@@ -45,7 +57,7 @@ async fn get_me_short(node: App, caller: Unverified) -> Result<Response> {
 #[utoipa::path(patch, path = "/api/v1/auth/me", request_body = ProfilePatch,
     responses((status = 200, body = Data<User>)))]
 async fn update_me(
-    node: App,
+    node: NodeState,
     Unverified(caller): Unverified,
     patch: Result<Valid<ProfilePatch>>,
 ) -> Answer<User> {
@@ -55,7 +67,11 @@ async fn update_me(
 /// Verify an email address with the link's token
 #[utoipa::path(post, path = "/api/v1/auth/email/verify", security(()), request_body = LinkToken,
     responses((status = 200, body = Done)))]
-async fn verify_email(node: App, guest: Guest, Valid(input): Valid<LinkToken>) -> Result<Done> {
+async fn verify_email(
+    node: NodeState,
+    guest: Guest,
+    Valid(input): Valid<LinkToken>,
+) -> Result<Done> {
     email::verify(&node, &guest, &input.token).await?;
     Ok(Done::saying("Email verified successfully"))
 }
@@ -67,7 +83,7 @@ async fn verify_email(node: App, guest: Guest, Valid(input): Valid<LinkToken>) -
     security((), ("bearer" = []), ("cookie" = [])),
     request_body = Option<Resend>, responses((status = 200, body = Done)))]
 async fn resend_verification(
-    node: App,
+    node: NodeState,
     visit: Visit,
     caller: Result<Unverified>,
     Valid(input): Valid<Resend>,
@@ -91,7 +107,7 @@ async fn resend_verification(
 #[utoipa::path(get, path = "/api/v1/auth/history", params(Paging),
     responses((status = 200, body = Page<Event>)))]
 async fn list_own_sign_ins(
-    node: App,
+    node: NodeState,
     owner: Owner,
     Query(paging): Query<Paging>,
 ) -> Result<Page<Event>> {

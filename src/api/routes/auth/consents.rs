@@ -1,5 +1,15 @@
+use serde::Deserialize;
+use utoipa::IntoParams;
+use validator::Validate;
+
 use crate::{
-    api::prelude::*,
+    access::Owner,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{NodeState, Query, Segment, Valid},
+    },
+    domain::{ClientId, Page, Paging, Result},
     services::oauth::{
         authorize::{self, ConsentAnswer, ConsentQuestion, Onward},
         consents::{self, Consent},
@@ -21,7 +31,7 @@ struct Asking {
 #[utoipa::path(get, path = "/api/v1/auth/consents", params(Paging),
     responses((status = 200, body = Page<Consent>)))]
 async fn list_consents(
-    node: App,
+    node: NodeState,
     owner: Owner,
     Query(paging): Query<Paging>,
 ) -> Result<Page<Consent>> {
@@ -32,7 +42,7 @@ async fn list_consents(
 #[utoipa::path(get, path = "/api/v1/auth/consents/question", params(Asking),
     responses((status = 200, body = Data<ConsentQuestion>)))]
 async fn get_consent_question(
-    node: App,
+    node: NodeState,
     owner: Owner,
     Query(asking): Query<Asking>,
 ) -> Answer<ConsentQuestion> {
@@ -43,7 +53,7 @@ async fn get_consent_question(
 #[utoipa::path(post, path = "/api/v1/auth/consents", request_body = ConsentAnswer,
     responses((status = 200, body = Data<Onward>)))]
 async fn answer_consent(
-    node: App,
+    node: NodeState,
     owner: Owner,
     Valid(answer): Valid<ConsentAnswer>,
 ) -> Answer<Onward> {
@@ -54,7 +64,7 @@ async fn answer_consent(
 #[utoipa::path(delete, path = "/api/v1/auth/consents/{client_id}",
     responses((status = 200, body = Done)))]
 async fn withdraw_consent(
-    node: App,
+    node: NodeState,
     owner: Owner,
     Segment(client): Segment<ClientId>,
 ) -> Result<Done> {

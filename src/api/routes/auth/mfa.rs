@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use axum::{
     extract::FromRequestParts,
     http::{HeaderMap, request::Parts},
@@ -5,12 +7,22 @@ use axum::{
 
 use super::sign_in::welcome;
 use crate::{
-    api::{cors, prelude::*},
-    services::auth::{
-        challenge::{self, ChallengeAnswer, Pending},
-        mfa::{self, Enrollee, RecoveryCodes, TotpCode, TotpEnrolment},
-        recent::Confirmation,
-        sign_in::SignedIn,
+    access::Owner,
+    api::{
+        answer::{Answer, Data, Done},
+        cors,
+        declare::{Routes, routes},
+        extract::{NodeState, Valid, Visit, bearer},
+    },
+    domain::{Error, Result},
+    services::{
+        Node,
+        auth::{
+            challenge::{self, ChallengeAnswer, Pending},
+            mfa::{self, Enrollee, RecoveryCodes, TotpCode, TotpEnrolment},
+            recent::Confirmation,
+            sign_in::SignedIn,
+        },
     },
 };
 
@@ -48,7 +60,7 @@ fn resume(node: &Node, visit: &Visit, headers: &HeaderMap, pending: Pending) -> 
 #[utoipa::path(post, path = "/api/v1/auth/mfa/totp", request_body = Option<Confirmation>,
     responses((status = 200, body = Data<TotpEnrolment>)))]
 async fn begin_totp(
-    node: App,
+    node: NodeState,
     enrollee: Enrollee,
     Valid(input): Valid<Confirmation>,
 ) -> Answer<TotpEnrolment> {
@@ -61,7 +73,7 @@ async fn begin_totp(
 #[utoipa::path(post, path = "/api/v1/auth/mfa/totp/confirm", request_body = TotpCode,
     responses((status = 200, body = Data<RecoveryCodes>)))]
 async fn confirm_totp(
-    node: App,
+    node: NodeState,
     visit: Visit,
     enrollee: Enrollee,
     Valid(input): Valid<TotpCode>,
@@ -74,7 +86,11 @@ async fn confirm_totp(
 /// Turn the second factor off
 #[utoipa::path(delete, path = "/api/v1/auth/mfa/totp", request_body = Option<Confirmation>,
     responses((status = 200, body = Done)))]
-async fn disable_totp(node: App, owner: Owner, Valid(input): Valid<Confirmation>) -> Result<Done> {
+async fn disable_totp(
+    node: NodeState,
+    owner: Owner,
+    Valid(input): Valid<Confirmation>,
+) -> Result<Done> {
     mfa::disable(&node, &owner, input.current_password.as_ref()).await?;
     Ok(Done::saying("Second factor turned off"))
 }
@@ -83,7 +99,7 @@ async fn disable_totp(node: App, owner: Owner, Valid(input): Valid<Confirmation>
 #[utoipa::path(post, path = "/api/v1/auth/mfa/recovery-codes", request_body = Option<Confirmation>,
     responses((status = 200, body = Data<RecoveryCodes>)))]
 async fn renew_recovery_codes(
-    node: App,
+    node: NodeState,
     owner: Owner,
     Valid(input): Valid<Confirmation>,
 ) -> Answer<RecoveryCodes> {
@@ -94,7 +110,7 @@ async fn renew_recovery_codes(
 #[utoipa::path(post, path = "/api/v1/auth/mfa/verify", security(()), request_body = ChallengeAnswer,
     responses((status = 200, body = Data<SignedIn>)))]
 async fn verify_mfa(
-    node: App,
+    node: NodeState,
     visit: Visit,
     headers: HeaderMap,
     Valid(input): Valid<ChallengeAnswer>,

@@ -6,7 +6,7 @@ mod providers;
 mod sign_in;
 mod tokens;
 
-use crate::api::prelude::*;
+use crate::api::declare::Routes;
 
 pub fn routes() -> Routes {
     sign_in::routes()

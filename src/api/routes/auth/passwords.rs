@@ -1,9 +1,18 @@
 use crate::{
-    api::prelude::*,
-    services::auth::{
-        password_change::{self, PasswordChange},
-        password_reset::{self, EmailAddress, PasswordReset},
-        passwords::{self, Assessment, Candidate},
+    access::Owner,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{NodeState, Valid},
+    },
+    domain::Result,
+    services::{
+        Guest,
+        auth::{
+            password_change::{self, PasswordChange},
+            password_reset::{self, EmailAddress, PasswordReset},
+            passwords::{self, Assessment, Candidate},
+        },
     },
 };
 
@@ -18,7 +27,7 @@ pub fn routes() -> Routes {
     security(()), request_body = EmailAddress,
     responses((status = 200, body = Done)))]
 async fn forgot_password(
-    node: App,
+    node: NodeState,
     guest: Guest,
     Valid(input): Valid<EmailAddress>,
 ) -> Result<Done> {
@@ -33,7 +42,7 @@ async fn forgot_password(
     security(()), request_body = PasswordReset,
     responses((status = 200, body = Done)))]
 async fn reset_password(
-    node: App,
+    node: NodeState,
     guest: Guest,
     Valid(input): Valid<PasswordReset>,
 ) -> Result<Done> {
@@ -47,7 +56,7 @@ async fn reset_password(
 #[utoipa::path(post, path = "/api/v1/auth/password/change", request_body = PasswordChange,
     responses((status = 200, body = Done)))]
 async fn change_password(
-    node: App,
+    node: NodeState,
     owner: Owner,
     Valid(input): Valid<PasswordChange>,
 ) -> Result<Done> {
@@ -59,7 +68,7 @@ async fn change_password(
 #[utoipa::path(post, path = "/api/v1/auth/password/check", security(()), request_body = Candidate,
     responses((status = 200, body = Data<Assessment>)))]
 async fn assess_password(
-    node: App,
+    node: NodeState,
     guest: Guest,
     Valid(input): Valid<Candidate>,
 ) -> Answer<Assessment> {

@@ -1,11 +1,19 @@
 use axum::{
     http::{HeaderMap, Uri},
-    response::Redirect,
+    response::{IntoResponse, Redirect, Response},
 };
 
 use crate::{
-    api::{cookie, prelude::*},
+    access::Owner,
+    api::{
+        answer::{Answer, Data, Done},
+        cookie,
+        declare::{Routes, routes},
+        extract::{NodeState, Query, Segment, Valid, Visit},
+    },
+    domain::{IdentityId, Page, Paging, Result},
     services::{
+        Guest,
         oauth::{Params, authorize::Onward},
         providers::{
             flow::{self, LinkRequest, Start},
@@ -30,7 +38,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/auth/providers/{provider}/start", security(()), params(Start),
     responses((status = 303, description = "To the provider")))]
 async fn start_provider_sign_in(
-    node: App,
+    node: NodeState,
     visit: Visit,
     guest: Guest,
     Segment(provider): Segment<String>,
@@ -47,7 +55,7 @@ async fn start_provider_sign_in(
 #[utoipa::path(get, path = "/api/v1/auth/providers/{provider}/callback", security(()),
     responses((status = 303, description = "To the page first asked for, or to the sign-in page")))]
 async fn finish_provider_sign_in(
-    node: App,
+    node: NodeState,
     visit: Visit,
     guest: Guest,
     Segment(provider): Segment<String>,
@@ -67,7 +75,7 @@ async fn finish_provider_sign_in(
 #[utoipa::path(get, path = "/api/v1/auth/identities", params(Paging),
     responses((status = 200, body = Page<LinkedAccount>)))]
 async fn list_linked_accounts(
-    node: App,
+    node: NodeState,
     owner: Owner,
     Query(paging): Query<Paging>,
 ) -> Result<Page<LinkedAccount>> {
@@ -80,7 +88,7 @@ async fn list_linked_accounts(
 #[utoipa::path(post, path = "/api/v1/auth/identities", request_body = LinkRequest,
     responses((status = 200, body = Data<Onward>)))]
 async fn link_account(
-    node: App,
+    node: NodeState,
     visit: Visit,
     owner: Owner,
     Valid(request): Valid<LinkRequest>,
@@ -93,6 +101,10 @@ async fn link_account(
 /// Remove a linked account
 #[utoipa::path(delete, path = "/api/v1/auth/identities/{id}",
     responses((status = 200, body = Done)))]
-async fn unlink_account(node: App, owner: Owner, Segment(id): Segment<IdentityId>) -> Result<Done> {
+async fn unlink_account(
+    node: NodeState,
+    owner: Owner,
+    Segment(id): Segment<IdentityId>,
+) -> Result<Done> {
     identities::unlink(&node, &owner, id).await.map(|()| Done::saying("Account unlinked"))
 }

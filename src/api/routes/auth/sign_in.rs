@@ -1,8 +1,15 @@
 use axum::http::HeaderMap;
 
 use crate::{
-    api::{cookie, cors, prelude::*},
+    api::{
+        answer::{Answer, Data, Done},
+        cookie, cors,
+        declare::{Routes, routes},
+        extract::{NodeState, Parsed, Unverified, Valid, Visit},
+    },
+    domain::Result,
     services::{
+        Guest, Node,
         auth::{
             invitations::{self, Acceptance},
             register::{self, Registration},
@@ -21,7 +28,7 @@ pub fn routes() -> Routes {
 /// What a sign-in page needs to know of the tenant
 #[utoipa::path(get, path = "/api/v1/auth/tenant", security(()),
     responses((status = 200, body = Data<Entrance>)))]
-async fn get_entrance(node: App, guest: Guest) -> Answer<Entrance> {
+async fn get_entrance(node: NodeState, guest: Guest) -> Answer<Entrance> {
     Ok(view::entrance(&node, &guest.tenant).await?.into())
 }
 
@@ -32,7 +39,7 @@ async fn get_entrance(node: App, guest: Guest) -> Answer<Entrance> {
 #[utoipa::path(post, path = "/api/v1/auth/register", security(()), request_body = Registration,
     responses((status = 201, body = Data<SignedIn>)))]
 async fn register(
-    node: App,
+    node: NodeState,
     visit: Visit,
     guest: Guest,
     headers: HeaderMap,
@@ -56,7 +63,7 @@ async fn register(
 #[utoipa::path(post, path = "/api/v1/auth/login", security(()), request_body = SignIn,
     responses((status = 200, body = Data<SignedIn>)))]
 async fn login(
-    node: App,
+    node: NodeState,
     visit: Visit,
     guest: Guest,
     headers: HeaderMap,
@@ -71,7 +78,7 @@ async fn login(
 
 /// Sign out: ends this credential only
 #[utoipa::path(post, path = "/api/v1/auth/logout", responses((status = 200, body = Done)))]
-async fn logout(node: App, visit: Visit, Unverified(caller): Unverified) -> Result<Done> {
+async fn logout(node: NodeState, visit: Visit, Unverified(caller): Unverified) -> Result<Done> {
     session::log_out(&node, &caller).await?;
     if caller.require_session()?.credential.row.kind == CredentialKind::Session {
         visit.set_cookie(cookie::clear(&node));
@@ -81,7 +88,7 @@ async fn logout(node: App, visit: Visit, Unverified(caller): Unverified) -> Resu
 
 /// Sign out: the same as `POST`
 #[utoipa::path(delete, path = "/api/v1/auth/logout", responses((status = 200, body = Done)))]
-async fn logout_by_delete(node: App, visit: Visit, caller: Unverified) -> Result<Done> {
+async fn logout_by_delete(node: NodeState, visit: Visit, caller: Unverified) -> Result<Done> {
     logout(node, visit, caller).await
 }
 
@@ -90,7 +97,11 @@ async fn logout_by_delete(node: App, visit: Visit, caller: Unverified) -> Result
 /// Of calls that race, one wins. A sign-in token gets a fresh lifetime; any other keeps its expiry.
 #[utoipa::path(post, path = "/api/v1/auth/refresh",
     responses((status = 200, body = Data<NewCredential>)))]
-async fn refresh(node: App, visit: Visit, Unverified(caller): Unverified) -> Answer<NewCredential> {
+async fn refresh(
+    node: NodeState,
+    visit: Visit,
+    Unverified(caller): Unverified,
+) -> Answer<NewCredential> {
     let credential = session::refresh(&node, &caller).await?;
     visit.hand_over(&node, &credential);
     Ok(Data::from(credential).saying("Token refreshed successfully"))
@@ -101,7 +112,7 @@ async fn refresh(node: App, visit: Visit, Unverified(caller): Unverified) -> Ans
     security(()), request_body = Acceptance,
     responses((status = 200, body = Data<SignedIn>)))]
 async fn accept_invitation(
-    node: App,
+    node: NodeState,
     visit: Visit,
     guest: Guest,
     headers: HeaderMap,

@@ -1,5 +1,11 @@
 use crate::{
-    api::prelude::*,
+    access::Owner,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{NodeState, Query, Segment, Valid},
+    },
+    domain::{Page, Paging, Result},
     services::auth::tokens::{self, CreatedToken, NewToken, Token},
 };
 
@@ -10,7 +16,11 @@ pub fn routes() -> Routes {
 /// My devices and personal tokens, newest first
 #[utoipa::path(get, path = "/api/v1/auth/tokens", params(Paging),
     responses((status = 200, body = Page<Token>)))]
-async fn list_tokens(node: App, owner: Owner, Query(paging): Query<Paging>) -> Result<Page<Token>> {
+async fn list_tokens(
+    node: NodeState,
+    owner: Owner,
+    Query(paging): Query<Paging>,
+) -> Result<Page<Token>> {
     tokens::own(&node, &owner, &paging).await
 }
 
@@ -18,7 +28,7 @@ async fn list_tokens(node: App, owner: Owner, Query(paging): Query<Paging>) -> R
 #[utoipa::path(post, path = "/api/v1/auth/tokens", request_body = NewToken,
     responses((status = 201, body = Data<CreatedToken>)))]
 async fn create_token(
-    node: App,
+    node: NodeState,
     owner: Owner,
     Valid(input): Valid<NewToken>,
 ) -> Answer<CreatedToken> {
@@ -27,12 +37,12 @@ async fn create_token(
 
 /// End all my credentials, this one too
 #[utoipa::path(delete, path = "/api/v1/auth/tokens/all", responses((status = 200, body = Done)))]
-async fn revoke_all_tokens(node: App, owner: Owner) -> Result<Done> {
+async fn revoke_all_tokens(node: NodeState, owner: Owner) -> Result<Done> {
     tokens::revoke_all(&node, &owner).await.map(|()| Done::saying("All tokens revoked"))
 }
 
 /// End one of my credentials
 #[utoipa::path(delete, path = "/api/v1/auth/tokens/{id}", responses((status = 200, body = Done)))]
-async fn revoke_token(node: App, owner: Owner, Segment(id): Segment<i64>) -> Result<Done> {
+async fn revoke_token(node: NodeState, owner: Owner, Segment(id): Segment<i64>) -> Result<Done> {
     tokens::revoke(&node, &owner, id).await.map(|()| Done::saying("Token revoked"))
 }

@@ -1,9 +1,20 @@
 //! The endpoints that a client calls itself. None of them looks at a cookie.
 
-use axum::http::{HeaderMap, StatusCode};
+use axum::{
+    Json,
+    http::{HeaderMap, StatusCode},
+    response::Response,
+};
+use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::{
-    api::prelude::*,
+    api::{
+        answer::json,
+        declare::{Routes, routes},
+        extract::{ClientCall, NodeState, Visit, bearer},
+    },
+    domain::{Code, Result},
     services::{
         auth::authenticate::{Presented, authenticate},
         oauth::{
@@ -47,7 +58,7 @@ struct TokenNamed {
 #[utoipa::path(post, path = "/oauth/token", security(("client" = [])),
     request_body(content = TokenRequest, content_type = "application/x-www-form-urlencoded"),
     responses((status = 200, body = Tokens)))]
-async fn oauth_token(node: App, ClientCall(client, params): ClientCall) -> Result<Response> {
+async fn oauth_token(node: NodeState, ClientCall(client, params): ClientCall) -> Result<Response> {
     Ok(json(StatusCode::OK, &exchange::token(&node, client, &params).await?))
 }
 
@@ -57,7 +68,10 @@ async fn oauth_token(node: App, ClientCall(client, params): ClientCall) -> Resul
 #[utoipa::path(post, path = "/oauth/introspect", security(("client" = [])),
     request_body(content = TokenNamed, content_type = "application/x-www-form-urlencoded"),
     responses((status = 200, body = Introspection)))]
-async fn oauth_introspect(node: App, ClientCall(client, params): ClientCall) -> Result<Response> {
+async fn oauth_introspect(
+    node: NodeState,
+    ClientCall(client, params): ClientCall,
+) -> Result<Response> {
     Ok(json(StatusCode::OK, &introspection::introspect(&node, &client, &params).await?))
 }
 
@@ -67,14 +81,14 @@ async fn oauth_introspect(node: App, ClientCall(client, params): ClientCall) -> 
 #[utoipa::path(post, path = "/oauth/revoke", security(("client" = [])),
     request_body(content = TokenNamed, content_type = "application/x-www-form-urlencoded"),
     responses((status = 200, description = "The token is not live any more")))]
-async fn oauth_revoke(node: App, ClientCall(client, params): ClientCall) -> Result<()> {
+async fn oauth_revoke(node: NodeState, ClientCall(client, params): ClientCall) -> Result<()> {
     revocation::revoke(&node, &client, &params).await
 }
 
 /// UserInfo endpoint
 #[utoipa::path(get, path = "/oauth/userinfo", security(("bearer" = [])),
     responses((status = 200, body = Claims)))]
-async fn oauth_userinfo(node: App, visit: Visit, headers: HeaderMap) -> Result<Json<Claims>> {
+async fn oauth_userinfo(node: NodeState, visit: Visit, headers: HeaderMap) -> Result<Json<Claims>> {
     let token = Presented::Bearer(bearer(&headers).ok_or(Code::Unauthenticated)?);
     let known = authenticate(&node, visit.named(), visit.client(), token).await?;
     userinfo::of_caller(&known.caller).map(Json)
@@ -84,7 +98,7 @@ async fn oauth_userinfo(node: App, visit: Visit, headers: HeaderMap) -> Result<J
 #[utoipa::path(post, path = "/oauth/userinfo", security(("bearer" = [])),
     responses((status = 200, body = Claims)))]
 async fn oauth_userinfo_by_post(
-    node: App,
+    node: NodeState,
     visit: Visit,
     headers: HeaderMap,
 ) -> Result<Json<Claims>> {

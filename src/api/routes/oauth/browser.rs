@@ -2,12 +2,22 @@
 
 use axum::{
     http::{HeaderMap, StatusCode, Uri, header},
-    response::{Html, Redirect},
+    response::{Html, IntoResponse, Redirect, Response},
 };
+use serde::Serialize;
+use utoipa::{IntoParams, ToSchema};
 
 use crate::{
-    api::{cookie, prelude::*},
-    services::oauth::{Params, authorize, logout},
+    api::{
+        cookie,
+        declare::{Routes, routes},
+        extract::{Form, NodeState, Visit, Visitor},
+    },
+    domain::{Code, Result},
+    services::{
+        Guest, Node,
+        oauth::{Params, authorize, logout},
+    },
 };
 
 pub fn routes() -> Routes {
@@ -54,7 +64,7 @@ struct LogoutRequest {
 #[utoipa::path(get, path = "/oauth/authorize", security(()), params(AuthorizationRequest),
     responses((status = 303, description = "To the sign-in page, the consent page or the client")))]
 async fn oauth_authorize(
-    node: App,
+    node: NodeState,
     guest: Guest,
     Visitor(caller): Visitor,
     uri: Uri,
@@ -67,7 +77,11 @@ async fn oauth_authorize(
 #[utoipa::path(post, path = "/oauth/authorize", security(()),
     request_body(content = AuthorizationRequest, content_type = "application/x-www-form-urlencoded"),
     responses((status = 303, description = "To the same request as GET")))]
-async fn oauth_authorize_by_form(node: App, visit: Visit, Form(params): Form) -> Result<Redirect> {
+async fn oauth_authorize_by_form(
+    node: NodeState,
+    visit: Visit,
+    Form(params): Form,
+) -> Result<Redirect> {
     as_get(&node, &visit, "authorize", &params).await
 }
 
@@ -77,7 +91,7 @@ async fn oauth_authorize_by_form(node: App, visit: Visit, Form(params): Form) ->
 #[utoipa::path(get, path = "/oauth/logout", security(()), params(LogoutRequest),
     responses((status = 303, description = "To the client, or to a page that asks the user")))]
 async fn oauth_logout(
-    node: App,
+    node: NodeState,
     visit: Visit,
     guest: Guest,
     Visitor(caller): Visitor,
@@ -95,7 +109,11 @@ async fn oauth_logout(
 #[utoipa::path(post, path = "/oauth/logout", security(()),
     request_body(content = LogoutRequest, content_type = "application/x-www-form-urlencoded"),
     responses((status = 303, description = "To the same request as GET")))]
-async fn oauth_logout_by_form(node: App, visit: Visit, Form(params): Form) -> Result<Redirect> {
+async fn oauth_logout_by_form(
+    node: NodeState,
+    visit: Visit,
+    Form(params): Form,
+) -> Result<Redirect> {
     as_get(&node, &visit, "logout", &params).await
 }
 

@@ -4,7 +4,7 @@
 mod back_channel;
 mod browser;
 
-use crate::api::prelude::*;
+use crate::api::declare::Routes;
 
 pub fn routes() -> Routes {
     browser::routes().merge(back_channel::routes())

@@ -1,8 +1,17 @@
 use crate::{
-    api::prelude::*,
-    services::policy::{
-        Author, NameFilter,
-        permissions::{self, NewPermission, Permission, PermissionPatch},
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{NodeState, Query, Segment, Valid},
+    },
+    domain::{Page, Paging, Result, needs::ManageCatalogue},
+    services::{
+        grants::review::Outcome,
+        policy::{
+            Author, NameFilter,
+            permissions::{self, NewPermission, Permission, PermissionPatch},
+        },
     },
 };
 
@@ -19,7 +28,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/platform/permissions", params(NameFilter, Paging),
     responses((status = 200, body = Page<Permission>)))]
 async fn list_shared_permissions(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Query(filter): Query<NameFilter>,
     Query(paging): Query<Paging>,
@@ -31,7 +40,7 @@ async fn list_shared_permissions(
 #[utoipa::path(post, path = "/api/v1/platform/permissions", request_body = NewPermission,
     responses((status = 201, body = Data<Permission>)))]
 async fn create_shared_permission(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Valid(input): Valid<NewPermission>,
 ) -> Answer<Outcome<Permission>> {
@@ -42,7 +51,7 @@ async fn create_shared_permission(
 #[utoipa::path(patch, path = "/api/v1/platform/permissions/{id}", request_body = PermissionPatch,
     responses((status = 200, body = Data<Permission>)))]
 async fn update_shared_permission(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Segment(reference): Segment<String>,
     Valid(patch): Valid<PermissionPatch>,
@@ -56,7 +65,7 @@ async fn update_shared_permission(
 #[utoipa::path(delete, path = "/api/v1/platform/permissions/{id}",
     responses((status = 200, body = Done)))]
 async fn delete_shared_permission(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Segment(reference): Segment<String>,
 ) -> Result<Done> {

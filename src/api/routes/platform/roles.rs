@@ -1,8 +1,17 @@
 use crate::{
-    api::prelude::*,
-    services::policy::{
-        Author, NameFilter,
-        roles::{self, NewRole, PermissionNames, Role, RoleEdit, RolePatch},
+    access::Allowed,
+    api::{
+        answer::{Answer, Data, Done},
+        declare::{Routes, routes},
+        extract::{NodeState, Query, Segment, Valid},
+    },
+    domain::{Page, Paging, Result, needs::ManageCatalogue},
+    services::{
+        grants::review::Outcome,
+        policy::{
+            Author, NameFilter,
+            roles::{self, NewRole, PermissionNames, Role, RoleEdit, RolePatch},
+        },
     },
 };
 
@@ -22,7 +31,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/platform/roles", params(NameFilter, Paging),
     responses((status = 200, body = Page<Role>)))]
 async fn list_shared_roles(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Query(filter): Query<NameFilter>,
     Query(paging): Query<Paging>,
@@ -34,7 +43,7 @@ async fn list_shared_roles(
 #[utoipa::path(post, path = "/api/v1/platform/roles", request_body = NewRole,
     responses((status = 201, body = Data<Role>)))]
 async fn create_shared_role(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Valid(input): Valid<NewRole>,
 ) -> Answer<Outcome<Role>> {
@@ -45,7 +54,7 @@ async fn create_shared_role(
 #[utoipa::path(get, path = "/api/v1/platform/roles/{id}",
     responses((status = 200, body = Data<Role>)))]
 async fn get_shared_role(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Segment(reference): Segment<String>,
 ) -> Answer<Role> {
@@ -56,7 +65,7 @@ async fn get_shared_role(
 #[utoipa::path(patch, path = "/api/v1/platform/roles/{id}", request_body = RolePatch,
     responses((status = 200, body = Data<Role>)))]
 async fn update_shared_role(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Segment(reference): Segment<String>,
     Valid(patch): Valid<RolePatch>,
@@ -70,7 +79,7 @@ async fn update_shared_role(
 #[utoipa::path(delete, path = "/api/v1/platform/roles/{id}",
     responses((status = 200, body = Done)))]
 async fn delete_shared_role(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Segment(reference): Segment<String>,
 ) -> Result<Done> {
@@ -85,7 +94,7 @@ async fn delete_shared_role(
     request_body = PermissionNames,
     responses((status = 200, body = Data<Role>)))]
 async fn add_shared_role_permissions(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Segment(reference): Segment<String>,
     Valid(names): Valid<PermissionNames>,
@@ -99,7 +108,7 @@ async fn add_shared_role_permissions(
 #[utoipa::path(delete, path = "/api/v1/platform/roles/{id}/permissions/{name}",
     responses((status = 200, body = Data<Role>)))]
 async fn remove_shared_role_permission(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageCatalogue>,
     Segment((reference, name)): Segment<(String, String)>,
 ) -> Answer<Outcome<Role>> {

@@ -1,5 +1,11 @@
 use crate::{
-    api::prelude::*,
+    access::Allowed,
+    api::{
+        answer::{Answer, Data},
+        declare::{Routes, routes},
+        extract::{NodeState, Parsed, Query, Segment, Valid},
+    },
+    domain::{Page, Paging, Result, needs::ManageTenants},
     services::tenants::{
         create::{self, NewTenant},
         lifecycle::{self, TenantPatch},
@@ -23,7 +29,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/platform/tenants", params(TenantFilter, Paging),
     responses((status = 200, body = Page<TenantView>)))]
 async fn list_tenants(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageTenants>,
     Query(filter): Query<TenantFilter>,
     Query(paging): Query<Paging>,
@@ -35,7 +41,7 @@ async fn list_tenants(
 #[utoipa::path(post, path = "/api/v1/platform/tenants", request_body = NewTenant,
     responses((status = 201, body = Data<TenantView>)))]
 async fn create_tenant(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageTenants>,
     Parsed(input): Parsed<NewTenant>,
 ) -> Answer<TenantView> {
@@ -46,7 +52,7 @@ async fn create_tenant(
 #[utoipa::path(get, path = "/api/v1/platform/tenants/{id}",
     responses((status = 200, body = Data<TenantView>)))]
 async fn get_tenant(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageTenants>,
     Segment(reference): Segment<String>,
 ) -> Answer<TenantView> {
@@ -57,7 +63,7 @@ async fn get_tenant(
 #[utoipa::path(patch, path = "/api/v1/platform/tenants/{id}", request_body = TenantPatch,
     responses((status = 200, body = Data<TenantView>)))]
 async fn update_tenant(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageTenants>,
     Segment(reference): Segment<String>,
     Valid(patch): Valid<TenantPatch>,
@@ -71,7 +77,7 @@ async fn update_tenant(
 #[utoipa::path(delete, path = "/api/v1/platform/tenants/{id}",
     responses((status = 200, body = Data<TenantView>)))]
 async fn delete_tenant(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageTenants>,
     Segment(reference): Segment<String>,
 ) -> Answer<TenantView> {
@@ -82,7 +88,7 @@ async fn delete_tenant(
 #[utoipa::path(post, path = "/api/v1/platform/tenants/{id}/suspend",
     responses((status = 200, body = Data<TenantView>)))]
 async fn suspend_tenant(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageTenants>,
     Segment(reference): Segment<String>,
 ) -> Answer<TenantView> {
@@ -93,7 +99,7 @@ async fn suspend_tenant(
 #[utoipa::path(post, path = "/api/v1/platform/tenants/{id}/resume",
     responses((status = 200, body = Data<TenantView>)))]
 async fn resume_tenant(
-    node: App,
+    node: NodeState,
     admin: Allowed<ManageTenants>,
     Segment(reference): Segment<String>,
 ) -> Answer<TenantView> {

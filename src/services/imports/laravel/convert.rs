@@ -8,12 +8,14 @@ use super::{
 };
 use crate::{
     adapters::password,
+    domain::{Email, Problems, Result, Timestamp, text},
     services::{
+        Change,
         auth::credentials::draft,
-        prelude::*,
         users::create::{self, Details},
     },
     store::{
+        Packed,
         credentials::{self, CredentialKind},
         users,
     },

@@ -10,7 +10,6 @@ mod source;
 
 use anyhow::Context;
 use chrono::FixedOffset;
-pub use report::Report;
 
 use self::{
     people::{Mover, Taken},
@@ -21,13 +20,17 @@ use self::{
 };
 use super::{BATCH, MOST_AT_ONCE, Progress};
 use crate::{
+    access::Allowed,
+    domain::{Result, TenantId, event::EventType, needs, text},
     services::{
+        Change, Node,
         policy::additions::{self, Added},
-        prelude::*,
         tenants::create::found,
     },
     store::tenants,
 };
+
+pub use report::Report;
 
 #[derive(clap::Args)]
 pub struct Options {

@@ -9,10 +9,15 @@ use super::{
     source::Assignment,
 };
 use crate::{
+    access::{Account, Policy},
+    domain::{
+        Email, Result, UserId,
+        event::{EventType, Party},
+        text,
+    },
     services::{
-        grants,
+        Change, grants,
         imports::{Newcomers, add_grant, holders},
-        prelude::*,
     },
     store::{
         credentials,

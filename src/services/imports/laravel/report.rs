@@ -2,7 +2,11 @@
 
 use std::{collections::HashSet, fmt::Display};
 
-use crate::{services::prelude::*, store::imported};
+use crate::{
+    domain::{Digest, Result, TenantId, text},
+    services::Change,
+    store::{self, Scoped, imported},
+};
 
 #[derive(Default)]
 pub struct Report {

@@ -10,11 +10,9 @@ use super::{
     source::{Named, Source},
 };
 use crate::{
-    access::BuiltInRole,
-    services::{
-        policy::{additions::Additions, permissions::NewPermission},
-        prelude::*,
-    },
+    access::{BuiltInRole, Policy, Tenant},
+    domain::{Problems, TenantId, text},
+    services::policy::{additions::Additions, permissions::NewPermission},
 };
 
 pub struct Role<'s> {

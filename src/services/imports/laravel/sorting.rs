@@ -10,7 +10,11 @@ use super::{
     roles::Catalogue,
     source::{Assignment, Source, SourceTenant, SourceToken, SourceUser},
 };
-use crate::{access::BuiltInRole, services::prelude::*, store::tenants::PLATFORM_SLUG};
+use crate::{
+    access::BuiltInRole,
+    domain::{Result, text},
+    store::tenants::PLATFORM_SLUG,
+};
 
 pub struct Target<'s> {
     pub slug: String,

@@ -1,6 +1,9 @@
 //! The columns of a staff list, and the names that people give them.
 
-use crate::{adapters::sheets::Row, services::prelude::*};
+use crate::{
+    adapters::sheets::Row,
+    domain::{Error, Result, text},
+};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Column {

@@ -1,14 +1,18 @@
 //! The staff list as the import reads it.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
 use futures_util::{Stream, stream};
 
 use super::columns::Column;
-use crate::services::{
-    prelude::*,
-    spreadsheet::{self, Row},
-    users::list::{self, UserFilter},
+use crate::{
+    access::{Account, Allowed, Policy},
+    domain::{Result, needs},
+    services::{
+        Node,
+        spreadsheet::{self, Row},
+        users::list::{self, UserFilter},
+    },
 };
 
 const BATCH: u64 = 1000;

@@ -12,7 +12,8 @@ use crate::{
         password,
         sheets::{self, Reading, Row},
     },
-    services::{prelude::*, spreadsheet},
+    domain::{Code, Digest, Email, Error, Result, text},
+    services::spreadsheet,
 };
 
 const MOST_ROWS: usize = 200_000;

@@ -7,7 +7,12 @@ mod plan;
 mod report;
 
 pub use report::ImportReport;
+use std::sync::Arc;
+
+use serde::Deserialize;
 use tokio::sync::SemaphorePermit;
+use utoipa::IntoParams;
+use validator::Validate;
 
 use self::{
     list::{Line, StaffList},
@@ -15,11 +20,16 @@ use self::{
     report::{Faults, ImportAction, ImportedPerson},
 };
 use super::{BATCH, MOST_AT_ONCE, Newcomers, Progress};
-use crate::services::{
-    auth::invitations,
-    one_time::{self, Purpose},
-    prelude::*,
-    users::{create, edit},
+use crate::{
+    access::{Allowed, Caller},
+    domain::{Error, Result, event::EventType, needs},
+    services::{
+        Change, Node,
+        auth::invitations,
+        one_time::{self, Purpose},
+        users::{create, edit},
+    },
+    store,
 };
 
 type Admin = Allowed<needs::ManageUsers>;

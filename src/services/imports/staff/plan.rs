@@ -8,12 +8,12 @@ use super::{
     report::{Faults, ImportAction, ImportReport},
 };
 use crate::{
-    access::{BuiltInRole, hierarchy},
+    access::{Account, BuiltInRole, Caller, Policy, hierarchy},
     adapters::password,
+    domain::{Problems, Result, text},
     services::{
-        grants,
+        Change, grants,
         imports::{add_grant, holders},
-        prelude::*,
         users::create::{self, Details},
     },
     store::{grants::Model as Grant, roles, users},

@@ -1,7 +1,10 @@
 //! What an import answers.
 
+use serde::Serialize;
+use utoipa::ToSchema;
+
 use super::columns::Column;
-use crate::services::prelude::*;
+use crate::domain::{Error, Problem, Result};
 
 const MOST_LISTED: usize = 1000;
 const MOST_PREVIEWED: usize = 100;

@@ -4,17 +4,25 @@ mod shapes;
 
 use std::collections::BTreeSet;
 
-pub use shapes::{ClientPatch, ClientWithSecret, NewClient, OAuthClient, Overlap};
+use sea_orm::{ColumnTrait, QueryFilter};
+use serde_json::{Value, json};
 
 use crate::{
-    access::hierarchy,
-    domain::event::Touch,
-    services::{grants::assign, prelude::*},
+    access::{Account, Allowed, Caller, Tenant, hierarchy},
+    domain::{
+        ClientId, Code, Digest, Email, Error, Page, Paging, Result, Right, Timestamp,
+        event::{EventType, Touch},
+        needs, secret, text,
+    },
+    services::{Change, Node, grants::assign},
     store::{
+        self, Packed, Scoped,
         clients::{GrantType, Model, TokenAlgorithm},
         consents, credentials, users,
     },
 };
+
+pub use shapes::{ClientPatch, ClientWithSecret, NewClient, OAuthClient, Overlap};
 
 const MOST_CLIENTS: usize = 1000;
 

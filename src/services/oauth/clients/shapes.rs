@@ -1,7 +1,13 @@
 //! A client as administrators give and see it.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use crate::{
-    services::{oauth::redirect_uris, prelude::*},
+    access::{Account, Policy},
+    domain::{ClientId, Problems, Result, Timestamp, text},
+    services::oauth::redirect_uris,
     store::clients::{GrantType, Model, TokenAlgorithm},
 };
 

@@ -4,12 +4,17 @@ mod shapes;
 
 pub use shapes::{NewProvider, Provider, ProviderPatch};
 
+use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter};
+
 use super::SEALING;
 use crate::{
-    access::{BuiltInRole, hierarchy},
-    services::{grants, prelude::*},
+    access::{Allowed, BuiltInRole, Caller, hierarchy},
+    domain::{
+        Code, Error, Page, Paging, ProviderId, Result, Rights, event::EventType, needs, text,
+    },
+    services::{Change, Node, grants},
     store::{
-        identities,
+        self, Packed, Scoped, identities,
         providers::{self, Model},
     },
 };

@@ -1,8 +1,14 @@
 //! A provider as administrators give and see it.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
 use crate::{
+    access::{Policy, Tenant},
+    domain::{Error, ProviderId, Result, Secret, Timestamp, secret, text},
     services::{
-        prelude::*,
+        Node,
         providers::{github, is_confidential, url_of},
     },
     store::providers::{Model, ProviderKind},
