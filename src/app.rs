@@ -12,7 +12,8 @@ use crate::{
     api::{self, Front},
     config::Config,
     domain::Clock,
-    services::{Node, setup},
+    kernel::Node,
+    services::setup,
     worker,
 };
 

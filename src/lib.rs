@@ -12,6 +12,7 @@ pub mod app;
 pub mod cli;
 pub mod config;
 pub mod domain;
+pub mod kernel;
 #[path = "../migration/mod.rs"]
 pub mod migration;
 pub mod services;

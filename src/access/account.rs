@@ -9,7 +9,7 @@ use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter};
 
 use super::{pattern_covers, shortcut::Shortcut};
 use crate::{
-    domain::{Result, TenantId, Timestamp, UserId, scope},
+    domain::{Code, Result, TenantId, Timestamp, UserId, scope},
     store::{Scoped, credentials, grants, lockouts, users},
 };
 
@@ -65,6 +65,13 @@ impl Account {
 
     pub fn lock_at(&self, now: Timestamp) -> Option<Timestamp> {
         self.locked_until.filter(|&until| now < until)
+    }
+
+    pub fn require_not_deleted(&self) -> Result<()> {
+        if self.user.deleted_at.is_some() {
+            return Err(Code::Conflict.saying("This user is deleted; restore them first"));
+        }
+        Ok(())
     }
 }
 

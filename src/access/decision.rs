@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use validator::Validate;
 
-use super::{Account, RoleBook, Slot, UnitTree};
+use super::{Account, RoleBook, Rule, Slot, UnitTree};
 use crate::{
-    domain::{Amount, Currency, Right, Timestamp, UnitId, text},
-    store::grants,
+    domain::{Amount, Currency, Error, Result, Right, Timestamp, UnitId, text},
+    store::{grants, roles},
 };
 
 /// All that a tenant has defined.
@@ -138,6 +138,40 @@ impl Policy {
 
     pub fn conferred(&self, grant: &grants::Model) -> impl Iterator<Item = Slot> {
         self.book.given_by(grant).filter(move |&slot| self.confers(grant, slot))
+    }
+
+    /// Each role once, or an error on `field`.
+    pub fn find_roles(&self, field: &str, references: &[String]) -> Result<Vec<&roles::Model>> {
+        let mut found = Vec::new();
+        for reference in references {
+            let unknown = || Error::invalid(field, format!("There is no role {reference}"));
+            let role = self.book.find_role(reference).ok_or_else(unknown)?;
+            if !found.contains(&role) {
+                found.push(role);
+            }
+        }
+        Ok(found)
+    }
+
+    /// By name or by id.
+    pub fn find_rule(&self, reference: &str) -> Result<&Rule> {
+        let key = text::key(reference);
+        let is_it =
+            |rule: &&Rule| text::key(&rule.row.name) == key || key.parse() == Ok(rule.row.id);
+        self.book.rules.iter().find(is_it).ok_or_else(|| Error::not_found("Duty rule"))
+    }
+
+    /// Today's code of the grant's unit, or the one on record if the unit is gone.
+    pub fn unit_code(&self, grant: &grants::Model) -> Option<String> {
+        match grant.unit_id.and_then(|id| self.units.get(id)) {
+            Some(unit) => Some(unit.code.clone()),
+            None => grant.unit_code.clone(),
+        }
+    }
+
+    pub fn role_name(&self, grant: &grants::Model) -> Option<String> {
+        let role = self.book.role(grant.role_id?)?;
+        Some(role.name.clone())
     }
 
     /// What these grants allow when the question names no unit and no amount.

@@ -5,7 +5,7 @@ use std::{collections::HashMap, ops::Deref, sync::Arc};
 use sea_orm::{ConnectionTrait, QueryOrder};
 use tokio::sync::OnceCell;
 
-use super::ledger::Ledger;
+use super::{BuiltInRole, ledger::Ledger};
 use crate::{
     domain::{ClientId, Code, Result, Settings, TenantId},
     store::{Database, Scoped, clients, keys, tenants, webhooks},
@@ -70,6 +70,11 @@ impl Tenant {
 
     pub fn is_platform(&self) -> bool {
         self.slug == tenants::PLATFORM_SLUG
+    }
+
+    /// The role of which the tenant must keep one holder.
+    pub fn admin_role(&self) -> BuiltInRole {
+        if self.is_platform() { BuiltInRole::SuperAdmin } else { BuiltInRole::TenantAdmin }
     }
 
     pub fn require_active(&self) -> Result<()> {

@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 
 use crate::{
     domain::{Error, Page, Result},
-    services::grants::review::{Outcome, Preview},
+    kernel::writer::review::{Outcome, Preview},
 };
 
 pub type Answer<T> = Result<Data<T>>;

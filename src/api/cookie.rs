@@ -3,7 +3,10 @@
 use axum::http::{HeaderMap, HeaderValue, header};
 use cookie::{Cookie, SameSite, time::Duration};
 
-use crate::services::{Node, auth::sign_in::SessionCookie, providers::flow::TRIP_SECONDS};
+use crate::{
+    kernel::Node,
+    services::{providers::flow::TRIP_SECONDS, sign_in::SessionCookie},
+};
 
 pub const SESSION: &str = "tenantry_session";
 pub const TRIP: &str = "tenantry_trip";

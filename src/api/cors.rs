@@ -8,7 +8,7 @@ use axum::{
 use crate::{
     access::Tenant,
     domain::{Code, Result},
-    services::Node,
+    kernel::Node,
 };
 
 const EXPOSED: &str = "Retry-After, RateLimit-Limit, RateLimit-Remaining, RateLimit-Reset, \

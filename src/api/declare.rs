@@ -11,7 +11,7 @@ use utoipa_axum::{
     router::{OpenApiRouter, UtoipaMethodRouter},
 };
 
-use crate::services::Node;
+use crate::kernel::Node;
 
 /// Lists handlers that have `#[utoipa::path]`, which declares a type `__path_<handler>` for each.
 macro_rules! routes {

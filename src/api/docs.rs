@@ -13,7 +13,7 @@ use utoipa_swagger_ui::Config;
 use super::{extract::Segment, openapi};
 use crate::{
     domain::{Error, Result},
-    services::Node,
+    kernel::Node,
 };
 
 const CONTENT_SECURITY_POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline'; \

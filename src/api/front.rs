@@ -28,7 +28,8 @@ use super::{
 };
 use crate::{
     domain::{Code, Error, secret},
-    services::{Node, audit},
+    kernel::Node,
+    services::audit,
 };
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");

@@ -5,7 +5,7 @@ use axum::http::{HeaderMap, Uri};
 use crate::{
     access::Tenant,
     domain::{Code, Result},
-    services::Node,
+    kernel::Node,
 };
 
 /// Takes `/t/{slug}` off the front of the URI, and returns the slug.

@@ -7,12 +7,10 @@ use super::say;
 use crate::{
     config::{self, Config},
     domain::event::NewEvent,
-    services::{
-        grants::review::Preview,
-        policy::{
-            apply::{self, Applied, Options},
-            file::PolicyFile,
-        },
+    kernel::writer::review::Preview,
+    services::policy::{
+        apply::{self, Applied, Options},
+        file::PolicyFile,
     },
 };
 

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 
 use super::say;
-use crate::{config::Config, services::keyring, store::Database};
+use crate::{config::Config, kernel::keyring, store::Database};
 
 #[derive(clap::Args)]
 pub struct Args {

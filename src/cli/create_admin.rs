@@ -1,11 +1,7 @@
 use anyhow::{Context, Result, ensure};
 
 use super::say;
-use crate::{
-    domain::secret,
-    services::{Node, setup},
-    store::tenants::PLATFORM_SLUG,
-};
+use crate::{domain::secret, kernel::Node, services::setup, store::tenants::PLATFORM_SLUG};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,7 +28,7 @@ pub async fn run(node: &Node, args: Args) -> Result<()> {
         Some(given) => given.to_owned(),
         None => secret::random_phrase(),
     };
-    let (role, email) = (setup::admin_role(&tenant).name(), &args.email);
+    let (role, email) = (tenant.admin_role().name(), &args.email);
     if args.rescue {
         setup::rescue_admin(node, tenant, email, password.as_str().into()).await?;
     } else {

@@ -1,6 +1,6 @@
 use anyhow::{Context, Result};
 
-use crate::services::{Node, policy::export};
+use crate::{kernel::Node, services::policy::export};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -6,10 +6,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::say;
 use crate::{
     adapters::sheets::MOST_MIB,
-    services::{
-        Node,
-        imports::{Progress, laravel, staff},
-    },
+    kernel::Node,
+    services::imports::{Progress, laravel, staff},
 };
 
 #[derive(clap::Subcommand)]

@@ -20,7 +20,8 @@ use crate::{
     api::{self, log_context::WithRequest},
     config::Config,
     domain::Clock,
-    services::{Node, setup},
+    kernel::Node,
+    services::setup,
 };
 
 /// A multi-tenant identity service with the access rules of an ERP

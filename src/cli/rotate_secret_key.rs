@@ -1,7 +1,7 @@
 use anyhow::Result;
 
 use super::say;
-use crate::services::{Node, keyring};
+use crate::kernel::{Node, keyring};
 
 pub async fn run(node: &Node) -> Result<()> {
     keyring::rotate(node).await?;

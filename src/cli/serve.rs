@@ -2,12 +2,7 @@ use anyhow::Result;
 use tokio_util::sync::CancellationToken;
 
 use super::say;
-use crate::{
-    app::App,
-    config::Config,
-    domain::Clock,
-    services::{Node, demo},
-};
+use crate::{app::App, config::Config, domain::Clock, kernel::Node, services::demo};
 
 #[derive(clap::Args)]
 pub struct Args {

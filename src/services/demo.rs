@@ -7,10 +7,9 @@ use serde::Deserialize;
 
 use crate::{
     domain::{Limit, Timestamp, secret},
+    kernel::{Node, keyring},
     services::{
-        Node,
         grants::{create as grant, create::NewGrant},
-        keyring,
         policy::{apply, file::PolicyFile},
         setup,
         users::create::{self, NewUser},

@@ -2,7 +2,8 @@
 
 use crate::{
     domain::{Result, Timestamp},
-    services::{Node, audit},
+    kernel::Node,
+    services::audit,
     store::{credentials, deliveries, lockouts, one_time_secrets},
 };
 

@@ -4,19 +4,20 @@ use anyhow::{Context, ensure};
 use secrecy::ExposeSecret;
 
 use crate::{
-    access::{Account, BuiltInRole, Tenant},
+    access::{Account, Tenant},
     config::Config,
     domain::{
         Clock, Error, Result, Secret, TenantId, Timestamp,
         event::{Client, EventType, Party},
         secret,
     },
-    services::{
+    kernel::{
         Change, Node,
-        auth::{credentials, lockout, passwords},
-        grants, keyring,
-        users::create::{self, NewUser},
+        accounts::{lockout, passwords},
+        credentials::ending,
+        keyring, writer,
     },
+    services::users::create::{self, NewUser},
     store::{self, Database, events, log_heads, tenants, users},
 };
 
@@ -80,10 +81,6 @@ pub async fn seed_admin(node: &Node) -> anyhow::Result<Option<String>> {
     lock.release().await.map(|()| generated)
 }
 
-pub fn admin_role(tenant: &Tenant) -> BuiltInRole {
-    if tenant.is_platform() { BuiltInRole::SuperAdmin } else { BuiltInRole::TenantAdmin }
-}
-
 pub async fn has_user(node: &Node, tenant: &Tenant, email: &str) -> Result<bool> {
     Ok(users::by_email(&node.db.reader, tenant.id, email).await?.is_some())
 }
@@ -95,7 +92,7 @@ pub async fn create_admin(
     email: &str,
     password: Secret,
 ) -> Result<()> {
-    let admin = NewUser::holding(admin_role(&tenant), name, email, Some(password));
+    let admin = NewUser::holding(tenant.admin_role(), name, email, Some(password));
     create::create(node, &node.command_line(tenant).allowed()?, admin).await.map(drop)
 }
 
@@ -116,12 +113,12 @@ pub async fn rescue_admin(
     user.forget_second_factor();
     passwords::replace(&change, &mut user, hash).await?;
     change.record(EventType::UserRescued.about(&user));
-    credentials::end_all(&mut change, &user, None, "rescued").await?;
+    ending::end_all(&mut change, &user, None, "rescued").await?;
     lockout::lift(&mut change, &user, "rescued").await?;
-    let role = admin_role(&tenant);
+    let role = tenant.admin_role();
     if !held.iter().any(|grant| grant.role_id == Some(role.id()) && !grant.has_conditions()) {
-        let grant = grants::of_role(&change, user.id, role.id(), role.name());
-        grants::record_given(&mut change, &user, &grant);
+        let grant = writer::of_role(&change, user.id, role.id(), role.name());
+        writer::record_given(&mut change, &user, &grant);
         store::insert(&change.tx, grant).await?;
     }
     change.commit().await

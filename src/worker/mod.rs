@@ -6,11 +6,8 @@ use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use crate::{
     domain::{Result, Timestamp},
-    services::{
-        Node,
-        auth::{floods, last_use, lockout},
-        housekeeping, letters, webhooks,
-    },
+    kernel::{Node, accounts::lockout, credentials::last_use, floods, outbox::mail},
+    services::{housekeeping, webhooks},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +36,7 @@ impl Job {
     async fn run(self, node: &Arc<Node>) -> Result<()> {
         match self {
             Self::Leases => node.directory.renew_leases().await,
-            Self::Mail => letters::send_due(node).await,
+            Self::Mail => mail::send_due(node).await,
             Self::Webhooks => webhooks::sending::start_due(node).await,
             Self::LastUse => last_use::flush(node).await,
             Self::EndedLocks => lockout::log_ended(node).await,

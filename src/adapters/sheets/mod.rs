@@ -2,6 +2,7 @@
 
 mod delimited;
 mod encoding;
+pub mod writing;
 mod xlsx;
 
 use crate::domain::{Code, Error, Result};

@@ -14,7 +14,7 @@ use validator::Validate;
 
 use crate::{
     domain::{Code, Error, Problems, Result, text},
-    services::Node,
+    kernel::Node,
 };
 
 pub(super) const MOST_MIB: usize = 1;

@@ -12,13 +12,11 @@ use crate::{
     access::{Allowed, Caller, Owner},
     api::{cookie, cors},
     domain::{Code, Error, Requirement, Result},
-    services::{
+    kernel::{
         Guest, Node,
-        auth::{
-            authenticate::{Authenticated, OF_ANOTHER_TENANT, Presented, authenticate},
-            sign_in::SessionCookie,
-        },
+        credentials::authenticate::{Authenticated, OF_ANOTHER_TENANT, Presented, authenticate},
     },
+    services::sign_in::SessionCookie,
 };
 
 /// A caller who may not have verified their email yet. Few routes take one.

@@ -13,4 +13,4 @@ pub use params::{CsvFormat, DryRun, Query, Segment};
 pub use visit::Visit;
 
 /// The running node, as a handler's argument.
-pub type NodeState = axum::extract::State<std::sync::Arc<crate::services::Node>>;
+pub type NodeState = axum::extract::State<std::sync::Arc<crate::kernel::Node>>;

@@ -12,10 +12,8 @@ use percent_encoding::percent_decode_str;
 use super::{Visit, body, caller::authorization};
 use crate::{
     domain::{Error, Result},
-    services::{
-        Node,
-        oauth::{Basic, KnownClient, Params},
-    },
+    kernel::Node,
+    services::oauth::{Basic, KnownClient, Params},
 };
 
 pub struct Form(pub Params);

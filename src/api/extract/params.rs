@@ -14,7 +14,7 @@ use validator::Validate;
 use super::body::plain_words;
 use crate::{
     domain::{Code, Error, Problems, Result},
-    services::Node,
+    kernel::Node,
 };
 
 /// Segments of the path. One that cannot be an id names nothing, like an id that does not exist.

@@ -12,7 +12,8 @@ use crate::{
     access::{Caller, Tenant},
     api::{cookie, log_context},
     domain::{Error, Result, event::Client},
-    services::{Guest, Node, auth::sign_in::NewCredential},
+    kernel::{Guest, Node},
+    services::sign_in::NewCredential,
 };
 
 #[derive(Clone)]

@@ -19,15 +19,15 @@ use crate::{
         refusal::quota_headers,
     },
     domain::{Error, Result, Secret, secret, text},
+    kernel::{Guest, Node, rate_limits::Limited},
     services::{
-        Guest, Node,
-        auth::{
-            limits::Limited,
+        account::profile::{self, ProfilePatch},
+        sign_in::{
+            SignedIn,
+            password::{self, SignIn},
             password_reset::{self, EmailAddress, PasswordReset},
-            profile::{self, ProfilePatch},
             register::{self, Registration},
             session,
-            sign_in::{self, SignIn, SignedIn},
         },
         users::view::User,
     },
@@ -136,7 +136,7 @@ async fn cookie_login(
         }
         _ => Ok(SignIn { cookie: true, ..input }),
     });
-    let signed_in = sign_in::with_password(&node, guest.clone(), input).await;
+    let signed_in = password::with_password(&node, guest.clone(), input).await;
     let answer =
         signed_in.map(|new| Data::from(with_cookie(&node, &visit, new)).saying("Login successful"));
     (quota(&node, &guest, Limited::Login).await, answer)

@@ -6,11 +6,11 @@ use crate::{
         extract::{NodeState, Segment},
     },
     domain::Result,
-    services::{
+    kernel::{
         Guest,
-        oauth::discovery::{self, IssuerMetadata},
         signing_keys::{self, KeySet},
     },
+    services::oauth::discovery::{self, IssuerMetadata},
 };
 
 pub fn routes() -> Routes {

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     access::{Caller, Question, Reason, Tenant},
     domain::{Amount, Code, Currency, Error, Result, Right, UserId, text},
-    services::Node,
+    kernel::Node,
     store::users::{self, Column},
 };
 

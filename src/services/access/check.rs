@@ -8,7 +8,8 @@ use super::subject::{Subject, policy_for};
 use crate::{
     access::{Caller, Decision, Question, Reason},
     domain::{Amount, Currency, Result, UserId, text},
-    services::{Node, grants::view::Grant},
+    kernel::Node,
+    services::grants::view::Grant,
 };
 
 pub const MOST_IN_A_BATCH: u64 = 1000;

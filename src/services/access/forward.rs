@@ -8,7 +8,7 @@ use super::check::{self, Check};
 use crate::{
     access::Caller,
     domain::{Code, Error, Result, Timestamp},
-    services::Node,
+    kernel::Node,
 };
 
 #[derive(Deserialize, Validate, IntoParams)]

@@ -10,7 +10,7 @@ use super::subject::{Subject, policy_for};
 use crate::{
     access::{Asked, Caller, Policy, Reason, Slot},
     domain::{Amount, Currency, Limit, Result, Timestamp, UserId, text},
-    services::{Node, grants::view},
+    kernel::Node,
     store::grants,
 };
 
@@ -94,7 +94,7 @@ pub async fn scopes(node: &Node, caller: &Caller, input: ScopeQuestion) -> Resul
         scopes.tenant_wide |= grant.unit_id.is_none();
         codes.extend(units.clone());
         scopes.limits.push(ScopeLimit {
-            unit: view::unit_code(&policy, grant),
+            unit: policy.unit_code(grant),
             units,
             amount: limit.map(|limit| limit.amount),
             currency: limit.map(|limit| limit.currency),
@@ -117,8 +117,8 @@ pub async fn own(node: &Node, caller: &Caller) -> Result<Holdings> {
             .filter(|&slot| is_usable(&subject, &policy, grant, slot, caller.now))
         {
             held.entry(slot).or_default().push(HeldWhere {
-                role: view::role_name(&policy, grant),
-                unit: view::unit_code(&policy, grant),
+                role: policy.role_name(grant),
+                unit: policy.unit_code(grant),
                 limit: limit_on(&policy, grant, slot),
                 expires_at: grant.expires_at,
             });

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::{
     access::{Account, Asked, Caller, Policy, Question, Reason, Session},
     domain::{Error, Result, Right, Timestamp, UserId},
-    services::Node,
+    kernel::Node,
     store::grants,
 };
 

@@ -7,7 +7,8 @@ use utoipa::ToSchema;
 use crate::{
     access::{Allowed, Question, Reason},
     domain::{Error, Page, Paging, Result, UnitId, UserId, needs},
-    services::{Node, grants::view::Grant},
+    kernel::Node,
+    services::grants::view::Grant,
     store::{
         grants::{self, Column},
         users::{self, Person},

@@ -8,7 +8,7 @@ use validator::Validate;
 use crate::{
     access::Allowed,
     domain::{Result, Timestamp, event::EventType, needs},
-    services::Node,
+    kernel::Node,
     store::{
         Scoped,
         events::{Column, Entity},

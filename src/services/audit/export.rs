@@ -9,16 +9,14 @@ use serde_json::Value;
 use super::query::{self, EventFilter, Order};
 use crate::{
     access::{Allowed, Tenant},
+    adapters::sheets::writing::{self, Row, cell},
     domain::{
         Code, Result, TenantId,
         chain::{Checkpoint, Seal},
         event::{Event, Party},
         needs,
     },
-    services::{
-        Node, signing_keys,
-        spreadsheet::{self, Row, cell},
-    },
+    kernel::{Node, signing_keys},
     store::{events, keys::KeyPurpose, log_heads},
 };
 
@@ -77,7 +75,7 @@ pub async fn as_csv(
     ];
     let head = head(&node, admin).await?;
     let rows = batches(node, filter, &head).map(|rows| Ok(rows?.into_iter().map(row).collect()));
-    Ok(spreadsheet::csv(&HEADER, rows))
+    Ok(writing::csv(&HEADER, rows))
 }
 
 /// Only an unbroken run of events can be verified, so a filter other than `since_seq` leaves the

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use crate::{
     access::Caller,
     domain::{Error, Result, event::EventType, text},
-    services::{Change, Node},
+    kernel::{Change, Node},
 };
 
 /// Logs that an administrative request was refused.

@@ -12,7 +12,7 @@ use crate::{
         event::{Event, EventType},
         needs, text,
     },
-    services::Node,
+    kernel::Node,
     store::{
         self, Scoped,
         events::{self, Column},

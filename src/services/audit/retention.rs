@@ -4,7 +4,7 @@ use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
 
 use crate::{
     domain::{Result, TenantId, Timestamp, event::EventType},
-    services::{Change, Node},
+    kernel::{Change, Node},
     store::{
         Scoped,
         events::{self, Column},

@@ -4,11 +4,15 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{Delegate, review::Outcome};
+use super::Delegate;
 use crate::{
     access::{Account, Caller},
     domain::{Code, Error, Result, UserId, text},
-    services::{Change, Node, users::view::User},
+    kernel::{
+        Change, Node,
+        writer::{self, review::Outcome},
+    },
+    services::users::view::User,
     store::{grants::Model, roles},
 };
 
@@ -29,7 +33,7 @@ pub async fn assign(
 ) -> Result<Outcome<User>> {
     let (change, admin) = Change::by_admin(node, admin).await?;
     let (policy, account) = (change.policy().await?, change.account(user).await?);
-    let given = missing(&change, &account, &super::find_roles(&policy, &input.roles)?);
+    let given = missing(&change, &account, &policy.find_roles("roles", &input.roles)?);
     finish(change, &admin, &account, (given, Vec::new()), dry_run).await
 }
 
@@ -41,12 +45,12 @@ pub async fn replace(
     names: &[String],
 ) -> Result<()> {
     let policy = change.policy().await?;
-    let roles = super::find_roles(&policy, names)?;
+    let roles = policy.find_roles("roles", names)?;
     let is_dropped = |id| roles.iter().all(|role| role.id != id);
     let mut ended = account.grants.clone();
     ended.retain(|grant| !grant.has_conditions() && grant.role_id.is_some_and(is_dropped));
     let given = missing(change, account, &roles);
-    super::exchange_as(change, admin, account, (given, ended), false).await.map(drop)
+    writer::exchange_as(change, admin, account, (given, ended), false).await.map(drop)
 }
 
 /// A grant for each of the roles that the account does not yet hold without conditions.
@@ -55,7 +59,7 @@ fn missing(change: &Change<'_>, account: &Account, roles: &[&roles::Model]) -> V
         account.grants.iter().any(|grant| grant.role_id == Some(role) && !grant.has_conditions())
     };
     let lacking = roles.iter().filter(|role| !holds(role.id));
-    lacking.map(|role| super::of_role(change, account.user.id, role.id, &role.name)).collect()
+    lacking.map(|role| writer::of_role(change, account.user.id, role.id, &role.name)).collect()
 }
 
 /// Ends the user's tenant-wide grants of the role. Those on a unit stay.
@@ -86,7 +90,7 @@ async fn finish(
     grants: (Vec<Model>, Vec<Model>),
     dry_run: bool,
 ) -> Result<Outcome<User>> {
-    match super::exchange_as(&mut change, admin, account, grants, dry_run).await? {
+    match writer::exchange_as(&mut change, admin, account, grants, dry_run).await? {
         Some(preview) => Ok(Outcome::DryRun(preview)),
         None => User::commit(change, account.user.id).await.map(Outcome::Saved),
     }

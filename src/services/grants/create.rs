@@ -7,7 +7,6 @@ use validator::Validate;
 
 use super::{
     Delegate,
-    review::Outcome,
     view::{DutyException, Grant},
 };
 use crate::{
@@ -16,7 +15,10 @@ use crate::{
         Code, Error, GrantId, Limit, Problems, Result, Right, Timestamp, UserId, event::EventType,
         text,
     },
-    services::{Change, Node, policy::duty_rules},
+    kernel::{
+        Change, Node,
+        writer::{self, review::Outcome},
+    },
     store::{
         Packed, Scoped,
         grants::{self, Model},
@@ -70,7 +72,7 @@ pub async fn create(
         change.record(event.with_personal("reason", &exception.reason));
     }
     let grants = (vec![grant], Vec::new());
-    match super::exchange_as(&mut change, &admin, &account, grants, dry_run).await? {
+    match writer::exchange_as(&mut change, &admin, &account, grants, dry_run).await? {
         Some(preview) => Ok(Outcome::DryRun(preview)),
         None => change.commit().await.map(|()| Outcome::Saved(view)),
     }
@@ -91,7 +93,7 @@ pub async fn end(
     let (policy, account) = (change.policy().await?, change.account(grant.user_id).await?);
     let grants = (Vec::new(), vec![grant.clone()]);
     if let Some(preview) =
-        super::exchange_as(&mut change, &admin, &account, grants, dry_run).await?
+        writer::exchange_as(&mut change, &admin, &account, grants, dry_run).await?
     {
         return Ok(Outcome::DryRun(preview));
     }
@@ -117,8 +119,7 @@ fn resolve(change: &Change<'_>, policy: &Policy, input: NewGrant) -> Result<Mode
         }
         _ => {}
     }
-    let rule =
-        input.exception.as_ref().map(|exception| duty_rules::find(policy, &exception.rule).ok());
+    let rule = input.exception.as_ref().map(|exception| policy.find_rule(&exception.rule).ok());
     if let Some(None) = rule {
         problems.add("exception.rule", "There is no such rule");
     }
@@ -142,12 +143,12 @@ fn what_is_given(change: &Change<'_>, policy: &Policy, input: &NewGrant) -> Resu
     match (&input.role, &input.permission) {
         (Some(role), None) => book
             .find_role(role)
-            .map(|role| super::of_role(change, user, role.id, &role.name))
+            .map(|role| writer::of_role(change, user, role.id, &role.name))
             .ok_or_else(|| Error::invalid("role", "There is no such role")),
         (None, Some(permission)) => book
             .find_permission(permission)
             .map(|slot| {
-                super::of_permission(change, user, book.permission(slot).id, book.name(slot))
+                writer::of_permission(change, user, book.permission(slot).id, book.name(slot))
             })
             .ok_or_else(|| Error::invalid("permission", "There is no such permission")),
         _ => Err(Error::invalid("role", "Give either a role or a permission")),

@@ -11,12 +11,10 @@ use validator::Validate;
 use super::view::Grant;
 use crate::{
     access::{Account, Allowed, Caller, Policy},
+    adapters::sheets::writing::{self, Row, cell},
     domain::{Error, GrantId, Page, Paging, Result, Timestamp, UserId, needs},
-    services::{
-        Node,
-        spreadsheet::{self, Row, cell},
-        users::view::UserStatus,
-    },
+    kernel::Node,
+    services::users::view::UserStatus,
     store::{
         Scoped,
         grants::{self, Column},
@@ -107,7 +105,7 @@ pub async fn export(
             .collect();
         Ok((!held.is_empty()).then_some((rows, (node, policy, holders))))
     });
-    Ok(spreadsheet::csv(&HEADER, batches))
+    Ok(writing::csv(&HEADER, batches))
 }
 
 fn row(policy: &Policy, account: &Account, row: &grants::Model, now: Timestamp) -> Row {

@@ -79,7 +79,7 @@ impl Grant {
             permission: row
                 .permission_id
                 .map(|id| or_recorded(book.slot_of(id).map(|slot| book.name(slot)))),
-            unit: unit_code(policy, row),
+            unit: policy.unit_code(row),
             starts_at: row.starts_at,
             expires_at: row.expires_at,
             limit: row.amount_limit.as_deref().copied(),
@@ -99,13 +99,4 @@ impl Grant {
             },
         }
     }
-}
-
-pub fn unit_code(policy: &Policy, grant: &grants::Model) -> Option<String> {
-    let unit = grant.unit_id.and_then(|id| policy.units.get(id));
-    unit.map(|unit| &unit.code).or(grant.unit_code.as_ref()).cloned()
-}
-
-pub fn role_name(policy: &Policy, grant: &grants::Model) -> Option<String> {
-    Some(policy.book.role(grant.role_id?)?.name.clone())
 }

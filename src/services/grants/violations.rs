@@ -1,19 +1,15 @@
 //! Who holds both sides of a duty rule.
 
-use std::fmt;
-
 use sea_orm::{ColumnTrait, Condition, ConnectionTrait, ExprTrait, QueryFilter, Select};
-use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use serde::Deserialize;
+use utoipa::IntoParams;
 use validator::Validate;
 
-use super::view;
 use crate::{
     access::{Allowed, Caller, Policy, Slot, duties},
-    domain::{GrantId, Page, Paging, Result, RuleId, TenantId, UserId, needs},
-    services::{Node, policy::duty_rules},
+    domain::{Page, Paging, Result, RuleId, TenantId, UserId, needs},
+    kernel::{Node, writer::violation::Violation},
     store::{
-        duty_rules::DutyMode,
         grants,
         users::{self, Person},
     },
@@ -22,78 +18,11 @@ use crate::{
 /// Bounds the memory of a scan.
 const GRANTS_PER_READ: u64 = 1000;
 
-#[derive(Clone, Serialize, ToSchema)]
-pub struct Violation {
-    pub rule: RuleName,
-    pub user: Person,
-    pub left: Side,
-    pub right: Side,
-    /// One of the grants carries an exception to this rule.
-    pub excused: bool,
-    /// The rule blocks, and no exception excuses it.
-    pub blocks: bool,
-}
-
-#[derive(Clone, Serialize, ToSchema)]
-pub struct RuleName {
-    pub id: RuleId,
-    pub name: String,
-    pub mode: DutyMode,
-}
-
-#[derive(Clone, Serialize, ToSchema)]
-pub struct Side {
-    pub grant_id: GrantId,
-    pub permission: String,
-    /// The role that gives the permission, unless it is granted by itself.
-    #[schema(required)]
-    pub role: Option<String>,
-    #[schema(required)]
-    pub unit: Option<String>,
-}
-
 #[derive(Deserialize, Validate, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct ViolationFilter {
     /// A rule's name or id.
     pub rule: Option<String>,
-}
-
-impl Violation {
-    pub fn new(policy: &Policy, user: Person, found: &duties::Violation<'_>) -> Self {
-        let side = |(grant, slot): (&grants::Model, Slot)| Side {
-            grant_id: grant.id,
-            permission: policy.book.name(slot).into(),
-            role: view::role_name(policy, grant),
-            unit: view::unit_code(policy, grant),
-        };
-        let rule = &found.rule.row;
-        Self {
-            rule: RuleName { id: rule.id, name: rule.name.clone(), mode: rule.mode },
-            user,
-            left: side(found.left),
-            right: side(found.right),
-            excused: found.is_excused(),
-            blocks: found.blocks(),
-        }
-    }
-
-    /// Sorts by user first, so that a page can start its scan there.
-    fn cursor(&self) -> String {
-        format!("{}.{}.{}.{}", self.user.id, self.rule.id, self.left.grant_id, self.right.grant_id)
-    }
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { rule, user, left, right, .. } = self;
-        let (left, right) = (&left.permission, &right.permission);
-        write!(
-            formatter,
-            "{} would hold both {left} and {right}, against the rule {}",
-            user.name, rule.name
-        )
-    }
 }
 
 pub async fn list(
@@ -103,7 +32,7 @@ pub async fn list(
     paging: &Paging,
 ) -> Result<Page<Violation>> {
     let policy = node.directory.policy(&admin.tenant).await?;
-    let rule = filter.rule.as_deref().map(|rule| duty_rules::find(&policy, rule)).transpose()?;
+    let rule = filter.rule.as_deref().map(|rule| policy.find_rule(rule)).transpose()?;
     scan(node, admin, &policy, rule.map(|rule| rule.row.id), paging).await
 }
 

@@ -8,10 +8,10 @@ use std::{collections::HashMap, sync::Arc};
 use crate::{
     access::{Account, Policy},
     domain::{Result, Timestamp, event::EventType},
-    services::{
+    kernel::{
         Change,
-        grants::{self, review},
-        users::create::check_room,
+        accounts::new_user::check_room,
+        writer::{self, review},
     },
     store::{
         self,
@@ -77,7 +77,7 @@ impl Newcomers {
     }
 
     fn add_grants(&mut self, change: &mut Change<'_>, user: &users::Model, given: &[Grant]) {
-        given.iter().for_each(|grant| grants::record_given(change, user, grant));
+        given.iter().for_each(|grant| writer::record_given(change, user, grant));
         self.grants.extend_from_slice(given);
     }
 

@@ -18,9 +18,9 @@ use crate::{
         event::{EventType, Party},
         text,
     },
-    services::{
+    kernel::{
         Change, Guest, Node,
-        auth::mfa,
+        accounts::second_factor,
         one_time::{self, Purpose},
     },
 };
@@ -148,7 +148,7 @@ impl Flow<'_> {
     fn sign_in_of(&self, session: &Session) -> Option<Timestamp> {
         let Session { policy, account, credential, .. } = session;
         let lacks_factor = account.user.totp_secret.is_none()
-            && mfa::is_required(self.tenant, policy, account, self.node.now());
+            && second_factor::is_required(self.tenant, policy, account, self.node.now());
         credential.row.signed_in_at.filter(|_| !lacks_factor)
     }
 

@@ -6,7 +6,7 @@ use super::{Params, refusal};
 use crate::{
     access::Tenant,
     domain::{ClientId, Digest, Error, Result, Secret, event::Party},
-    services::{Change, Guest, Node},
+    kernel::{Change, Guest, Node},
     store::clients::{GrantType, Model},
 };
 

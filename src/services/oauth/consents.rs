@@ -13,9 +13,9 @@ use crate::{
         ClientId, Error, Page, Paging, Result, Right, Timestamp, UserId,
         event::{EventType, Party},
     },
-    services::{
+    kernel::{
         Change, Node,
-        auth::credentials,
+        credentials::ending,
         one_time::{self, Purpose},
     },
     store::{
@@ -96,6 +96,6 @@ pub async fn withdraw(node: &Node, owner: &Owner, client: ClientId) -> Result<()
     change.record(EventType::ConsentWithdrawn.about(&user).with("client", party));
     one_time::void(&change, user.id, Some(Purpose::AuthorizationCode)).await?;
     let its_tokens = Condition::all().add(IssuedTo.eq(client));
-    credentials::end_where(&mut change, &user, its_tokens, "consent_withdrawn").await?;
+    ending::end_where(&mut change, &user, its_tokens, "consent_withdrawn").await?;
     change.commit().await
 }

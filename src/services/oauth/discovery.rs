@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
-use crate::{access::Tenant, domain::scope, services::Node};
+use crate::{access::Tenant, domain::scope, kernel::Node};
 
 #[derive(Serialize, ToSchema)]
 #[schema(value_type = HashMap<String, Value>, example = json!({

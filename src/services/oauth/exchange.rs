@@ -10,8 +10,8 @@ use super::{
     KnownClient, Params, Tokens,
     authorize::Authorization,
     client_auth::require_grant,
-    issuing::{self, Issuer},
     machine_tokens, refusal, revocation,
+    signing::{self, Issuer},
 };
 use crate::{
     access::Account,
@@ -20,9 +20,10 @@ use crate::{
         event::{EventType, Party},
         scope,
     },
-    services::{
+    kernel::{
         Change, Guest, Node,
-        auth::{credentials, last_use, mfa},
+        accounts::second_factor,
+        credentials::{issuing, last_use},
         one_time::{self, Purpose},
     },
     store::{
@@ -67,7 +68,7 @@ async fn redeem_code(node: &Node, client: &KnownClient, params: &Params) -> Resu
     if params.optional("code_verifier")?.map(challenge_of) != given.code_challenge {
         return Err(refusal("invalid_grant", "The code verifier does not match the challenge"));
     }
-    issuing::ensure_keys(node, &client.guest.tenant, client, true).await?;
+    signing::ensure_keys(node, &client.guest.tenant, client, true).await?;
     let mut change = client.change(node).await?;
     if !one_time::spend(&change, &code).await? {
         revocation::end_family(&mut change, user, Some(given.family), "code_reused").await?;
@@ -78,14 +79,14 @@ async fn redeem_code(node: &Node, client: &KnownClient, params: &Params) -> Resu
         signed_in_at: Some(given.signed_in_at),
         client_id: Some(client.id),
         family_id: Some(given.family),
-        ..credentials::draft(&change, user, CredentialKind::OauthRefresh, &client.name)
+        ..issuing::draft(&change, user, CredentialKind::OauthRefresh, &client.name)
     };
     conclude(change, client, grant, given.scopes, given.nonce.as_deref()).await
 }
 
 async fn refresh(node: &Node, client: &KnownClient, params: &Params) -> Result<Tokens> {
     let token = params.required("refresh_token")?;
-    issuing::ensure_keys(node, &client.guest.tenant, client, true).await?;
+    signing::ensure_keys(node, &client.guest.tenant, client, true).await?;
     let mut change = client.change(node).await?;
     let old = by_digest(&change.tx, Digest::of(token)).await?;
     let old = old
@@ -136,7 +137,7 @@ async fn conclude(
 ) -> Result<Tokens> {
     let account = Account::load(&change.tx, change.tenant.id, grant.user_id).await?;
     let account = account.filter(|account| account.user.is_active()).ok_or_else(invalid_grant)?;
-    mfa::require_if_due(&change, &account).await.map_err(|error| match error.code {
+    second_factor::require_if_due(&change, &account).await.map_err(|error| match error.code {
         Code::MfaEnrolmentRequired => {
             refusal("invalid_grant", "The user must set up a second factor")
         }
@@ -153,7 +154,7 @@ async fn conclude(
     let event = kind.about(&account.user).with("client", Party::from(&**client));
     change.record(event.with("scopes", &access.abilities));
     if scope::among(&grant.abilities, scope::OFFLINE) {
-        tokens.refresh_token = Some(credentials::issue(&change, &account, grant).await?.token);
+        tokens.refresh_token = Some(issuing::issue(&change, &account, grant).await?.token);
     }
     create(&change.tx, access).await?;
     change.commit().await.map(|()| tokens)

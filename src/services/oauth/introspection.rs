@@ -3,13 +3,13 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{KnownClient, Params, issuing, refusal};
+use super::{KnownClient, Params, refusal, signing};
 use crate::{
     access::Session,
     domain::{ClientId, Code, Result, TenantId, Timestamp, UserId},
-    services::{
+    kernel::{
         Node,
-        auth::{authenticate, last_use},
+        credentials::{authenticate, last_use},
     },
     store::credentials::CredentialKind,
 };
@@ -99,7 +99,7 @@ fn describe(node: &Node, session: &Session, now: Timestamp) -> LiveToken {
         exp: row.expires_at.map(Timestamp::seconds),
         token_type: is_bearer.then_some("Bearer"),
         client_id: row.client_id,
-        scope: issuing::scope_of(&row.abilities),
+        scope: signing::scope_of(&row.abilities),
         permissions: held
             .filter(|name| is_bearer && session.credential.allows(name))
             .map(Into::into)

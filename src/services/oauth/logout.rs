@@ -8,7 +8,8 @@ use crate::{
     access::{Caller, Tenant},
     adapters::jwt,
     domain::{ClientId, Result, UserId, text},
-    services::{Change, Guest, Node, auth::session},
+    kernel::{Change, Guest, Node},
+    services::sign_in::session,
 };
 
 pub struct LoggedOut {

@@ -7,14 +7,13 @@ use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
 use super::{
-    KnownClient, Params, Tokens,
-    issuing::{self, Issuer},
-    refusal, scopes,
+    KnownClient, Params, Tokens, refusal, scopes,
+    signing::{self, Issuer},
 };
 use crate::{
     access::Tenant,
     domain::{Error, Result, TenantId, UserId, event::EventType},
-    services::{Change, Guest, Node},
+    kernel::{Change, Guest, Node},
     store::credentials,
 };
 
@@ -35,7 +34,7 @@ pub(super) async fn issue(
     client: KnownClient,
     params: &Params,
 ) -> Result<Tokens> {
-    let tenant = issuing::ensure_keys(node, &client.guest.tenant, &client, false).await?;
+    let tenant = signing::ensure_keys(node, &client.guest.tenant, &client, false).await?;
     let abilities = match params.optional("scope")? {
         Some(scope) => held_scopes(node, &tenant, client.account_id(), scope).await?,
         None => vec!["*".into()],
@@ -46,7 +45,8 @@ pub(super) async fn issue(
 
     let (tenant, (reply, stored)) = (guest.tenant.id, oneshot::channel());
     let is_first = {
-        let mut unstored = node.unstored.0.lock();
+        let unstored = node.state::<Unstored>();
+        let mut unstored = unstored.0.lock();
         let queue = unstored.entry(tenant).or_default();
         queue.push(Waiting { client, row, verdict: Ok(()), reply });
         queue.len() == 1
@@ -82,7 +82,7 @@ async fn held_scopes(
 
 async fn store_waiting(node: Arc<Node>, tenant: TenantId) {
     let change = Change::begin(&node, tenant, Arc::default()).await;
-    let mut waiting = node.unstored.0.lock().remove(&tenant).unwrap_or_default();
+    let mut waiting = node.state::<Unstored>().0.lock().remove(&tenant).unwrap_or_default();
     let stored = async { store(change?, &mut waiting).await }.await;
     for Waiting { verdict, reply, .. } in waiting {
         // A client that has hung up needs no answer.

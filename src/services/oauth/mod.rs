@@ -7,7 +7,6 @@ pub mod consents;
 pub mod discovery;
 pub mod exchange;
 pub mod introspection;
-mod issuing;
 pub mod logout;
 pub mod machine_tokens;
 mod params;
@@ -15,12 +14,13 @@ mod redirect_uris;
 mod request;
 pub mod revocation;
 mod scopes;
+mod signing;
 pub mod userinfo;
 
 pub use client_auth::{Basic, KnownClient};
 pub(super) use exchange::challenge_of;
-pub use issuing::Tokens;
 pub use params::Params;
+pub use signing::Tokens;
 
 use crate::domain::{Code, Error};
 

@@ -8,7 +8,7 @@ use super::{Params, client_auth, redirect_uris, refusal, scopes};
 use crate::{
     access::{Policy, Tenant},
     domain::{Code, Error, Result, Timestamp, scope, text},
-    services::Node,
+    kernel::Node,
     store::clients::{self, GrantType},
 };
 

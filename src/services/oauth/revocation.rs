@@ -6,7 +6,7 @@ use uuid::Uuid;
 use super::{KnownClient, Params, introspection, refusal};
 use crate::{
     domain::{Result, UserId},
-    services::{Change, Node, auth::credentials},
+    kernel::{Change, Node, credentials::ending},
     store::{
         credentials::{Column, CredentialKind},
         users,
@@ -27,7 +27,7 @@ pub async fn revoke(node: &Node, client: &KnownClient, params: &Params) -> Resul
         end_family(&mut change, row.user_id, row.family_id, "revoked").await?;
     } else {
         let this_one = Condition::all().add(Column::Id.eq(row.id));
-        credentials::end_where(&mut change, &session.account.user, this_one, "revoked").await?;
+        ending::end_where(&mut change, &session.account.user, this_one, "revoked").await?;
     }
     change.commit().await
 }
@@ -42,7 +42,7 @@ pub(super) async fn end_family(
     let user = users::find(&change.tx, change.tenant.id, users::Column::Id, user).await?;
     if let Some((user, family)) = user.zip(family) {
         let those = Condition::all().add(Column::FamilyId.eq(family));
-        credentials::end_where(change, &user, those, reason).await?;
+        ending::end_where(change, &user, those, reason).await?;
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     access::{Caller, Policy},
     domain::{PermissionId, Result, RoleId, TenantId, text},
-    services::Change,
+    kernel::Change,
 };
 
 #[derive(Default)]

@@ -24,7 +24,8 @@ use crate::{
         event::{EventType, NewEvent},
         needs, text,
     },
-    services::{Change, Node, grants::review::Preview, tenants},
+    kernel::{Change, Node, writer::review::Preview},
+    services::tenants,
     store,
 };
 

@@ -6,7 +6,7 @@ use super::{guard, impact, write};
 use crate::{
     access::{Allowed, Caller, Definitions, Policy, RoleBook, UnitTree},
     domain::{Requirement, Result, TenantId, UnitId, event::NewEvent, needs},
-    services::{Change, Node, grants::review::Outcome},
+    kernel::{Change, Node, writer::review::Outcome},
     store::units,
 };
 

@@ -8,15 +8,16 @@ use validator::Validate;
 
 use super::{Author, draft::Draft};
 use crate::{
-    access::{Allowed, Policy, RoleBook, Rule, Slot},
-    domain::{Error, Page, Paging, Problems, Result, RuleId, needs, text},
-    services::{
+    access::{Allowed, RoleBook, Rule, Slot},
+    domain::{Page, Paging, Problems, Result, RuleId, needs, text},
+    kernel::{
         Node,
-        grants::{
+        writer::{
             review::{Outcome, Preview},
-            violations::{self, Violation},
+            violation::Violation,
         },
     },
+    services::grants::violations,
     store::{
         Packed,
         duty_rules::{DutyMode, Model},
@@ -91,13 +92,6 @@ impl DutyRule {
     }
 }
 
-/// By name or by id.
-pub fn find<'p>(policy: &'p Policy, reference: &str) -> Result<&'p Rule> {
-    let key = text::key(reference);
-    let is_it = |rule: &&Rule| text::key(&rule.row.name) == key || key.parse() == Ok(rule.row.id);
-    policy.book.rules.iter().find(is_it).ok_or_else(|| Error::not_found("Duty rule"))
-}
-
 /// Oldest first.
 pub async fn list(
     node: &Node,
@@ -114,7 +108,7 @@ pub async fn get(
     reference: &str,
 ) -> Result<DutyRule> {
     let policy = node.directory.policy(&admin.tenant).await?;
-    Ok(DutyRule::new(&policy.book, find(&policy, reference)?))
+    Ok(DutyRule::new(&policy.book, policy.find_rule(reference)?))
 }
 
 pub async fn create(
@@ -134,7 +128,7 @@ pub async fn update(
     dry_run: bool,
 ) -> Result<Outcome<SavedRule>> {
     let draft = Draft::open(node, &Author::Tenant(admin)).await?;
-    let old = DutyRule::new(&draft.book(), find(&draft.built.policy, reference)?);
+    let old = DutyRule::new(&draft.book(), draft.built.policy.find_rule(reference)?);
     let input = NewRule {
         name: patch.name.unwrap_or(old.name),
         left: patch.left.unwrap_or(old.left),
@@ -151,13 +145,13 @@ pub async fn delete(
     dry_run: bool,
 ) -> Result<Outcome<()>> {
     let mut draft = Draft::open(node, &Author::Tenant(admin)).await?;
-    draft.rows.own.rules.remove(&find(&draft.built.policy, reference)?.row.id);
+    draft.rows.own.rules.remove(&draft.built.policy.find_rule(reference)?.row.id);
     Ok(draft.save(dry_run).await?.map(drop))
 }
 
 pub(super) fn put(draft: &mut Draft<'_>, id: RuleId, input: NewRule) -> Result<()> {
     let (book, mut problems) = (draft.book(), Problems::default());
-    if find(&draft.built.policy, &input.name).is_ok_and(|other| other.row.id != id) {
+    if draft.built.policy.find_rule(&input.name).is_ok_and(|other| other.row.id != id) {
         problems.absorb::<()>(Err(super::taken("name", "a rule")))?;
     }
     let mut side = |field: &str, names: &[String]| {
@@ -205,6 +199,6 @@ async fn save(
             Preview { conflicts: violations, truncated: meta.next.is_some(), ..Preview::default() };
         return Ok(Outcome::DryRun(preview));
     }
-    let rule = DutyRule::new(&policy.book, find(&policy, &id.to_string())?);
+    let rule = DutyRule::new(&policy.book, policy.find_rule(&id.to_string())?);
     Ok(Outcome::Saved(SavedRule { rule, violations }))
 }

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     access::{Allowed, BuiltInRole, Definitions, Policy, RoleBook, Tenant},
     domain::{Error, Result, Right, needs},
-    services::Node,
+    kernel::Node,
     store,
 };
 

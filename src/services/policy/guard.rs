@@ -4,7 +4,7 @@ use super::draft::{Draft, changed};
 use crate::{
     access::{RoleBook, hierarchy},
     domain::{Code, Error, Result, Right, RoleId, TenantId, UnitId},
-    services::Change,
+    kernel::Change,
     store::grants,
 };
 

@@ -8,9 +8,9 @@ use super::draft::{Draft, changed};
 use crate::{
     access::{Policy, RoleBook},
     domain::{PermissionId, Result, RoleId, UnitId, UserId},
-    services::{
+    kernel::{
         Change,
-        grants::review::{self, Holdings, Preview},
+        writer::review::{self, Holdings, Preview},
     },
     store::{
         grants::{self, Column},

@@ -8,7 +8,7 @@ use super::{Author, NameFilter, Origin, draft::Draft};
 use crate::{
     access::{RoleBook, Slot},
     domain::{Code, Error, Page, Paging, PermissionId, Result, Right, needs, text},
-    services::{Node, grants::review::Outcome},
+    kernel::{Node, writer::review::Outcome},
     store::{permissions::Model, roles::RoleEntry},
 };
 

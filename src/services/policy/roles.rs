@@ -10,7 +10,7 @@ use super::{Author, NameFilter, Origin, draft::Draft};
 use crate::{
     access::{BuiltInRole, RoleBook},
     domain::{Code, Error, Page, Paging, Problems, Result, Right, RoleId, TenantId, needs, text},
-    services::{Node, grants::review::Outcome},
+    kernel::{Node, writer::review::Outcome},
     store::{
         Packed,
         roles::{Model, RoleEntry},

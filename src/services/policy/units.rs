@@ -10,7 +10,7 @@ use super::{Author, NameFilter, draft::Draft};
 use crate::{
     access::{Allowed, UnitTree},
     domain::{Code, Error, Page, Paging, Problems, Result, UnitId, needs, text},
-    services::{Node, grants::review::Outcome},
+    kernel::{Node, writer::review::Outcome},
     store::units::Model,
 };
 

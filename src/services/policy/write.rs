@@ -18,7 +18,7 @@ use crate::{
         PermissionId, Result, RoleId, TenantId, UserId,
         event::{EventType, NewEvent, Party, Touch},
     },
-    services::{self, Change},
+    kernel::{Change, writer},
     store::{self, grants, users},
 };
 
@@ -178,7 +178,7 @@ async fn end_grants(
         holders.into_iter().map(|user| (user.id, user)).collect();
     for grant in held {
         if let Some(user) = holders.get(&grant.user_id) {
-            services::grants::end(change, user, grant).await?;
+            writer::end(change, user, grant).await?;
         }
     }
     Ok(())

@@ -8,17 +8,18 @@ use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 use validator::Validate;
 
-use super::{Redemption, failed, github, identities, matching, oidc, url_of};
+use super::{Redemption, failed, github, identities, matching, oidc};
 use crate::{
     access::{Owner, Tenant},
     domain::{
         Code, Error, ProviderId, Result, Secret, TenantId, Timestamp, UserId, event::EventType,
         secret, text,
     },
+    kernel::{Guest, Node},
     services::{
-        Guest, Node,
-        auth::{recent, sign_in::NewCredential},
+        account::recent,
         oauth::{self, Params},
+        sign_in::NewCredential,
     },
     store::providers::{self, ProviderKind},
 };
@@ -117,7 +118,7 @@ async fn depart(
     };
     let [state, nonce, verifier] = [(); 3].map(|()| secret::random_token());
     let (redirect_uri, challenge) =
-        (url_of(node, tenant, provider, "callback"), oauth::challenge_of(&verifier));
+        (node.provider_url(tenant, &provider.slug, "callback"), oauth::challenge_of(&verifier));
     let query = [
         ("response_type", "code"),
         ("client_id", &provider.client_id),
@@ -201,7 +202,7 @@ async fn ask_provider(
     let redemption = Redemption {
         provider,
         client_secret: &String::from_utf8_lossy(&client_secret),
-        redirect_uri: &url_of(node, tenant, provider, "callback"),
+        redirect_uri: &node.provider_url(tenant, &provider.slug, "callback"),
         code: params.optional("code")?.ok_or_else(|| failed("The provider sent no code"))?,
         verifier: &trip.verifier,
         nonce: &trip.nonce,

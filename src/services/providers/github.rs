@@ -8,7 +8,7 @@ use super::{Profile, Redemption, failed, failed_at};
 use crate::{
     adapters::outbound::json_of,
     domain::{Email, Result},
-    services::Node,
+    kernel::Node,
 };
 
 pub const ISSUER: &str = "https://github.com";

@@ -11,7 +11,7 @@ use crate::{
         Code, Error, IdentityId, Page, Paging, ProviderId, Result, Timestamp, UserId,
         event::EventType,
     },
-    services::{Change, Guest, Node},
+    kernel::{Change, Guest, Node},
     store::{
         self, credentials,
         identities::{self, Model},

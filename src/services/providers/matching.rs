@@ -7,17 +7,18 @@ use crate::{
         event::{EventType, Party},
         text,
     },
-    services::{
+    kernel::{
         Change, Guest, Node,
-        auth::{
-            credentials, email,
-            limits::Limited,
+        accounts::{
+            address,
             lockout::{self, Suspect},
-            sign_in::{self, Intent, Method, SecondFactor, SignedIn},
+            new_user::{self, Details},
         },
-        grants,
-        users::create::{self, Details},
+        credentials::ending,
+        rate_limits::Limited,
+        writer,
     },
+    services::sign_in::{self, Intent, Method, SecondFactor, SignedIn},
     store::{self, providers, users},
 };
 
@@ -99,11 +100,11 @@ async fn claim(change: &mut Change<'_>, mut user: users::Model) -> Result<users:
         user.password_hash = None;
         user.password_version += 1;
         user.forget_second_factor();
-        credentials::end_all(change, &user, None, "claimed_by_provider").await?;
-        email::hand_to_owner(change, &mut user).await?;
+        ending::end_all(change, &user, None, "claimed_by_provider").await?;
+        address::hand_to_owner(change, &mut user).await?;
     }
     if user.invited_at.take().is_some() {
-        credentials::end_all(change, &user, None, "claimed_by_provider").await?;
+        ending::end_all(change, &user, None, "claimed_by_provider").await?;
         change.record(EventType::UserInvitationAccepted.about(&user));
     }
     store::update(&change.tx, &user).await.map(|()| user)
@@ -119,13 +120,13 @@ async fn admit(
         |name: &Option<String>| text::present(name.as_ref().map(|name| text::clip(name, 255)));
     let (first_name, last_name) = (fit(&profile.first_name), fit(&profile.last_name));
     let name = fit(&profile.name)
-        .or(create::full_name(&first_name, &last_name))
+        .or(new_user::full_name(&first_name, &last_name))
         .or(Some(email.address.clone()));
     let details =
         Details { email: email.address.clone(), name, first_name, last_name, ..Details::default() };
     let mut user = details.into_user(&change.tenant, change.now, &mut Problems::default());
     user.email_verified_at = Some(change.now);
     change.actor = Some((&user).into());
-    create::insert(change, &user, EventType::UserRegistered).await?;
-    grants::give_defaults(change, &user, &provider.default_roles).await.map(|()| user)
+    new_user::insert(change, &user, EventType::UserRegistered).await?;
+    writer::give_defaults(change, &user, &provider.default_roles).await.map(|()| user)
 }

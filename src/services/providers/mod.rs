@@ -8,10 +8,8 @@ mod matching;
 pub(super) mod oidc;
 
 use crate::{
-    access::Tenant,
     adapters::outbound::Failure,
     domain::{Code, Email, Error},
-    services::Node,
     store::providers,
 };
 
@@ -35,17 +33,6 @@ struct Redemption<'a> {
     code: &'a str,
     verifier: &'a str,
     nonce: &'a str,
-}
-
-/// Where the routes of one provider are. Each has a callback of its own, so that no provider can
-/// pass for another (RFC 9700, section 4.4).
-pub(super) fn url_of(
-    node: &Node,
-    tenant: &Tenant,
-    provider: &providers::Model,
-    step: &str,
-) -> String {
-    format!("{}/api/v1/auth/providers/{}/{step}", node.url_of(tenant), provider.slug)
 }
 
 /// A client secret and people's identities travel in the clear only on loopback.

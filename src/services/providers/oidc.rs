@@ -1,7 +1,8 @@
 //! The client's side of OpenID Connect, with the ways in which Google and Entra differ.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
+use moka::sync::Cache;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use reqwest::Method;
 use serde::Deserialize;
@@ -11,7 +12,7 @@ use super::{Profile, Redemption, failed, failed_at, is_confidential};
 use crate::{
     adapters::{jwt, outbound::json_of},
     domain::{Email, Result, Timestamp, text},
-    services::Node,
+    kernel::Node,
     store::providers::{self, ProviderKind},
 };
 
@@ -30,6 +31,16 @@ pub struct Metadata {
     token_endpoint_auth_methods_supported: Vec<String>,
 }
 
+/// The discovery documents that this node has fetched lately, by issuer.
+struct Discovered(Cache<String, Arc<Metadata>>);
+
+impl Default for Discovered {
+    fn default() -> Self {
+        let lifetime = Duration::from_secs(1800);
+        Self(Cache::builder().max_capacity(1000).time_to_live(lifetime).build())
+    }
+}
+
 #[derive(Deserialize)]
 struct Tokens {
     id_token: String,
@@ -37,7 +48,8 @@ struct Tokens {
 }
 
 pub(super) async fn discover(node: &Node, issuer: &str) -> Result<Arc<Metadata>> {
-    if let Some(known) = node.issuers.get(issuer) {
+    let discovered = node.state::<Discovered>();
+    if let Some(known) = discovered.0.get(issuer) {
         return Ok(known);
     }
     let url = format!("{}/.well-known/openid-configuration", issuer.trim_end_matches('/'));
@@ -54,7 +66,7 @@ pub(super) async fn discover(node: &Node, issuer: &str) -> Result<Arc<Metadata>>
         return Err(failed("The provider names an endpoint without https"));
     }
     let found = Arc::new(found);
-    node.issuers.insert(issuer.into(), Arc::clone(&found));
+    discovered.0.insert(issuer.into(), Arc::clone(&found));
     Ok(found)
 }
 

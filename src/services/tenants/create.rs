@@ -8,10 +8,8 @@ use super::{presets, view::TenantView};
 use crate::{
     access::{Allowed, BuiltInRole},
     domain::{Problems, Result, Secret, event::EventType, needs, text},
-    services::{
-        Change, Node,
-        users::create::{self, NewUser},
-    },
+    kernel::{Change, Node},
+    services::users::create::{self, NewUser},
     store::{Packed, tenants},
 };
 

@@ -9,7 +9,7 @@ use super::view::TenantView;
 use crate::{
     access::Allowed,
     domain::{Code, Error, Result, event::EventType, needs, text},
-    services::{Change, Node},
+    kernel::{Change, Node},
     store::{Packed, Scoped, credentials, lockouts, one_time_secrets, tenants, users},
 };
 

@@ -14,7 +14,7 @@ use crate::{
         event::{self, NewEvent},
         text,
     },
-    services::Change,
+    kernel::Change,
     store::{self, tenant_hosts, tenants},
 };
 

@@ -9,7 +9,7 @@ use crate::{
         event::{EventType, NewEvent},
         needs,
     },
-    services::{Change, Node},
+    kernel::{Change, Node},
     store::{Packed, tenants},
 };
 

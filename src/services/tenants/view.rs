@@ -1,18 +1,14 @@
-//! Tenants as the platform sees them, and as their own sign-in page does.
+//! Tenants as the platform sees them.
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use validator::Validate;
 
 use crate::{
-    access::{Allowed, Tenant},
-    domain::{
-        Page, Paging, ProviderId, Result, Settings, TenantId, Timestamp, needs,
-        settings::{Branding, PasswordPolicy, RegistrationMode},
-        text,
-    },
-    services::{Node, providers, users::view::TenantName},
-    store::{self, providers::ProviderKind, tenants},
+    access::Allowed,
+    domain::{Page, Paging, Result, TenantId, Timestamp, needs, text},
+    kernel::Node,
+    store::tenants,
 };
 
 #[derive(Serialize, ToSchema)]
@@ -40,27 +36,6 @@ pub enum TenantStatus {
     Deleted,
 }
 
-/// What anyone may know of a tenant: enough to draw its sign-in page.
-#[derive(Serialize, ToSchema)]
-pub struct Entrance {
-    #[serde(flatten)]
-    pub tenant: TenantName,
-    pub registration: RegistrationMode,
-    pub password: PasswordPolicy,
-    pub branding: Branding,
-    pub providers: Vec<ProviderButton>,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct ProviderButton {
-    pub id: ProviderId,
-    #[schema(example = "Google")]
-    pub name: String,
-    pub kind: ProviderKind,
-    /// Send the browser here, with `?next=` if it should end up elsewhere than the dashboard.
-    pub url: String,
-}
-
 #[derive(Deserialize, Validate, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct TenantFilter {
@@ -86,17 +61,6 @@ impl From<&tenants::Model> for TenantView {
             created_at: row.created_at,
         }
     }
-}
-
-pub async fn entrance(node: &Node, tenant: &Tenant) -> Result<Entrance> {
-    let Settings { registration, password, branding, .. } = tenant.settings().clone();
-    let all = store::providers::all(&node.db.reader, tenant.id).await?.into_iter();
-    let button = |row: store::providers::Model| {
-        let url = providers::url_of(node, tenant, &row, "start");
-        ProviderButton { id: row.id, name: row.name, kind: row.kind, url }
-    };
-    let providers = all.filter(|row| row.is_enabled).map(button).collect();
-    Ok(Entrance { tenant: tenant.into(), registration, password, branding, providers })
 }
 
 pub async fn list(

@@ -5,7 +5,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{create, view::User};
+use super::view::User;
 use crate::{
     access::{Account, Allowed},
     domain::{
@@ -13,7 +13,10 @@ use crate::{
         event::{EventType, NewEvent},
         needs, text,
     },
-    services::{Change, Node, auth::email},
+    kernel::{
+        Change, Node,
+        accounts::{address, new_user},
+    },
     store::{self, users},
 };
 
@@ -56,7 +59,7 @@ pub async fn update(
     if let Some(email) = email.filter(|email| email.key != user.email_key) {
         super::refuse_if_self(admin, id)?;
         user.email_verified_at = Some(change.now);
-        email::move_to(&mut change, &mut user, email).await?;
+        address::move_to(&mut change, &mut user, email).await?;
     }
     User::commit(change, id).await
 }
@@ -82,13 +85,14 @@ pub(in crate::services) async fn apply(
     }
     let parts_changed =
         (&user.first_name, &user.last_name) != (&before.first_name, &before.last_name);
-    let from_parts = create::full_name(&user.first_name, &user.last_name).filter(|_| parts_changed);
+    let from_parts =
+        new_user::full_name(&user.first_name, &user.last_name).filter(|_| parts_changed);
     if let Some(name) = text::present(patch.name).or(from_parts) {
         user.name = name;
     }
     user.derive_keys();
     if *user != before {
-        create::check_unique(&change.tx, user).await?;
+        new_user::check_unique(&change.tx, user).await?;
         store::update(&change.tx, &*user).await?;
         change.record(updated(&before, user));
     }

@@ -3,7 +3,7 @@
 use crate::{
     access::Allowed,
     domain::{Result, UserId, event::EventType, needs},
-    services::{Node, grants::last_admin},
+    kernel::{Node, writer::last_admin},
     store::{events, users},
 };
 

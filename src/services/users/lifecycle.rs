@@ -5,7 +5,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{change, create, refuse_if_deleted, view::User};
+use super::{change, view::User};
 use crate::{
     access::{Account, Allowed},
     domain::{
@@ -13,14 +13,15 @@ use crate::{
         event::{EventType, NewEvent},
         needs, text,
     },
-    services::{
+    kernel::{
         Change, Node,
-        auth::{credentials, invitations, lockout, mfa},
-        grants::{
+        accounts::{address, lockout, new_user, second_factor},
+        credentials::ending,
+        one_time::{self, Purpose},
+        writer::{
             last_admin,
             review::{self, Outcome},
         },
-        one_time::{self, Purpose},
     },
     store,
 };
@@ -37,20 +38,20 @@ pub struct Suspension {
 
 pub async fn suspend(node: &Node, admin: &Admin, id: UserId, input: Suspension) -> Result<User> {
     let (mut change, mut account) = change(node, admin, id).await?;
-    refuse_if_deleted(&account)?;
+    account.require_not_deleted()?;
     if account.user.suspended_at.is_none() {
         last_admin::require_another(&change, &account, &account.grants).await?;
         account.user.suspended_at = Some(change.now);
         let event = EventType::UserSuspended.about(&account.user);
         save(&mut change, &account, event.with_personal("reason", input.reason)).await?;
-        credentials::end_all(&mut change, &account.user, None, "suspended").await?;
+        ending::end_all(&mut change, &account.user, None, "suspended").await?;
     }
     User::commit(change, id).await
 }
 
 pub async fn resume(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
     let (mut change, mut account) = change(node, admin, id).await?;
-    refuse_if_deleted(&account)?;
+    account.require_not_deleted()?;
     if account.user.suspended_at.take().is_some() {
         save(&mut change, &account, EventType::UserResumed.about(&account.user)).await?;
     }
@@ -63,7 +64,7 @@ pub async fn delete(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
         last_admin::require_another(&change, &account, &account.grants).await?;
         account.user.deleted_at = Some(change.now);
         save(&mut change, &account, EventType::UserDeleted.about(&account.user)).await?;
-        credentials::end_all(&mut change, &account.user, None, "deleted").await?;
+        ending::end_all(&mut change, &account.user, None, "deleted").await?;
     }
     User::commit(change, id).await
 }
@@ -83,7 +84,7 @@ pub async fn restore(
         return Ok(Outcome::DryRun(preview));
     }
     if was_deleted {
-        create::check_room(&change, 1).await?;
+        new_user::check_room(&change, 1).await?;
         save(&mut change, &account, EventType::UserRestored.about(&account.user)).await?;
     }
     User::commit(change, id).await.map(Outcome::Saved)
@@ -103,7 +104,7 @@ pub async fn invite(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
     account.user.invited_at = Some(change.now);
     store::update(&change.tx, &account.user).await?;
     one_time::void(&change, id, Some(Purpose::Invitation)).await?;
-    invitations::send(&mut change, &account.user).await?;
+    address::invite(&mut change, &account.user).await?;
     User::commit(change, id).await
 }
 
@@ -112,7 +113,7 @@ pub async fn reset_second_factor(node: &Node, admin: &Admin, id: UserId) -> Resu
     super::refuse_if_self(admin, id)?;
     if user.totp_secret.is_some() {
         user.forget_second_factor();
-        mfa::save(&mut change, &user, EventType::MfaReset, "reset").await?;
+        second_factor::save(&mut change, &user, EventType::MfaReset, "reset").await?;
     }
     User::commit(change, id).await
 }
@@ -123,7 +124,7 @@ pub async fn sign_out(node: &Node, admin: &Admin, id: UserId) -> Result<()> {
     for purpose in [Purpose::MfaChallenge, Purpose::MfaEnrolment, Purpose::AuthorizationCode] {
         one_time::void(&change, id, Some(purpose)).await?;
     }
-    credentials::end_where(&mut change, &account.user, Condition::all(), "admin").await?;
+    ending::end_where(&mut change, &account.user, Condition::all(), "admin").await?;
     change.commit().await
 }
 

@@ -8,14 +8,14 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use validator::Validate;
 
-use super::view::{User, UserStatus};
+use super::{
+    devices::{self, Token},
+    view::{User, UserStatus},
+};
 use crate::{
     access::{Account, Allowed, Caller, Policy},
     domain::{Email, Error, Page, Paging, Result, TenantId, Timestamp, UserId, needs, text},
-    services::{
-        Node,
-        auth::tokens::{self, Token},
-    },
+    kernel::Node,
     store::{
         self, Scoped, grants, lockouts,
         users::{self, Column},
@@ -67,7 +67,7 @@ pub async fn devices(
     paging: &Paging,
 ) -> Result<Page<Token>> {
     get(node, admin, id).await?;
-    tokens::of(node, admin, id, paging).await
+    devices::of(node, admin, id, paging).await
 }
 
 pub(in crate::services) async fn after(

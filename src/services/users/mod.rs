@@ -1,6 +1,7 @@
 //! What administrators do to users.
 
 pub mod create;
+pub mod devices;
 pub mod edit;
 pub mod erase;
 pub mod lifecycle;
@@ -10,7 +11,7 @@ pub mod view;
 use crate::{
     access::{Account, Allowed, Caller, hierarchy},
     domain::{Code, Error, Requirement, Result, UserId},
-    services::{Change, Node},
+    kernel::{Change, Node},
 };
 
 /// Begins a change to a person whom the admin outranks.
@@ -26,13 +27,6 @@ async fn change<'n, R: Requirement>(
     }
     hierarchy::may_change(&admin, &change.policy().await?, &account)?;
     Ok((change, account))
-}
-
-pub(super) fn refuse_if_deleted(account: &Account) -> Result<()> {
-    match account.user.deleted_at {
-        Some(_) => Err(Code::Conflict.saying("This user is deleted; restore them first")),
-        None => Ok(()),
-    }
 }
 
 /// The account routes ask for a recent sign-in, which an admin must not be able to go round.

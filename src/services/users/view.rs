@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use crate::{
     access::{Account, BuiltInRole, Caller, Credential, Policy, Session, Tenant},
     domain::{Email, Result, TenantId, Timestamp, UserId, scope},
-    services::{Change, Node},
+    kernel::{Change, Node},
     store,
 };
 

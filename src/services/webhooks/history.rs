@@ -10,7 +10,7 @@ use crate::{
     domain::{
         Code, DeliveryId, Error, Page, Paging, Result, Timestamp, WebhookId, event::EventType,
     },
-    services::{Change, Node},
+    kernel::{Change, Node},
     store::{
         self,
         deliveries::{self, Column, Model},

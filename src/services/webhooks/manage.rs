@@ -14,7 +14,7 @@ use crate::{
         event::{EventType, Party},
         secret, text,
     },
-    services::{Change, Node},
+    kernel::{Change, Node},
     store::{
         self, Packed, Scoped, deliveries,
         webhooks::{self, Model},

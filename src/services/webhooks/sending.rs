@@ -16,7 +16,7 @@ use super::{SEALING, manage};
 use crate::{
     adapters::outbound::{self, Failure},
     domain::{Result, TenantId, Timestamp, WebhookId, event::Event},
-    services::Node,
+    kernel::Node,
     store::{
         deliveries::{self, Column, Model},
         events, tenants, webhooks,
@@ -40,13 +40,13 @@ pub struct Senders {
 
 pub async fn start_due(node: &Arc<Node>) -> Result<()> {
     for (tenant, id) in deliveries::webhooks_with_due(&node.db.reader, node.now()).await? {
-        if node.senders.busy.lock().insert(id) {
+        if node.state::<Senders>().busy.lock().insert(id) {
             let sender = Arc::clone(node);
-            node.senders.tasks.spawn(async move {
+            node.state::<Senders>().tasks.spawn(async move {
                 if let Err(error) = drain(&sender, tenant, id).await {
                     tracing::debug!(webhook = %id, %error, "deliveries will be tried again");
                 }
-                sender.senders.busy.lock().remove(&id);
+                sender.state::<Senders>().busy.lock().remove(&id);
             });
         }
     }
@@ -55,9 +55,9 @@ pub async fn start_due(node: &Arc<Node>) -> Result<()> {
 
 /// Waits for the tasks that `start_due` started.
 pub async fn finish(node: &Node) {
-    node.senders.tasks.close();
-    node.senders.tasks.wait().await;
-    node.senders.tasks.reopen();
+    node.state::<Senders>().tasks.close();
+    node.state::<Senders>().tasks.wait().await;
+    node.state::<Senders>().tasks.reopen();
 }
 
 /// Stops at a round in which nothing arrives, which spares a receiver that is down.

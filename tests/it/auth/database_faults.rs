@@ -1,7 +1,7 @@
 //! A statement that fails loses nothing, and is never taken for a verdict on a credential.
 
 use sea_orm::ConnectionTrait;
-use tenantry::services::auth::{floods, last_use};
+use tenantry::kernel::{credentials::last_use, floods};
 
 use crate::harness::*;
 

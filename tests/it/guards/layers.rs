@@ -7,6 +7,7 @@ const LAYERS: &[&[&str]] = &[
     &["app"],
     &["api", "worker"],
     &["services"],
+    &["kernel"],
     &["access"],
     &["store", "adapters", "migration"],
     &["domain", "config"],

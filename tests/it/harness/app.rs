@@ -14,7 +14,7 @@ use tempfile::TempDir;
 use tenantry::{
     config::{Config, HashScheme, Sources},
     domain::{Clock, Timestamp},
-    services::Node,
+    kernel::Node,
     worker,
 };
 

@@ -9,11 +9,12 @@ use crate::{
         Page, Paging, Result,
         needs::{ManageDuties, ReadDuties},
     },
+    kernel::writer::{
+        review::{Outcome, Preview},
+        violation::Violation,
+    },
     services::{
-        grants::{
-            review::{Outcome, Preview},
-            violations::{self, Violation, ViolationFilter},
-        },
+        grants::violations::{self, ViolationFilter},
         policy::duty_rules::{self, DutyRule, NewRule, RulePatch, SavedRule},
     },
 };

@@ -14,12 +14,12 @@ use crate::{
         GrantId, Page, Paging, Result, UserId,
         needs::{DelegateAccess, ReadUsers},
     },
+    kernel::writer::review::{Outcome, Preview},
     services::{
         grants::{
             assign::{self, RoleNames},
             create::{self, NewGrant},
             list::{self, GrantFilter},
-            review::{Outcome, Preview},
             view::Grant,
         },
         users::view::User,

@@ -9,12 +9,10 @@ use crate::{
         Page, Paging, Result,
         needs::{ManagePermissions, ReadRoles},
     },
-    services::{
-        grants::review::{Outcome, Preview},
-        policy::{
-            Author, NameFilter,
-            permissions::{self, NewPermission, Permission, PermissionPatch},
-        },
+    kernel::writer::review::{Outcome, Preview},
+    services::policy::{
+        Author, NameFilter,
+        permissions::{self, NewPermission, Permission, PermissionPatch},
     },
 };
 

@@ -9,12 +9,10 @@ use crate::{
         Page, Paging, Result,
         needs::{ManageRoles, ReadRoles},
     },
-    services::{
-        grants::review::{Outcome, Preview},
-        policy::{
-            Author, NameFilter,
-            roles::{self, NewRole, PermissionNames, Role, RoleEdit, RolePatch},
-        },
+    kernel::writer::review::{Outcome, Preview},
+    services::policy::{
+        Author, NameFilter,
+        roles::{self, NewRole, PermissionNames, Role, RoleEdit, RolePatch},
     },
 };
 

@@ -11,10 +11,8 @@ use crate::{
         extract::{NodeState, Valid},
     },
     domain::{Settings, needs::ManageSettings},
-    services::{
-        signing_keys::{self, KeySet},
-        tenants::settings,
-    },
+    kernel::signing_keys::{self, KeySet},
+    services::tenants::settings,
 };
 
 pub fn routes() -> Routes {

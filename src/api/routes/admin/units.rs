@@ -9,12 +9,10 @@ use crate::{
         Page, Paging, Result,
         needs::{ManageUnits, ReadUnits},
     },
-    services::{
-        grants::review::{Outcome, Preview},
-        policy::{
-            NameFilter,
-            units::{self, NewUnit, Unit, UnitPatch},
-        },
+    kernel::writer::review::{Outcome, Preview},
+    services::policy::{
+        NameFilter,
+        units::{self, NewUnit, Unit, UnitPatch},
     },
 };
 

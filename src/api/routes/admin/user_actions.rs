@@ -9,13 +9,11 @@ use crate::{
         Result, UserId,
         needs::{EraseUsers, ManageUsers, UnlockUsers},
     },
-    services::{
-        grants::review::Outcome,
-        users::{
-            erase,
-            lifecycle::{self, Suspension},
-            view::User,
-        },
+    kernel::writer::review::Outcome,
+    services::users::{
+        erase,
+        lifecycle::{self, Suspension},
+        view::User,
     },
 };
 

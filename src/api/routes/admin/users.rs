@@ -20,10 +20,10 @@ use crate::{
         needs::{ManageUsers, ReadUsers},
     },
     services::{
-        auth::tokens::Token,
         imports::staff::{self, ImportReport},
         users::{
             create::{self, NewUser},
+            devices::Token,
             edit::{self, UserPatch},
             lifecycle,
             list::{self, UserFilter},
@@ -85,7 +85,7 @@ async fn import_users(
     Query(options): Query<staff::Options>,
     body: Body,
 ) -> Answer<ImportReport> {
-    let _turn = staff::wait_for_turn(&node).await?;
+    let _turn = staff::wait_for_turn(&node).await;
     let (file, no_progress) =
         (read_body(body, sheets::MOST_MIB).await?, Arc::new(|_: &str, _, _| ()));
     Ok(staff::import(Arc::clone(&node), admin, file, options, no_progress).await?.into())

@@ -15,12 +15,11 @@ use crate::{
         extract::{NodeState, Query, Unverified, Valid, Visit},
     },
     domain::{Page, Paging, Result, event::Event, text},
+    kernel::Guest,
     services::{
-        Guest, audit,
-        auth::{
-            email::{self, LinkToken},
-            profile::{self, ProfilePatch},
-        },
+        account::profile::{self, ProfilePatch},
+        audit,
+        sign_in::verification::{self, LinkToken},
         users::view::User,
     },
 };
@@ -72,7 +71,7 @@ async fn verify_email(
     guest: Guest,
     Valid(input): Valid<LinkToken>,
 ) -> Result<Done> {
-    email::verify(&node, &guest, &input.token).await?;
+    verification::verify(&node, &guest, &input.token).await?;
     Ok(Done::saying("Email verified successfully"))
 }
 
@@ -90,14 +89,15 @@ async fn resend_verification(
 ) -> Result<Done> {
     match (input.email, caller) {
         (Some(address), Ok(Unverified(caller))) => {
-            email::resend(&node, &Guest::from(&caller), &address).await?
+            verification::resend(&node, &Guest::from(&caller), &address).await?
         }
         (Some(address), Err(_)) => {
-            email::resend(&node, &visit.guest(&node).await?, &address).await?
+            verification::resend(&node, &visit.guest(&node).await?, &address).await?
         }
         (None, caller) => {
             let owner = caller?.0.owner()?;
-            email::resend(&node, &Guest::from(&*owner), &owner.session.account.user.email).await?;
+            verification::resend(&node, &Guest::from(&*owner), &owner.session.account.user.email)
+                .await?;
         }
     }
     Ok(Done::saying("Verification link sent"))

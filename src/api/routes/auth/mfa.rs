@@ -15,13 +15,15 @@ use crate::{
         extract::{NodeState, Valid, Visit, bearer},
     },
     domain::{Error, Result},
+    kernel::Node,
     services::{
-        Node,
-        auth::{
-            challenge::{self, ChallengeAnswer, Pending},
+        account::{
             mfa::{self, Enrollee, RecoveryCodes, TotpCode, TotpEnrolment},
             recent::Confirmation,
-            sign_in::SignedIn,
+        },
+        sign_in::{
+            SignedIn,
+            challenge::{self, ChallengeAnswer, Pending},
         },
     },
 };

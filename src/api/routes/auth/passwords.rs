@@ -6,12 +6,12 @@ use crate::{
         extract::{NodeState, Valid},
     },
     domain::Result,
+    kernel::Guest,
     services::{
-        Guest,
-        auth::{
-            password_change::{self, PasswordChange},
+        account::password_change::{self, PasswordChange},
+        sign_in::{
             password_reset::{self, EmailAddress, PasswordReset},
-            passwords::{self, Assessment, Candidate},
+            strength::{self, Assessment, Candidate},
         },
     },
 };
@@ -72,5 +72,5 @@ async fn assess_password(
     guest: Guest,
     Valid(input): Valid<Candidate>,
 ) -> Answer<Assessment> {
-    Ok(passwords::assess(&node, &guest, input).await?.into())
+    Ok(strength::assess(&node, &guest, input).await?.into())
 }

@@ -12,8 +12,8 @@ use crate::{
         extract::{NodeState, Query, Segment, Valid, Visit},
     },
     domain::{IdentityId, Page, Paging, Result},
+    kernel::Guest,
     services::{
-        Guest,
         oauth::{Params, authorize::Onward},
         providers::{
             flow::{self, LinkRequest, Start},

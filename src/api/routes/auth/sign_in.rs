@@ -8,15 +8,14 @@ use crate::{
         extract::{NodeState, Parsed, Unverified, Valid, Visit},
     },
     domain::Result,
-    services::{
-        Guest, Node,
-        auth::{
-            invitations::{self, Acceptance},
-            register::{self, Registration},
-            session,
-            sign_in::{self, NewCredential, SignIn, SignedIn},
-        },
-        tenants::view::{self, Entrance},
+    kernel::{Guest, Node},
+    services::sign_in::{
+        NewCredential, SignedIn,
+        entrance::{self, Entrance},
+        invitations::{self, Acceptance},
+        password::{self, SignIn},
+        register::{self, Registration},
+        session,
     },
     store::credentials::CredentialKind,
 };
@@ -29,7 +28,7 @@ pub fn routes() -> Routes {
 #[utoipa::path(get, path = "/api/v1/auth/tenant", security(()),
     responses((status = 200, body = Data<Entrance>)))]
 async fn get_entrance(node: NodeState, guest: Guest) -> Answer<Entrance> {
-    Ok(view::entrance(&node, &guest.tenant).await?.into())
+    Ok(entrance::entrance(&node, &guest.tenant).await?.into())
 }
 
 /// Register
@@ -73,7 +72,7 @@ async fn login(
     if input.as_ref().is_ok_and(|input| input.cookie) {
         cors::require_own_origin(&node, &guest.tenant, &headers)?;
     }
-    Ok(welcome(&node, &visit, sign_in::with_password(&node, guest, input).await?))
+    Ok(welcome(&node, &visit, password::with_password(&node, guest, input).await?))
 }
 
 /// Sign out: ends this credential only

@@ -6,7 +6,10 @@ use crate::{
         extract::{NodeState, Query, Segment, Valid},
     },
     domain::{Page, Paging, Result},
-    services::auth::tokens::{self, CreatedToken, NewToken, Token},
+    services::{
+        account::tokens::{self, CreatedToken, NewToken},
+        users::devices::Token,
+    },
 };
 
 pub fn routes() -> Routes {

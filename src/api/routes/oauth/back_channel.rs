@@ -15,14 +15,12 @@ use crate::{
         extract::{ClientCall, NodeState, Visit, bearer},
     },
     domain::{Code, Result},
-    services::{
-        auth::authenticate::{Presented, authenticate},
-        oauth::{
-            Tokens, exchange,
-            introspection::{self, Introspection},
-            revocation,
-            userinfo::{self, Claims},
-        },
+    kernel::credentials::authenticate::{Presented, authenticate},
+    services::oauth::{
+        Tokens, exchange,
+        introspection::{self, Introspection},
+        revocation,
+        userinfo::{self, Claims},
     },
     store::clients::GrantType,
 };

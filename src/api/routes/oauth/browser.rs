@@ -14,10 +14,8 @@ use crate::{
         extract::{Form, NodeState, Visit, Visitor},
     },
     domain::{Code, Result},
-    services::{
-        Guest, Node,
-        oauth::{Params, authorize, logout},
-    },
+    kernel::{Guest, Node},
+    services::oauth::{Params, authorize, logout},
 };
 
 pub fn routes() -> Routes {

@@ -6,12 +6,10 @@ use crate::{
         extract::{NodeState, Query, Segment, Valid},
     },
     domain::{Page, Paging, Result, needs::ManageCatalogue},
-    services::{
-        grants::review::Outcome,
-        policy::{
-            Author, NameFilter,
-            permissions::{self, NewPermission, Permission, PermissionPatch},
-        },
+    kernel::writer::review::Outcome,
+    services::policy::{
+        Author, NameFilter,
+        permissions::{self, NewPermission, Permission, PermissionPatch},
     },
 };
 

@@ -9,10 +9,10 @@ use super::{
 use crate::{
     adapters::password,
     domain::{Email, Problems, Result, Timestamp, text},
-    services::{
+    kernel::{
         Change,
-        auth::credentials::draft,
-        users::create::{self, Details},
+        accounts::new_user::{self, Details},
+        credentials::issuing::draft,
     },
     store::{
         Packed,
@@ -39,7 +39,7 @@ pub fn user(
     let (first_name, last_name) = (fit(&source.first_name), fit(&source.last_name));
     let details = Details {
         name: fit(&source.name)
-            .or(create::full_name(&first_name, &last_name))
+            .or(new_user::full_name(&first_name, &last_name))
             .or(Some(email.address.clone())),
         email: email.address,
         first_name,

@@ -22,8 +22,8 @@ use super::{BATCH, MOST_AT_ONCE, Progress};
 use crate::{
     access::Allowed,
     domain::{Result, TenantId, event::EventType, needs, text},
+    kernel::{Change, Node},
     services::{
-        Change, Node,
         policy::additions::{self, Added},
         tenants::create::found,
     },

@@ -15,10 +15,8 @@ use crate::{
         event::{EventType, Party},
         text,
     },
-    services::{
-        Change, grants,
-        imports::{Newcomers, add_grant, holders},
-    },
+    kernel::{Change, writer},
+    services::imports::{Newcomers, add_grant, holders},
     store::{
         credentials,
         grants::Model as Grant,
@@ -184,9 +182,9 @@ impl Mover<'_> {
                 .and_then(|role| {
                     book.find_role(&catalogue.name_in(role, &change.tenant, &self.policy))
                 })
-                .map(|role| grants::of_role(change, user, role.id, &role.name)),
+                .map(|role| writer::of_role(change, user, role.id, &role.name)),
             false => catalogue.permissions.get(&*assignment.id).and_then(|name| {
-                Some(grants::of_permission(
+                Some(writer::of_permission(
                     change,
                     user,
                     book.permission(book.slot(name)?).id,

@@ -4,7 +4,7 @@ use std::{collections::HashSet, fmt::Display};
 
 use crate::{
     domain::{Digest, Result, TenantId, text},
-    services::Change,
+    kernel::Change,
     store::{self, Scoped, imported},
 };
 

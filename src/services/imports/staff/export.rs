@@ -7,12 +7,10 @@ use futures_util::{Stream, stream};
 use super::columns::Column;
 use crate::{
     access::{Account, Allowed, Policy},
+    adapters::sheets::writing::{self, Row},
     domain::{Result, needs},
-    services::{
-        Node,
-        spreadsheet::{self, Row},
-        users::list::{self, UserFilter},
-    },
+    kernel::Node,
+    services::users::list::{self, UserFilter},
 };
 
 const BATCH: u64 = 1000;
@@ -37,7 +35,7 @@ pub async fn as_csv(
             Ok(accounts.last().map(|last| (rows, Some(last.user.id))))
         }
     });
-    Ok(spreadsheet::csv(&Vec::from_iter(exported().map(Column::name)), batches))
+    Ok(writing::csv(&Vec::from_iter(exported().map(Column::name)), batches))
 }
 
 /// One for each unit that they have roles in. Grants with dates or a limit are left out, since the

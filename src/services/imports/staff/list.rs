@@ -10,10 +10,9 @@ use super::{
 use crate::{
     adapters::{
         password,
-        sheets::{self, Reading, Row},
+        sheets::{self, Reading, Row, writing},
     },
     domain::{Code, Digest, Email, Error, Result, text},
-    services::spreadsheet,
 };
 
 const MOST_ROWS: usize = 200_000;
@@ -96,7 +95,7 @@ impl Reader {
             let cell =
                 cell.map_or(Ok(""), |cell| cell.as_deref().map_err(|cause| (*cause).to_owned()));
             match cell
-                .map(|text| spreadsheet::unmarked(text.trim()))
+                .map(|text| writing::unmarked(text.trim()))
                 .and_then(|text| valid(column, text))
             {
                 Ok(text) => cells[column as usize] = text,

@@ -10,7 +10,7 @@ pub use report::ImportReport;
 use std::sync::Arc;
 
 use serde::Deserialize;
-use tokio::sync::SemaphorePermit;
+use tokio::sync::OwnedMutexGuard;
 use utoipa::IntoParams;
 use validator::Validate;
 
@@ -23,12 +23,12 @@ use super::{BATCH, MOST_AT_ONCE, Newcomers, Progress};
 use crate::{
     access::{Allowed, Caller},
     domain::{Error, Result, event::EventType, needs},
-    services::{
+    kernel::{
         Change, Node,
-        auth::invitations,
+        accounts::{address, new_user},
         one_time::{self, Purpose},
-        users::{create, edit},
     },
+    services::users::edit,
     store,
 };
 
@@ -50,9 +50,14 @@ pub struct Options {
     pub sheet: Option<String>,
 }
 
+/// One file is imported at a time, which bounds the memory that imports take.
+#[derive(Default)]
+struct ImportTurn(Arc<tokio::sync::Mutex<()>>);
+
 /// A node's leave to hold a file in memory. Take it before reading one.
-pub async fn wait_for_turn(node: &Node) -> Result<SemaphorePermit<'_>> {
-    node.imports.acquire().await.map_err(Error::internal)
+pub async fn wait_for_turn(node: &Node) -> OwnedMutexGuard<()> {
+    let turn = node.state::<ImportTurn>();
+    Arc::clone(&turn.0).lock_owned().await
 }
 
 /// Runs to its end even if the caller stops waiting.
@@ -98,7 +103,7 @@ async fn run(
         change = if is_long { change.give_way().await? } else { change };
     }
     faults.finish()?;
-    create::check_room(&change, report.created.into()).await?;
+    new_user::check_room(&change, report.created.into()).await?;
     if options.dry_run || report.created + report.updated == 0 {
         return Ok(report);
     }
@@ -163,7 +168,7 @@ async fn write(
         }
         newcomers.add_grants(change, &user, &given);
         if is_invited {
-            invitations::send(change, &user).await?;
+            address::invite(change, &user).await?;
         }
     }
     newcomers.store(change).await

@@ -11,11 +11,12 @@ use crate::{
     access::{Account, BuiltInRole, Caller, Policy, hierarchy},
     adapters::password,
     domain::{Problems, Result, text},
-    services::{
-        Change, grants,
-        imports::{add_grant, holders},
-        users::create::{self, Details},
+    kernel::{
+        Change,
+        accounts::new_user::{self, Details},
+        writer,
     },
+    services::imports::{add_grant, holders},
     store::{grants::Model as Grant, roles, users},
 };
 
@@ -147,7 +148,7 @@ impl Planner<'_, '_> {
         };
         let old_parts = (user.first_name.clone(), user.last_name.clone());
         let parts = (first_name.or(user.first_name), last_name.or(user.last_name));
-        let from_parts = create::full_name(&parts.0, &parts.1).filter(|_| parts != old_parts);
+        let from_parts = new_user::full_name(&parts.0, &parts.1).filter(|_| parts != old_parts);
         (user.first_name, user.last_name) = parts;
         user.name = name.or(from_parts).unwrap_or(user.name);
         user.username = username.or(user.username);
@@ -203,7 +204,7 @@ impl Planner<'_, '_> {
             let grant = Grant {
                 unit_id: unit.map(|unit| unit.id),
                 unit_code: unit.map(|unit| unit.code.clone()),
-                ..grants::of_role(self.change, account.user.id, role.id, &role.name)
+                ..writer::of_role(self.change, account.user.id, role.id, &role.name)
             };
             // One with dates or a limit counts too: a list that cannot state them must not lift them.
             let is_same =

@@ -14,7 +14,8 @@ use crate::{
         event::{EventType, Touch},
         needs, secret, text,
     },
-    services::{Change, Node, grants::assign},
+    kernel::{Change, Node},
+    services::grants::assign,
     store::{
         self, Packed, Scoped,
         clients::{GrantType, Model, TokenAlgorithm},

@@ -12,7 +12,7 @@ use crate::{
     domain::{
         Code, Error, Page, Paging, ProviderId, Result, Rights, event::EventType, needs, text,
     },
-    services::{Change, Node, grants},
+    kernel::{Change, Node},
     store::{
         self, Packed, Scoped, identities,
         providers::{self, Model},
@@ -138,7 +138,7 @@ async fn apply(change: &Change<'_>, row: &mut Model, patch: ProviderPatch) -> Re
     }
     if let Some(roles) = patch.default_roles {
         let policy = change.policy().await?;
-        let roles = grants::find_roles_in("default_roles", &policy, &roles)?;
+        let roles = policy.find_roles("default_roles", &roles)?;
         row.default_roles = Packed(roles.iter().map(|role| role.id).collect());
     }
     row.creates_users = patch.create_users.unwrap_or(row.creates_users);

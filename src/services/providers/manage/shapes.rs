@@ -7,10 +7,8 @@ use validator::Validate;
 use crate::{
     access::{Policy, Tenant},
     domain::{Error, ProviderId, Result, Secret, Timestamp, secret, text},
-    services::{
-        Node,
-        providers::{github, is_confidential, url_of},
-    },
+    kernel::Node,
+    services::providers::{github, is_confidential},
     store::providers::{Model, ProviderKind},
 };
 
@@ -97,7 +95,7 @@ impl Provider {
             name: row.name.clone(),
             issuer: row.issuer.clone(),
             client_id: row.client_id.clone(),
-            redirect_uri: url_of(node, tenant, row, "callback"),
+            redirect_uri: node.provider_url(tenant, &row.slug, "callback"),
             trusted_domains: row.trusted_domains.0.clone(),
             create_users: row.creates_users,
             default_roles: roles.map(|role| role.name.clone()).collect(),

@@ -1,0 +1,53 @@
+//! A user's email address: proving it by a link, inviting its owner, and moving to a new one.
+
+use sea_orm::{ColumnTrait, QueryFilter};
+
+use super::new_user::check_unique;
+use crate::{
+    domain::{Email, Result, event::EventType},
+    kernel::{
+        Change,
+        one_time::{self, Purpose},
+        outbox::mail::{self, Mail},
+    },
+    store::{self, Scoped, consents, identities, users},
+};
+
+/// Mails a link to `email`. If that is not the user's address, opening the link makes it so.
+pub async fn send_link(change: &mut Change<'_>, user: &users::Model, email: &str) -> Result<()> {
+    one_time::void(change, user.id, Some(Purpose::EmailVerification)).await?;
+    let token = one_time::issue(change, user.id, Purpose::EmailVerification, email).await?;
+    change.record(EventType::UserVerificationRequested.about(user).with_personal("email", email));
+    mail::queue(change, user, Mail::Verification { token: &token, email }).await
+}
+
+/// For when the address's owner takes over an unverified account. Someone else may have made it,
+/// and must keep no way in. The caller ends the credentials and stores the user.
+pub async fn hand_to_owner(change: &mut Change<'_>, user: &mut users::Model) -> Result<()> {
+    let links = identities::Entity::delete_in(user.tenant_id);
+    links.filter(identities::Column::UserId.eq(user.id)).exec(&change.tx).await?;
+    let allowed = consents::Entity::delete_in(user.tenant_id);
+    allowed.filter(consents::Column::UserId.eq(user.id)).exec(&change.tx).await?;
+    user.email_verified_at = Some(change.now);
+    change.record(EventType::UserEmailVerified.about(&*user));
+    Ok(())
+}
+
+/// Gives the user the address at once, voids their links and tells the old address.
+pub async fn move_to(change: &mut Change<'_>, user: &mut users::Model, email: Email) -> Result<()> {
+    let before = user.clone();
+    (user.email, user.email_key) = (email.address, email.key);
+    user.derive_keys();
+    check_unique(&change.tx, user).await?;
+    store::update(&change.tx, &*user).await?;
+    one_time::void(change, user.id, None).await?;
+    let event = EventType::UserEmailChanged.about(&*user);
+    change.record(event.with_personal("before", &before.email).with_personal("after", &user.email));
+    mail::queue(change, &before, Mail::EmailChanged { new_email: &user.email }).await
+}
+
+pub async fn invite(change: &mut Change<'_>, user: &users::Model) -> Result<()> {
+    let token = one_time::issue(change, user.id, Purpose::Invitation, ()).await?;
+    change.record(EventType::UserInvited.about(user));
+    mail::queue(change, user, Mail::Invitation { token: &token }).await
+}

@@ -1,0 +1,138 @@
+//! Too many failures lock an account for a while. A name that belongs to nobody locks alike.
+
+use crate::{
+    domain::{
+        Code, Digest, Email, Error, Result, Timestamp,
+        event::{EventType, NewEvent, Party},
+    },
+    kernel::{
+        Change, Node,
+        outbox::mail::{self, Mail},
+    },
+    store::{self, lockouts, users},
+};
+
+/// Whom an attempt was made as.
+pub struct Suspect {
+    pub account: String,
+    party: Party,
+    user: Option<users::Model>,
+}
+
+impl Suspect {
+    pub fn new(user: Option<&users::Model>, typed: &str) -> Self {
+        user.map(Self::from).unwrap_or_else(|| Self {
+            account: Digest::of(Email::key_of(typed)).to_hex(),
+            party: Party::stranger(Some(typed)),
+            user: None,
+        })
+    }
+
+    fn failed(&self, reason: &str) -> NewEvent {
+        let event = EventType::LoginFailed.about(self.party.clone()).with("reason", reason);
+        event.with_personal("email", &self.party.email)
+    }
+}
+
+impl From<&users::Model> for Suspect {
+    fn from(user: &users::Model) -> Self {
+        Self { account: user.id.to_string(), party: user.into(), user: Some(user.clone()) }
+    }
+}
+
+/// Hands the change back, unless the account is locked.
+pub async fn unless_locked<'n>(mut change: Change<'n>, suspect: &Suspect) -> Result<Change<'n>> {
+    let lock = lockouts::find(&change.tx, change.tenant.id, &suspect.account).await?;
+    match lock.and_then(|lock| lock.locked_until) {
+        Some(until) if change.now < until => refuse_as_locked(change, suspect, until).await,
+        Some(_) => forget(&mut change, suspect, "time").await.map(|()| change),
+        None => Ok(change),
+    }
+}
+
+pub async fn refuse_as_locked<T>(
+    change: Change<'_>,
+    suspect: &Suspect,
+    until: Timestamp,
+) -> Result<T> {
+    turn_away(
+        change,
+        suspect,
+        "locked",
+        Error::from(Code::AccountLocked).with("locked_until", until),
+    )
+    .await
+}
+
+/// Logs a failure that does not count toward the lock, and refuses.
+pub async fn turn_away<T>(
+    mut change: Change<'_>,
+    suspect: &Suspect,
+    reason: &str,
+    refusal: Error,
+) -> Result<T> {
+    change.record(suspect.failed(reason));
+    change.refuse(refusal).await
+}
+
+/// Counts a failure, locks the account if that was the last try, and refuses.
+pub async fn fail<T>(
+    mut change: Change<'_>,
+    suspect: &Suspect,
+    reason: &str,
+    refusal: Error,
+) -> Result<T> {
+    let settings = change.tenant.settings().lockout.clone();
+    let earlier = lockouts::find(&change.tx, change.tenant.id, &suspect.account).await?;
+    let failures = earlier.as_ref().map_or(0, |earlier| earlier.failures) + 1;
+    let remaining = settings.attempts.saturating_sub(failures.unsigned_abs());
+    let row = lockouts::Model {
+        tenant_id: change.tenant.id,
+        account: suspect.account.clone(),
+        user_id: suspect.user.as_ref().map(|user| user.id),
+        failures,
+        failed_at: change.now,
+        locked_until: (remaining == 0).then(|| change.now.plus_seconds(settings.duration_seconds)),
+    };
+    change.record(suspect.failed(reason));
+    if let Some(until) = row.locked_until {
+        change.record(EventType::AccountLocked.about(suspect.party.clone()).with("until", until));
+        if let Some(user) = &suspect.user {
+            mail::queue(&mut change, user, Mail::Lockout { until }).await?;
+        }
+    }
+    match earlier {
+        Some(_) => store::update(&change.tx, &row).await?,
+        None => store::insert(&change.tx, row).await?,
+    }
+    change.refuse(refusal.with("attempts_remaining", remaining)).await
+}
+
+/// Resets the count, and ends the lock if there is one.
+pub async fn lift(change: &mut Change<'_>, user: &users::Model, by: &str) -> Result<()> {
+    forget(change, &user.into(), by).await
+}
+
+async fn forget(change: &mut Change<'_>, suspect: &Suspect, by: &str) -> Result<()> {
+    let Some(row) = lockouts::find(&change.tx, change.tenant.id, &suspect.account).await? else {
+        return Ok(());
+    };
+    if row.locked_until.is_some() {
+        change.record(EventType::AccountUnlocked.about(suspect.party.clone()).with("by", by));
+    }
+    store::delete(&change.tx, &row).await
+}
+
+/// Logs the end of the locks whose time is over. They stop holding without it.
+pub async fn log_ended(node: &Node) -> Result<()> {
+    for lock in lockouts::run_out(&node.db.reader, node.now()).await? {
+        let mut change = Change::by_system(node, lock.tenant_id).await?;
+        let present = lockouts::find(&change.tx, lock.tenant_id, &lock.account).await?;
+        if let Some(user) = lock.user_id.filter(|_| present.as_ref() == Some(&lock)) {
+            let user = change.user(user).await?;
+            lift(&mut change, &user, "time").await?;
+        }
+        change.commit().await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,7 @@
+//! The steps on a user's account that admins, sign-in, imports and the user all share.
+
+pub mod address;
+pub mod lockout;
+pub mod new_user;
+pub mod passwords;
+pub mod second_factor;

@@ -1,0 +1,227 @@
+//! A change, its events, mail and deliveries commit together, under the lock of the tenant's log.
+//!
+//! One writer a tenant at a time makes every check inside a change atomic with what follows it.
+//! A change that is dropped leaves nothing behind. Hold none across a hash or a network call.
+
+use std::sync::Arc;
+
+use sea_orm::DatabaseTransaction;
+use tokio::sync::OwnedMutexGuard;
+
+use super::{Guest, Node, credentials::authenticate, outbox};
+use crate::{
+    access::{Account, Allowed, Caller, Owner, Policy, Tenant},
+    domain::{
+        Code, Error, Requirement, Result, TenantId, Timestamp, UserId,
+        event::{Client, NewEvent, Party},
+    },
+    store::{self, events, log_heads, tenants, users},
+};
+
+/// Long enough for another process, which can only poll for SQLite's lock, to find it free.
+const GAP: std::time::Duration = std::time::Duration::from_millis(20);
+
+pub struct Change<'n> {
+    pub node: &'n Node,
+    pub tx: DatabaseTransaction,
+    /// As of the moment the lock was won.
+    pub tenant: Tenant,
+    pub now: Timestamp,
+    pub actor: Option<Party>,
+    pub client: Arc<Client>,
+    pub(super) has_mail: bool,
+    log: Log,
+    /// Always locked after the tenant's, so that two changes cannot wait for each other.
+    platform_log: Option<Log>,
+    turn: Option<OwnedMutexGuard<()>>,
+}
+
+struct Log {
+    head: log_heads::Model,
+    stamp_before: i64,
+    unwritten: Vec<events::Model>,
+}
+
+impl<'n> Change<'n> {
+    pub async fn begin(node: &'n Node, tenant: TenantId, client: Arc<Client>) -> Result<Self> {
+        let turn = node.turns.get_with(tenant, Arc::default).lock_owned().await;
+        Ok(Self { turn: Some(turn), client, ..Self::locking(node, tenant).await? })
+    }
+
+    async fn locking(node: &'n Node, tenant: TenantId) -> Result<Self> {
+        let tx = node.db.begin().await?;
+        let log = Log::lock(&tx, tenant).await?;
+        let tenant = node.directory.open_at(tenant, log.head.stamp).await?;
+        Ok(Self::new(node, tx, tenant, log))
+    }
+
+    pub async fn by_system(node: &'n Node, tenant: TenantId) -> Result<Self> {
+        let change = Self::begin(node, tenant, Arc::default()).await?;
+        Ok(Self { actor: Some(Party::system()), ..change })
+    }
+
+    /// Like `by_system`, but also for a tenant that is deleted.
+    pub async fn for_upkeep(node: &'n Node, tenant: TenantId) -> Result<Self> {
+        let tx = node.db.begin().await?;
+        let log = Log::lock(&tx, tenant).await?;
+        let row = tenants::by_id(&tx, tenant).await?.ok_or(Code::TenantNotFound)?;
+        let tenant = node.directory.detached(row)?;
+        Ok(Self { actor: Some(Party::system()), ..Self::new(node, tx, tenant, log) })
+    }
+
+    pub async fn by_guest(node: &'n Node, guest: &Guest) -> Result<Self> {
+        let change = Self::begin(node, guest.tenant.id, Arc::clone(&guest.client)).await?;
+        change.tenant.require_active().map(|()| change)
+    }
+
+    /// Also returns the caller as they stand now: they may have lost a right while waiting.
+    pub async fn by(node: &'n Node, caller: &Caller, tenant: TenantId) -> Result<(Self, Caller)> {
+        let change = Self::begin(node, tenant, Arc::clone(&caller.client)).await?;
+        let caller = authenticate::again(node, caller, &change.tenant).await?;
+        Ok((Self { actor: Some(caller.party()), ..change }, caller))
+    }
+
+    pub async fn by_admin<R: Requirement>(
+        node: &'n Node,
+        admin: &Allowed<R>,
+    ) -> Result<(Self, Caller)> {
+        Self::by_admin_in(node, admin, admin.tenant.id).await
+    }
+
+    pub async fn by_admin_in<R: Requirement>(
+        node: &'n Node,
+        admin: &Allowed<R>,
+        tenant: TenantId,
+    ) -> Result<(Self, Caller)> {
+        let (change, admin) = Self::by(node, admin, tenant).await?;
+        admin.require(R::RIGHT).map(|()| (change, admin))
+    }
+
+    /// Also returns the owner's row, to change and write back.
+    pub async fn by_owner(node: &'n Node, owner: &Owner) -> Result<(Self, users::Model)> {
+        let (change, _) = Self::by(node, owner, owner.tenant.id).await?;
+        let user = change.user(owner.id()).await?;
+        Ok((change, user))
+    }
+
+    /// The first change of a new tenant, which nobody else sees until it commits.
+    pub async fn founding(node: &'n Node, founder: &Caller, row: tenants::Model) -> Result<Self> {
+        let log = Log::at(log_heads::Model::empty(row.id));
+        let tenant = node.directory.detached(row.clone())?;
+        let mut change = Self::new(node, node.db.begin().await?, tenant, log);
+        (change.actor, change.client) = (Some(founder.party()), Arc::clone(&founder.client));
+        change.lock_platform().await?;
+        if tenants::by_slug(&change.tx, &row.slug).await?.is_some() {
+            return Err(Error::invalid("slug", "This slug is already taken"));
+        }
+        store::insert(&change.tx, change.log.head.clone()).await?;
+        store::insert(&change.tx, row).await?;
+        Ok(change)
+    }
+
+    fn new(node: &'n Node, tx: DatabaseTransaction, tenant: Tenant, log: Log) -> Self {
+        let (actor, client, has_mail, platform_log, turn) = Default::default();
+        Self { node, tx, tenant, now: node.now(), actor, client, has_mail, log, platform_log, turn }
+    }
+
+    /// Needed before a change to what all tenants share.
+    pub async fn lock_platform(&mut self) -> Result<()> {
+        if !self.tenant.is_platform() && self.platform_log.is_none() {
+            let log = Log::lock(&self.tx, self.node.directory.platform_id()).await?;
+            self.node.directory.open_at(log.head.tenant_id, log.head.stamp).await?;
+            self.platform_log = Some(log);
+        }
+        Ok(())
+    }
+
+    pub fn record(&mut self, event: NewEvent) {
+        self.log.append(event, self.actor.clone(), &self.client, self.now);
+    }
+
+    pub async fn record_in_platform(&mut self, event: NewEvent) -> Result<()> {
+        self.lock_platform().await?;
+        let log = self.platform_log.as_mut().unwrap_or(&mut self.log);
+        log.append(event, self.actor.clone(), &self.client, self.now);
+        Ok(())
+    }
+
+    pub fn head(&mut self) -> &mut log_heads::Model {
+        &mut self.log.head
+    }
+
+    pub async fn policy(&self) -> Result<Policy> {
+        self.node.directory.policy(&self.tenant).await
+    }
+
+    pub async fn user(&self, id: UserId) -> Result<users::Model> {
+        let user = users::find(&self.tx, self.tenant.id, users::Column::Id, id).await?;
+        user.ok_or_else(|| Error::not_found("User"))
+    }
+
+    pub async fn account(&self, id: UserId) -> Result<Account> {
+        Account::load(&self.tx, self.tenant.id, id).await?.ok_or_else(|| Error::not_found("User"))
+    }
+
+    /// Writes the events recorded so far, which otherwise wait in memory for the commit.
+    pub async fn write_events(&mut self) -> Result<()> {
+        for log in [Some(&mut self.log), self.platform_log.as_mut()].into_iter().flatten() {
+            if !log.unwritten.is_empty() {
+                let deliveries =
+                    outbox::deliveries::deliveries_of(self.node, &self.tenant, &log.unwritten);
+                store::insert_all(&self.tx, deliveries.await?).await?;
+                store::insert_all(&self.tx, std::mem::take(&mut log.unwritten)).await?;
+                store::update(&self.tx, &log.head).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// When this returns, no node answers from what the change made stale.
+    pub async fn commit(mut self) -> Result<()> {
+        self.write_events().await?;
+        self.tx.commit().await?;
+        drop(self.turn);
+        for log in [Some(self.log), self.platform_log].into_iter().flatten() {
+            if log.head.stamp > log.stamp_before {
+                self.node.directory.announce(log.head.tenant_id, log.head.stamp).await;
+            }
+        }
+        if self.has_mail {
+            self.node.mail_queued.notify_one();
+        }
+        Ok(())
+    }
+
+    /// Where a long change would stall every other tenant, commits what there is and lets them
+    /// write. This tenant's writers on this node keep waiting. Elsewhere it does nothing.
+    pub async fn give_way(mut self) -> Result<Self> {
+        if !self.node.db.has_one_writer() {
+            return Ok(self);
+        }
+        let (node, id, turn) = (self.node, self.tenant.id, self.turn.take());
+        let (actor, client) = (self.actor.clone(), Arc::clone(&self.client));
+        self.commit().await?;
+        tokio::time::sleep(GAP).await;
+        Ok(Self { actor, client, turn, ..Self::locking(node, id).await? })
+    }
+
+    /// Commits what a refusal leaves behind, like its count and event, and then refuses.
+    pub async fn refuse<T>(self, refusal: impl Into<Error>) -> Result<T> {
+        self.commit().await.and(Err(refusal.into()))
+    }
+}
+
+impl Log {
+    fn at(head: log_heads::Model) -> Self {
+        Self { stamp_before: head.stamp, head, unwritten: Vec::new() }
+    }
+
+    async fn lock(tx: &DatabaseTransaction, tenant: TenantId) -> Result<Self> {
+        Ok(Self::at(log_heads::lock(tx, tenant).await?.ok_or(Code::TenantNotFound)?))
+    }
+
+    fn append(&mut self, event: NewEvent, actor: Option<Party>, client: &Client, at: Timestamp) {
+        metrics::counter!("tenantry_events_total", "type" => event.kind.name()).increment(1);
+        self.unwritten.push(events::Model::following(&mut self.head, event, actor, client, at));
+    }
+}

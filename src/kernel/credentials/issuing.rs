@@ -1,0 +1,113 @@
+//! Issues credentials of every kind.
+
+use std::sync::Arc;
+
+use serde_json::json;
+use uuid::Uuid;
+
+use super::opaque_token;
+use crate::{
+    access::{Account, Tenant},
+    domain::{Digest, Result, Timestamp, UserId, settings::TokenFormat},
+    kernel::{Change, Guest, Node, signing_keys},
+    store::{
+        Packed,
+        credentials::{self, CredentialKind},
+        keys::KeyPurpose,
+    },
+};
+
+pub struct Issued {
+    pub token: String,
+    pub row: credentials::Model,
+}
+
+/// Call before a change that may issue a sign-in token.
+pub async fn prepare(node: &Node, tenant: &Tenant) -> Result<()> {
+    if tenant.settings().token.format == TokenFormat::Jwt {
+        signing_keys::ensure(node, tenant, KeyPurpose::Rs256).await?;
+    }
+    Ok(())
+}
+
+/// An unrestricted credential with the lifetime that the tenant gives its kind.
+pub fn draft(
+    change: &Change<'_>,
+    user: UserId,
+    kind: CredentialKind,
+    name: &str,
+) -> credentials::Model {
+    let guest = Guest { tenant: change.tenant.clone(), client: Arc::clone(&change.client) };
+    draft_in(&guest, change.now, user, kind, name)
+}
+
+/// Like `draft`, ahead of the change that will store it.
+pub fn draft_in(
+    guest: &Guest,
+    now: Timestamp,
+    user: UserId,
+    kind: CredentialKind,
+    name: &str,
+) -> credentials::Model {
+    let settings = guest.tenant.settings();
+    let (lifetime, idle) = match kind {
+        CredentialKind::SignIn => (settings.token.lifetime_seconds, settings.token.idle_seconds),
+        CredentialKind::Session | CredentialKind::OauthRefresh => {
+            (settings.session.max_seconds, Some(settings.session.idle_seconds))
+        }
+        _ => (30 * Timestamp::DAY as u32, None),
+    };
+    credentials::Model {
+        id: 0,
+        tenant_id: guest.tenant.id,
+        user_id: user,
+        kind,
+        digest: Vec::new(),
+        name: name.trim().into(),
+        abilities: Packed(vec!["*".into()]),
+        ip: guest.client.ip.map(|ip| ip.to_string()),
+        user_agent: guest.client.user_agent.clone(),
+        created_at: now,
+        signed_in_at: None,
+        last_used_at: None,
+        expires_at: Some(now.whole_second().plus_seconds(lifetime)),
+        idle_seconds: idle.map(|idle| idle as i32),
+        imported_id: None,
+        client_id: None,
+        family_id: None,
+    }
+}
+
+pub async fn issue(
+    change: &Change<'_>,
+    account: &Account,
+    mut row: credentials::Model,
+) -> Result<Issued> {
+    let as_jwt = row.kind == CredentialKind::SignIn
+        && change.tenant.settings().token.format == TokenFormat::Jwt;
+    let secret = match as_jwt {
+        true => sign(change, account, row.expires_at.unwrap_or(change.now)).await?,
+        false => opaque_token::seal(change.node, &row)?,
+    };
+    row.digest = Digest::of(&secret).to_vec();
+    row.id = credentials::create(&change.tx, row.clone()).await?;
+    let has_id = !as_jwt && matches!(row.kind, CredentialKind::SignIn | CredentialKind::Personal);
+    Ok(Issued { token: if has_id { format!("{}|{secret}", row.id) } else { secret }, row })
+}
+
+async fn sign(change: &Change<'_>, account: &Account, expires_at: Timestamp) -> Result<String> {
+    let policy = change.policy().await?;
+    let claims = json!({
+        "iss": change.node.url_of(&change.tenant),
+        "sub": account.user.id,
+        "iat": change.now.seconds(),
+        "exp": expires_at.seconds(),
+        "jti": Uuid::new_v4(),
+        "userId": account.user.id,
+        "tenantId": change.tenant.id,
+        "roles": policy.plain_role_names(account, change.now),
+        "expiresAt": expires_at,
+    });
+    let (key, signer) = signing_keys::signer(change.node, &change.tenant, KeyPurpose::Rs256)?;
+    signer.token(key, "JWT", &claims)
+}

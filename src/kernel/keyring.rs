@@ -1,0 +1,123 @@
+//! The operator's secret key wraps one data key, and the data key seals everything else.
+//! Rotating the secret key so rewrites one row and signs nobody out.
+
+use std::{
+    fs::{self, OpenOptions},
+    io::Write,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use base64::{Engine, prelude::BASE64_STANDARD};
+use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter};
+use secrecy::ExposeSecret;
+use serde_json::Value;
+
+use super::{Change, Node};
+use crate::{
+    adapters::vault::Vault,
+    config::{self, Config},
+    domain::{KeyId, TenantId, Timestamp, event::EventType, secret},
+    store::{
+        self, Packed, Scoped,
+        keys::{self, KeyPurpose},
+    },
+};
+
+const WRAPPING: &str = "data key";
+type Key = [u8; 32];
+
+/// Opens the data key, making one on the first start. Call under the setup lock.
+pub async fn open(config: &Config, db: &impl ConnectionTrait, now: Timestamp) -> Result<Vault> {
+    let mut wraps = stored_wraps(db).await?;
+    if wraps.is_empty() {
+        if config.secret_key.is_none() && !key_file(config).exists() {
+            write_key_file(config, &secret::random_bytes())?;
+        }
+        let first = wrap(&secret_key(config)?, &secret::random_bytes::<32>(), now)?;
+        store::insert(db, first.clone()).await?;
+        wraps.push(first);
+    }
+    Ok(Vault::new(&unwrap(config, &wraps)?)?)
+}
+
+/// Both keys open the database between the two commits, so a crash there loses nothing.
+pub async fn rotate(node: &Node) -> Result<()> {
+    let config = &node.config;
+    let new_key = match (&config.new_secret_key, &config.secret_key) {
+        (Some(given), _) => *given.expose_secret(),
+        (None, None) => secret::random_bytes(),
+        (None, Some(_)) => bail!("set TENANTRY_NEW_SECRET_KEY to the key to change to"),
+    };
+    let data_key = unwrap(config, &stored_wraps(&node.db.reader).await?)?;
+    let new_wrap = wrap(&new_key, &data_key, node.now())?;
+    store::insert(&node.db.writer, new_wrap.clone()).await?;
+    if config.secret_key.is_none() {
+        write_key_file(config, &new_key)?;
+    }
+    let operator = node.command_line(node.directory.platform().await?);
+    let (mut change, _) = Change::by(node, &operator, operator.tenant.id).await?;
+    let older = keys::Entity::delete_in(TenantId::SHARED).filter(keys::Column::Id.ne(new_wrap.id));
+    older.exec(&change.tx).await?;
+    change.record(EventType::SecretKeyRotated.about(&*operator.tenant));
+    Ok(change.commit().await?)
+}
+
+pub fn key_file(config: &Config) -> PathBuf {
+    config.data_dir.join("secret.key")
+}
+
+/// Replaces a file, whole or not at all, with one that only its owner can read.
+pub fn write_private(path: &Path, text: &str) -> Result<()> {
+    let partial = path.with_extension("partial");
+    let mut options = OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    let mut write = || {
+        let mut file = options.write(true).create(true).truncate(true).open(&partial)?;
+        file.write_all(text.as_bytes())?;
+        file.sync_all()?;
+        fs::rename(&partial, path)?;
+        #[cfg(unix)]
+        path.parent().map_or(Ok(()), |folder| fs::File::open(folder)?.sync_all())?;
+        std::io::Result::Ok(())
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn write_key_file(config: &Config, key: &Key) -> Result<()> {
+    write_private(&key_file(config), &format!("{}\n", BASE64_STANDARD.encode(key)))
+}
+
+fn secret_key(config: &Config) -> Result<Key> {
+    if let Some(given) = &config.secret_key {
+        return Ok(*given.expose_secret());
+    }
+    let path = key_file(config);
+    ensure!(path.exists(), "{} is missing: restore it, or set TENANTRY_SECRET_KEY", path.display());
+    let read =
+        fs::read_to_string(&path).map_err(Into::into).and_then(|key| config::secret_key(&key));
+    Ok(*read.with_context(|| format!("cannot use {}", path.display()))?.expose_secret())
+}
+
+async fn stored_wraps(db: &impl ConnectionTrait) -> Result<Vec<keys::Model>> {
+    Ok(keys::Entity::of(TenantId::SHARED).all(db).await?)
+}
+
+fn wrap(secret_key: &Key, data_key: &[u8], now: Timestamp) -> Result<keys::Model> {
+    Ok(keys::Model {
+        tenant_id: TenantId::SHARED,
+        id: KeyId::generate(),
+        purpose: KeyPurpose::Data,
+        sealed: Vault::new(secret_key)?.seal(WRAPPING, data_key)?,
+        public_key: Packed(Value::Null),
+        created_at: now,
+        published_until: None,
+    })
+}
+
+fn unwrap(config: &Config, wraps: &[keys::Model]) -> Result<Vec<u8>> {
+    let wrapper = Vault::new(&secret_key(config)?)?;
+    let data_key = wraps.iter().find_map(|wrap| wrapper.open(WRAPPING, &wrap.sealed));
+    data_key.context("the secret key (TENANTRY_SECRET_KEY or secret.key) is not this database's")
+}

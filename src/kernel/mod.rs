@@ -1,0 +1,16 @@
+//! What every use case stands on. Nothing here knows a topic of `services`.
+
+pub mod accounts;
+mod change;
+pub mod credentials;
+pub mod floods;
+pub mod keyring;
+mod node;
+pub mod one_time;
+pub mod outbox;
+pub mod rate_limits;
+pub mod signing_keys;
+pub mod writer;
+
+pub use change::Change;
+pub use node::{Guest, Node};

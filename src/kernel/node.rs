@@ -1,0 +1,124 @@
+//! One running instance: its connections, caches and keys.
+
+use std::{
+    any::{Any, TypeId},
+    collections::HashMap,
+    sync::Arc,
+    time::Duration,
+};
+
+use moka::sync::Cache;
+use secrecy::ExposeSecret;
+use tokio::sync::{Mutex, Notify};
+
+use super::{credentials::last_use::Uses, floods::Floods};
+use crate::{
+    access::{Caller, Directory, Identity, Operator, Tenant},
+    adapters::{
+        counters::Counters, jwt::Signer, mail::Mailer, outbound::Outbound, password::Hasher,
+        redis::Redis, vault::Vault,
+    },
+    config::Config,
+    domain::{Clock, KeyId, TenantId, Timestamp, event::Client},
+    store::Database,
+};
+
+pub struct Node {
+    pub config: Config,
+    pub public_url: String,
+    pub clock: Clock,
+    pub db: Database,
+    pub directory: Directory,
+    /// Wakes the worker that sends mail.
+    pub mail_queued: Notify,
+    pub hasher: Hasher,
+    pub counters: Counters,
+    pub mailer: Mailer,
+    pub outbound: Outbound,
+    pub vault: Vault,
+
+    pub(super) signers: Cache<KeyId, Arc<Signer>>,
+    /// A tenant's writers queue here, and not on a connection that another tenant could use.
+    pub(super) turns: Cache<TenantId, Arc<Mutex<()>>>,
+    pub(super) uses: Uses,
+    pub(super) floods: Floods,
+    topic_state: parking_lot::Mutex<HashMap<TypeId, Arc<dyn Any + Send + Sync>>>,
+}
+
+/// Someone who is not signed in, at a tenant's door.
+#[derive(Clone)]
+pub struct Guest {
+    pub tenant: Tenant,
+    pub client: Arc<Client>,
+}
+
+impl From<&Caller> for Guest {
+    fn from(caller: &Caller) -> Self {
+        Self { tenant: caller.tenant.clone(), client: Arc::clone(&caller.client) }
+    }
+}
+
+impl Node {
+    pub async fn new(
+        config: Config,
+        clock: Clock,
+        db: Database,
+        vault: Vault,
+        platform: TenantId,
+    ) -> anyhow::Result<Self> {
+        let redis = match &config.redis_url {
+            Some(url) => Some(Redis::connect(url.expose_secret(), &platform.to_string()).await?),
+            None => None,
+        };
+        let idle = Duration::from_secs(1800);
+        Ok(Self {
+            public_url: config.public_url(),
+            directory: Directory::new(db.clone(), redis.clone(), clock.clone(), platform),
+            mail_queued: Notify::new(),
+            hasher: Hasher::new(config.hash_scheme, config.hash_threads)?,
+            counters: Counters::new(redis),
+            mailer: Mailer::new(&config)?,
+            outbound: Outbound::new(&config.outbound_allow),
+
+            signers: Cache::builder().max_capacity(5000).time_to_idle(idle).build(),
+            turns: Cache::builder().time_to_idle(idle).build(),
+
+            uses: Default::default(),
+            floods: Default::default(),
+            topic_state: Default::default(),
+            config,
+            clock,
+            db,
+            vault,
+        })
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    /// The tenant's own base URL, and its name as an issuer.
+    pub fn url_of(&self, tenant: &Tenant) -> String {
+        format!("{}/t/{}", self.public_url, tenant.slug)
+    }
+
+    /// Where a route of one provider is. Each has a callback of its own, so that no provider can
+    /// pass for another (RFC 9700, section 4.4).
+    pub fn provider_url(&self, tenant: &Tenant, slug: &str, step: &str) -> String {
+        format!("{}/api/v1/auth/providers/{slug}/{step}", self.url_of(tenant))
+    }
+
+    /// This node's one value of a type, made on first need. A topic keeps its queue or cache
+    /// here, so that the node need not know the topics.
+    pub fn state<T: Default + Send + Sync + 'static>(&self) -> Arc<T> {
+        let mut all = self.topic_state.lock();
+        let entry = all.entry(TypeId::of::<T>()).or_insert_with(|| Arc::new(T::default()));
+        Arc::clone(entry).downcast().unwrap_or_default()
+    }
+
+    /// Whoever runs a command, acting in `tenant`.
+    pub fn command_line(&self, tenant: Tenant) -> Caller {
+        let identity = Identity::Operator(Operator::CommandLine);
+        Caller { tenant, client: Arc::default(), identity, now: self.now() }
+    }
+}

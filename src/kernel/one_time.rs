@@ -1,0 +1,126 @@
+//! Secrets that work once. Only their digest is stored.
+
+use sea_orm::{ColumnTrait, Condition, ConnectionTrait, QueryFilter};
+use serde::{Serialize, de::DeserializeOwned};
+
+use super::Change;
+use crate::{
+    access::Tenant,
+    domain::{Digest, Result, Secret, TenantId, Timestamp, UserId, secret},
+    store::{
+        self, Packed, Scoped,
+        one_time_secrets::{self, Column, Entity},
+        users,
+    },
+};
+
+pub use crate::store::one_time_secrets::{Model as OneTime, Purpose};
+
+fn lifetime_seconds(purpose: Purpose) -> i64 {
+    match purpose {
+        Purpose::PasswordReset => Timestamp::HOUR,
+        Purpose::EmailVerification => Timestamp::DAY,
+        Purpose::Invitation => 7 * Timestamp::DAY,
+        Purpose::MfaChallenge => 5 * Timestamp::MINUTE,
+        Purpose::MfaEnrolment => 15 * Timestamp::MINUTE,
+        Purpose::AuthorizationCode => Timestamp::MINUTE,
+        Purpose::SpentRefreshToken => 90 * Timestamp::DAY,
+    }
+}
+
+pub async fn issue(
+    change: &Change<'_>,
+    user: impl Into<Option<UserId>>,
+    purpose: Purpose,
+    payload: impl Serialize,
+) -> Result<String> {
+    let token = secret::random_token();
+    store::insert(&change.tx, row(change, user.into(), purpose, &token, payload)?)
+        .await
+        .map(|()| token)
+}
+
+/// Notes that a secret from elsewhere is spent, to recognise it when it comes again.
+pub async fn remember(
+    change: &Change<'_>,
+    user: UserId,
+    purpose: Purpose,
+    token: &str,
+    payload: impl Serialize,
+) -> Result<()> {
+    let row = row(change, Some(user), purpose, token, payload)?;
+    store::insert(&change.tx, OneTime { used_at: Some(change.now), ..row }).await
+}
+
+fn row(
+    change: &Change<'_>,
+    user_id: Option<UserId>,
+    purpose: Purpose,
+    token: &str,
+    payload: impl Serialize,
+) -> Result<OneTime> {
+    Ok(OneTime {
+        tenant_id: change.tenant.id,
+        digest: Digest::of(token).to_vec(),
+        user_id,
+        purpose,
+        payload: Packed(serde_json::to_value(payload)?),
+        expires_at: change.now.plus_seconds(lifetime_seconds(purpose)),
+        used_at: None,
+    })
+}
+
+/// Finds it whether or not it is spent or expired, so that a refusal can say which.
+pub async fn find(
+    db: &impl ConnectionTrait,
+    tenant: TenantId,
+    purpose: Purpose,
+    token: &str,
+) -> Result<Option<OneTime>> {
+    let found = Entity::of(tenant).filter(Column::Digest.eq(Digest::of(token.trim()).to_vec()));
+    Ok(found.filter(Column::Purpose.eq(purpose)).one(db).await?)
+}
+
+/// Like `find`, with the user whom it is for, if they are active.
+pub async fn find_with_user(
+    db: &impl ConnectionTrait,
+    tenant: &Tenant,
+    purpose: Purpose,
+    token: &Secret,
+) -> Result<Option<(OneTime, users::Model)>> {
+    let secret = find(db, tenant.id, purpose, token.expose()).await?;
+    let Some(id) = secret.as_ref().and_then(|secret| secret.user_id) else { return Ok(None) };
+    let user = users::find(db, tenant.id, users::Column::Id, id).await?;
+    Ok(secret.zip(user.filter(users::Model::is_active)))
+}
+
+/// Whether a secret that was found before the change began has been neither spent nor voided.
+pub async fn is_still_usable(change: &Change<'_>, secret: &OneTime) -> Result<bool> {
+    let present = Entity::of(secret.tenant_id).filter(Column::Digest.eq(secret.digest.clone()));
+    Ok(present.one(&change.tx).await?.is_some_and(|present| present.is_usable(change.now)))
+}
+
+/// Whether this change is the one that spends it.
+pub async fn spend(change: &Change<'_>, secret: &OneTime) -> Result<bool> {
+    one_time_secrets::spend(&change.tx, secret, change.now).await
+}
+
+/// Voids the user's unspent secrets: those of one purpose, or all.
+pub async fn void(change: &Change<'_>, user: UserId, purpose: Option<Purpose>) -> Result<()> {
+    let theirs = Condition::all()
+        .add(Column::UserId.eq(user))
+        .add(Column::UsedAt.is_null())
+        .add_option(purpose.map(|purpose| Column::Purpose.eq(purpose)));
+    Entity::delete_in(change.tenant.id).filter(theirs).exec(&change.tx).await?;
+    Ok(())
+}
+
+impl OneTime {
+    pub fn is_usable(&self, now: Timestamp) -> bool {
+        self.used_at.is_none() && now < self.expires_at
+    }
+
+    pub fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        Ok(T::deserialize(&*self.payload)?)
+    }
+}

@@ -1,0 +1,134 @@
+//! Mail is queued with the change that causes it, and sent, with retries, afterwards.
+
+use std::collections::BTreeMap;
+
+use futures_util::future::join_all;
+use url::Url;
+use uuid::Uuid;
+
+use crate::{
+    adapters::mail::Letter,
+    domain::{Error, Result, Timestamp, event::Party},
+    kernel::{Change, Node},
+    store::{self, mails, users},
+};
+
+const SEALING: &str = "mail";
+const GIVE_UP_SECONDS: i64 = 3 * Timestamp::DAY;
+/// Longer than an attempt can take, so that no other node sends the same mail meanwhile.
+const CLAIM_SECONDS: i64 = 60;
+const AT_ONCE: usize = 5;
+
+pub enum Mail<'a> {
+    Lockout {
+        until: Timestamp,
+    },
+    PasswordReset {
+        token: &'a str,
+    },
+    PasswordChanged,
+    /// Goes to `email`, which may not be the user's yet.
+    Verification {
+        token: &'a str,
+        email: &'a str,
+    },
+    EmailChanged {
+        new_email: &'a str,
+    },
+    Invitation {
+        token: &'a str,
+    },
+    MfaChanged {
+        change: &'static str,
+    },
+}
+
+pub async fn queue(change: &mut Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<()> {
+    let letter = write(change, user, mail)?;
+    let row = mails::Model {
+        id: Uuid::now_v7(),
+        tenant_id: user.tenant_id,
+        user_id: user.id,
+        sealed: change.node.vault.seal(SEALING, &serde_json::to_vec(&letter)?)?,
+        attempts: 0,
+        created_at: change.now,
+        due_at: change.now,
+    };
+    change.has_mail = true;
+    store::insert(&change.tx, row).await
+}
+
+fn write(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<Letter> {
+    let settings = change.tenant.settings();
+    let to = match mail {
+        Mail::Verification { email, .. } => email,
+        _ => &user.email,
+    };
+    let link = |theirs: &Option<String>, page: &str, token: &str| {
+        let ours = format!("{}/{page}", change.node.url_of(&change.tenant));
+        let mut url = Url::parse(theirs.as_ref().unwrap_or(&ours)).map_err(Error::internal)?;
+        url.query_pairs_mut().append_pair("token", token).append_pair("email", to);
+        Result::<_>::Ok(Some(("link", url.to_string())))
+    };
+    let links = &settings.links;
+    let (template, value) = match mail {
+        Mail::Lockout { until } => ("lockout", Some(("until", until.format("%F %H:%M UTC")))),
+        Mail::PasswordReset { token } => {
+            ("password_reset", link(&links.reset, "reset-password", token)?)
+        }
+        Mail::PasswordChanged => ("password_changed", None),
+        Mail::Verification { token, .. } => {
+            ("verification", link(&links.verify, "verify-email", token)?)
+        }
+        Mail::EmailChanged { new_email } => {
+            ("email_changed", Some(("new_email", new_email.into())))
+        }
+        Mail::Invitation { token } => {
+            ("invitation", link(&links.invite, "accept-invitation", token)?)
+        }
+        Mail::MfaChanged { change } => ("mfa_changed", Some(("change", change.into()))),
+    };
+    let always =
+        [("tenant", change.tenant.name.clone()), ("name", user.name.clone()), ("email", to.into())];
+    let color = settings.branding.color.clone().map(|color| ("color", color));
+    let logo = settings.branding.logo_url.clone().map(|url| ("logo_url", url));
+    let inviter = change.actor.as_ref().filter(|actor| actor.kind == Party::USER);
+    let inviter = inviter.filter(|_| template == "invitation").and_then(|actor| actor.name.clone());
+    let values = always.into_iter().chain(value).chain(color).chain(logo);
+    let values = values.chain(inviter.map(|name| ("inviter", name)));
+    let values = BTreeMap::from_iter(values.map(|(name, value)| (name.to_owned(), value)));
+    Ok(Letter { template: template.into(), to: to.into(), name: user.name.clone(), values })
+}
+
+/// Sends what is due. Safe on every node at once.
+pub async fn send_due(node: &Node) -> Result<()> {
+    loop {
+        let due = mails::due(&node.db.reader, node.now()).await?;
+        if due.is_empty() {
+            return Ok(());
+        }
+        for batch in due.chunks(AT_ONCE) {
+            let attempts: Vec<_> = batch.iter().map(|mail| attempt(node, mail)).collect();
+            join_all(attempts).await.into_iter().collect::<Result<()>>()?;
+        }
+    }
+}
+
+async fn attempt(node: &Node, mail: &mails::Model) -> Result<()> {
+    let db = &node.db.writer;
+    if !mails::claim(db, mail, node.now().plus_seconds(CLAIM_SECONDS)).await? {
+        return Ok(());
+    }
+    let letter: Letter = serde_json::from_slice(&node.vault.open_stored(SEALING, &mail.sealed)?)?;
+    let sent = node.mailer.send(mail.id, &letter).await;
+    let outcome = if sent.is_ok() { "sent" } else { "failed" };
+    metrics::counter!("tenantry_mail_attempts_total", "outcome" => outcome).increment(1);
+    let Err(error) = sent else { return store::delete(db, mail).await };
+    if node.now() > mail.created_at.plus_seconds(GIVE_UP_SECONDS) {
+        tracing::error!(mail = %mail.id, %error, "gave up on a mail");
+        return store::delete(db, mail).await;
+    }
+    tracing::warn!(mail = %mail.id, %error, "cannot send a mail yet");
+    let due_at = node.now().plus_seconds(2_i64 << mail.attempts.min(8));
+    store::update(db, &mails::Model { attempts: mail.attempts + 1, due_at, ..mail.clone() }).await
+}

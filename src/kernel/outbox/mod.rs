@@ -1,0 +1,4 @@
+//! What must leave the service is queued with the change that causes it, and sent afterwards.
+
+pub mod deliveries;
+pub mod mail;

@@ -1,0 +1,86 @@
+//! Rate limits, by tenant and client address.
+
+use std::net::{IpAddr, Ipv6Addr};
+
+use super::{Guest, Node};
+use crate::domain::{Code, Error, Quota, Result, TenantId, event::Client, settings::RateLimit};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Limited {
+    /// Shared by every route that checks a password or a code.
+    Login,
+    /// The operator's limit on failures, which spans all tenants.
+    LoginAnywhere,
+    Register,
+    Forgot,
+    Resend,
+    PasswordCheck,
+    ProviderFailure,
+}
+
+/// Where the guest stands, with how many attempts the window has seen.
+pub struct Standing {
+    pub quota: Quota,
+    pub count: u32,
+}
+
+impl Limited {
+    /// Adds `amount` attempts. Zero only looks.
+    pub async fn add(self, node: &Node, guest: &Guest, amount: u32) -> Standing {
+        let (RateLimit { attempts, window_seconds }, now) = (self.limit(node, guest), node.now());
+        let tenant = match self {
+            Self::LoginAnywhere => TenantId::SHARED,
+            _ => guest.tenant.id,
+        };
+        let key = format!("{self:?}:{tenant}:{}", network(&guest.client));
+        let window = node.counters.add(&key, amount, window_seconds, now).await;
+        let quota = Quota {
+            limit: attempts,
+            remaining: attempts.saturating_sub(window.count),
+            reset_seconds: now.seconds_until(window.ends_at).max(1),
+        };
+        Standing { quota, count: window.count }
+    }
+
+    /// Counts an attempt, and refuses it if it is one too many.
+    pub async fn spend(self, node: &Node, guest: &Guest) -> Result<()> {
+        let Standing { quota, count } = self.add(node, guest, 1).await;
+        if count > quota.limit { Err(too_many(quota)) } else { Ok(()) }
+    }
+
+    /// Refuses if no attempt is left, without counting one.
+    pub async fn require_room(self, node: &Node, guest: &Guest) -> Result<()> {
+        let quota = self.add(node, guest, 0).await.quota;
+        if quota.remaining == 0 { Err(too_many(quota)) } else { Ok(()) }
+    }
+
+    fn limit(self, node: &Node, guest: &Guest) -> RateLimit {
+        let limits = &guest.tenant.settings().rate_limit;
+        let per_minute = |attempts| RateLimit { attempts, window_seconds: 60 };
+        match self {
+            Self::Login => RateLimit {
+                attempts: limits.login.attempts,
+                window_seconds: limits.login.window_seconds,
+            },
+            Self::LoginAnywhere => per_minute(node.config.address_failures_per_minute),
+            Self::Register => limits.register,
+            Self::Forgot | Self::Resend => limits.forgot,
+            Self::PasswordCheck => per_minute(120),
+            Self::ProviderFailure => per_minute(30),
+        }
+    }
+}
+
+/// One party commonly has a whole IPv6 /64.
+pub fn network(client: &Client) -> IpAddr {
+    match client.ip {
+        Some(IpAddr::V6(address)) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+        Some(address) => address,
+        None => Ipv6Addr::UNSPECIFIED.into(),
+    }
+}
+
+fn too_many(quota: Quota) -> Error {
+    let message = format!("Too many attempts, try again in {} seconds", quota.reset_seconds);
+    Code::TooManyAttempts.saying(message).with_quota(quota)
+}

@@ -1,0 +1,135 @@
+//! The second factor: an authenticator app, and recovery codes for when it is lost.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
+use super::recent;
+use crate::{
+    access::Owner,
+    adapters::totp,
+    domain::{Code, Error, Result, Secret, event::EventType, secret},
+    kernel::{
+        Change, Guest, Node,
+        accounts::{
+            lockout::{self, Suspect},
+            second_factor,
+        },
+    },
+    services::sign_in::{self, SecondFactor, SignedIn, attempt::Attempt, challenge::Pending},
+    store::{self, users},
+};
+
+pub use crate::adapters::totp::TotpEnrolment;
+
+/// Who sets up a second factor: a signed-in user, or one whose sign-in waits for it.
+pub enum Enrollee {
+    Owner(Owner),
+    Pending(Pending),
+}
+
+#[derive(Deserialize, Validate, ToSchema)]
+pub struct TotpCode {
+    #[validate(custom(function = secret::filled))]
+    #[schema(example = "123456")]
+    pub code: Secret,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct RecoveryCodes {
+    /// Each works once. They are shown only now.
+    pub recovery_codes: Vec<String>,
+    /// Present where the enrolment completed a sign-in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sign_in: Option<SignedIn>,
+}
+
+/// Nothing changes for the user until the new secret is confirmed.
+pub async fn begin_enrolment(
+    node: &Node,
+    enrollee: &Enrollee,
+    current_password: Option<&Secret>,
+) -> Result<TotpEnrolment> {
+    let (mut change, mut user) = match enrollee {
+        Enrollee::Owner(owner) => recent::change(node, owner, current_password).await?,
+        Enrollee::Pending(pending) => pending.resume(node).await?,
+    };
+    let secret = secret::random_bytes::<20>();
+    let enrolment = totp::enrolment(&secret, &change.tenant.name, &user.email)?;
+    user.totp_pending = Some(node.vault.seal(second_factor::SEALING, &secret)?);
+    store::update(&change.tx, &user).await?;
+    change.record(EventType::MfaEnrolmentStarted.about(&user));
+    change.commit().await.map(|()| enrolment)
+}
+
+pub async fn confirm(node: &Node, enrollee: Enrollee, code: &Secret) -> Result<RecoveryCodes> {
+    let guest = match &enrollee {
+        Enrollee::Owner(owner) => Guest::from(&**owner),
+        Enrollee::Pending(pending) => pending.guest.clone(),
+    };
+    let attempt = Attempt::admit(node, guest, None).await?;
+    let (mut change, mut user) = match &enrollee {
+        Enrollee::Owner(owner) => Change::by_owner(node, owner).await?,
+        Enrollee::Pending(pending) => pending.resume(node).await?,
+    };
+    let pending = user.totp_pending.clone();
+    let pending = pending.ok_or_else(|| Code::Conflict.saying("No enrolment was started"))?;
+    let Some(step) = second_factor::step_of(&change, &pending, code)? else {
+        // It counts against the address only: a slip while enrolling locks nobody out.
+        let wrong = Error::invalid("code", Code::MfaCodeInvalid.message());
+        let refusal = lockout::turn_away(change, &Suspect::from(&user), "wrong_code", wrong).await;
+        return attempt.count_failure().await.and(refusal);
+    };
+    (user.totp_secret, user.totp_last_step) = (user.totp_pending.take(), step);
+    let recovery_codes = second_factor::renew_codes(&mut user);
+    if let Enrollee::Pending(pending) = &enrollee {
+        pending.spend(&change).await?;
+    }
+    second_factor::save(&mut change, &user, EventType::MfaEnabled, "enabled").await?;
+    let Enrollee::Pending(Pending { intent, .. }) = enrollee else {
+        return change.commit().await.map(|()| RecoveryCodes { recovery_codes, sign_in: None });
+    };
+    match sign_in::conclude(change, user, intent, SecondFactor::JustEnrolled).await {
+        Ok(signed_in) => Ok(RecoveryCodes { recovery_codes, sign_in: Some(signed_in) }),
+        // The enrolment stands, so the codes must be shown. The next sign-in meets the obstacle.
+        Err(refusal) if refusal.code.status() == 403 => {
+            Ok(RecoveryCodes { recovery_codes, sign_in: None })
+        }
+        Err(failure) => Err(failure),
+    }
+}
+
+pub async fn disable(node: &Node, owner: &Owner, current_password: Option<&Secret>) -> Result<()> {
+    let (mut change, mut user) = change_enrolled(node, owner, current_password).await?;
+    let account = change.account(user.id).await?;
+    if second_factor::is_required(&change.tenant, &change.policy().await?, &account, change.now) {
+        return Err(Code::Conflict.saying("This tenant requires a second factor"));
+    }
+    user.forget_second_factor();
+    second_factor::save(&mut change, &user, EventType::MfaDisabled, "disabled").await?;
+    change.commit().await
+}
+
+pub async fn renew_recovery_codes(
+    node: &Node,
+    owner: &Owner,
+    current_password: Option<&Secret>,
+) -> Result<RecoveryCodes> {
+    let (mut change, mut user) = change_enrolled(node, owner, current_password).await?;
+    let recovery_codes = second_factor::renew_codes(&mut user);
+    second_factor::save(&mut change, &user, EventType::MfaRecoveryCodesRenewed, "recovery_codes")
+        .await?;
+    change.commit().await.map(|()| RecoveryCodes { recovery_codes, sign_in: None })
+}
+
+async fn change_enrolled<'n>(
+    node: &'n Node,
+    owner: &Owner,
+    current_password: Option<&Secret>,
+) -> Result<(Change<'n>, users::Model)> {
+    let (change, user) = recent::change(node, owner, current_password).await?;
+    match user.totp_secret {
+        Some(_) => Ok((change, user)),
+        None => Err(Code::Conflict.saying("No second factor is set up")),
+    }
+}

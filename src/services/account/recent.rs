@@ -1,0 +1,53 @@
+//! What would let a thief keep an account needs a recent sign-in, or the password.
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
+use crate::{
+    access::Owner,
+    domain::{Code, Error, Result, Secret, Timestamp, secret},
+    kernel::{Change, Guest, Node},
+    services::sign_in::attempt::Attempt,
+    store::users,
+};
+
+const RECENT_SECONDS: i64 = 10 * Timestamp::MINUTE;
+
+#[derive(Default, Deserialize, Validate, ToSchema)]
+pub struct Confirmation {
+    /// Needed unless the sign-in was within 10 minutes.
+    #[validate(custom(function = secret::bounded))]
+    pub current_password: Option<Secret>,
+}
+
+/// Begins a change by an owner who has just shown that they are the owner.
+pub async fn change<'n>(
+    node: &'n Node,
+    owner: &Owner,
+    current_password: Option<&Secret>,
+) -> Result<(Change<'n>, users::Model)> {
+    let signed_in_at = owner.session.credential.row.signed_in_at;
+    let is_recent = signed_in_at.is_some_and(|at| owner.now < at.plus_seconds(RECENT_SECONDS));
+    match current_password.filter(|password| !password.expose().is_empty()) {
+        Some(password) => confirm_password(node, owner, password).await.map(drop)?,
+        None if is_recent => {}
+        None => return Err(Code::RecentSignInRequired.into()),
+    }
+    Change::by_owner(node, owner).await
+}
+
+/// A wrong one is a validation error, since 401 would make clients sign the user out. It counts
+/// toward the lock like any other guess.
+pub async fn confirm_password(
+    node: &Node,
+    owner: &Owner,
+    password: &Secret,
+) -> Result<users::Model> {
+    let email = &owner.session.account.user.email;
+    let attempt = Attempt::admit(node, Guest::from(&**owner), Some(email)).await?;
+    let user = users::find(&node.db.reader, owner.tenant.id, users::Column::Id, owner.id()).await?;
+    let wrong = Error::invalid("current_password", "This is not your current password");
+    let (change, user) = attempt.check_password(user, password, wrong).await?;
+    change.commit().await.map(|()| user)
+}

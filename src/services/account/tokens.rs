@@ -1,0 +1,87 @@
+//! A user's devices and personal tokens.
+
+use sea_orm::{ColumnTrait, Condition, QueryFilter};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
+use super::recent;
+use crate::{
+    access::Owner,
+    domain::{Error, Page, Paging, Result, Secret, Timestamp, event::EventType, secret, text},
+    kernel::{
+        Change, Node,
+        accounts::second_factor,
+        credentials::{ending, issuing},
+    },
+    services::users::devices::{self, Token},
+    store::{
+        Packed,
+        credentials::{Column, CredentialKind, of_user},
+    },
+};
+
+#[derive(Deserialize, Validate, ToSchema)]
+pub struct NewToken {
+    #[validate(custom(function = text::name))]
+    #[schema(example = "Nightly export")]
+    pub name: String,
+    /// Permission names or patterns. The token never allows more than its owner holds.
+    #[validate(custom(function = text::references), length(max = 1000))]
+    #[schema(default = json!(["*"]), example = json!(["invoices.read"]))]
+    pub abilities: Option<Vec<String>>,
+    /// By default, in 30 days.
+    pub expires_at: Option<Timestamp>,
+    /// Needed unless the sign-in was within 10 minutes.
+    #[validate(custom(function = secret::bounded))]
+    pub current_password: Option<Secret>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct CreatedToken {
+    /// Shown only now.
+    pub token: String,
+    #[serde(flatten)]
+    pub details: Token,
+}
+
+pub async fn create(node: &Node, owner: &Owner, input: NewToken) -> Result<CreatedToken> {
+    if input.expires_at.is_some_and(|expiry| expiry <= owner.now) {
+        return Err(Error::invalid("expires_at", "Must be in the future"));
+    }
+    let (mut change, user) = recent::change(node, owner, input.current_password.as_ref()).await?;
+    let account = change.account(user.id).await?;
+    second_factor::require_if_due(&change, &account).await?;
+    let mut row = issuing::draft(&change, user.id, CredentialKind::Personal, &input.name);
+    row.expires_at = input.expires_at.or(row.expires_at);
+    if let Some(abilities) = input.abilities {
+        row.abilities = Packed(abilities.iter().map(|ability| ability.trim().into()).collect());
+    }
+    let issuing::Issued { token, row } = issuing::issue(&change, &account, row).await?;
+    let event = EventType::TokenCreated.about(&user).with("token_id", row.id);
+    let event = event.with("abilities", &row.abilities).with("expires_at", row.expires_at);
+    change.record(event.with_personal("name", &row.name));
+    change.commit().await.map(|()| CreatedToken { token, details: Token::new(row, owner) })
+}
+
+pub async fn own(node: &Node, owner: &Owner, paging: &Paging) -> Result<Page<Token>> {
+    devices::of(node, owner, owner.id(), paging).await
+}
+
+pub async fn revoke(node: &Node, owner: &Owner, id: i64) -> Result<()> {
+    let (mut change, user) = Change::by_owner(node, owner).await?;
+    let row = of_user(user.tenant_id, user.id).filter(Column::Id.eq(id)).one(&change.tx).await?;
+    let row = row.ok_or_else(|| Error::not_found("Token"))?;
+    let with_its_family = Condition::any()
+        .add(Column::Id.eq(id))
+        .add_option(row.family_id.map(|family| Column::FamilyId.eq(family)));
+    let those = Condition::all().add(with_its_family);
+    ending::end_where(&mut change, &user, those, "revoked").await?;
+    change.commit().await
+}
+
+pub async fn revoke_all(node: &Node, owner: &Owner) -> Result<()> {
+    let (mut change, user) = Change::by_owner(node, owner).await?;
+    ending::end_all(&mut change, &user, None, "signed_out_everywhere").await?;
+    change.commit().await
+}

@@ -1,0 +1,51 @@
+//! An invited user chooses their first password through a link in a mail.
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
+use super::{Intent, Method, SecondFactor, SignedIn};
+use crate::{
+    domain::{Code, Result, Secret, event::EventType, secret},
+    kernel::{
+        Change, Guest, Node,
+        accounts::passwords,
+        credentials::issuing,
+        one_time::{self, Purpose},
+    },
+    services::sign_in,
+};
+
+#[derive(Deserialize, Validate, ToSchema)]
+pub struct Acceptance {
+    #[validate(custom(function = secret::filled))]
+    pub token: Secret,
+    #[validate(custom(function = secret::filled))]
+    pub password: Secret,
+    pub password_confirmation: Option<Secret>,
+    /// Asks for a session cookie in place of the token.
+    #[serde(default)]
+    pub cookie: bool,
+}
+
+pub async fn accept(node: &Node, guest: &Guest, input: Acceptance) -> Result<SignedIn> {
+    let found =
+        one_time::find_with_user(&node.db.reader, &guest.tenant, Purpose::Invitation, &input.token);
+    let found = found.await?.filter(|(link, _)| link.is_usable(node.now()));
+    let (link, user) = found.ok_or(Code::InvitationInvalid)?;
+    passwords::check_confirmation(&input.password, input.password_confirmation.as_ref())?;
+    let hash = passwords::accept(node, &guest.tenant, &user, &input.password).await?;
+    issuing::prepare(node, &guest.tenant).await?;
+
+    let mut change = Change::by_guest(node, guest).await?;
+    if !one_time::spend(&change, &link).await? {
+        return Err(Code::InvitationInvalid.into());
+    }
+    let mut user = change.user(user.id).await?;
+    (user.invited_at, user.email_verified_at) = (None, Some(change.now));
+    passwords::replace(&change, &mut user, hash).await?;
+    change.actor = Some((&user).into());
+    change.record(EventType::UserInvitationAccepted.about(&user));
+    let intent = Intent { method: Method::Invitation, device_name: None, cookie: input.cookie };
+    sign_in::conclude(change, user, intent, SecondFactor::NotGiven).await
+}

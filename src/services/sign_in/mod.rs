@@ -1,0 +1,188 @@
+//! The one way to a sign-in. Every route that gives a token or a session ends in `conclude`.
+
+pub mod attempt;
+pub mod challenge;
+pub mod entrance;
+pub mod invitations;
+pub mod password;
+pub mod password_reset;
+pub mod register;
+pub mod session;
+pub mod strength;
+pub mod verification;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use self::attempt::Attempt;
+use crate::{
+    access::{Account, Tenant},
+    domain::{Code, Error, Result, Secret, Timestamp, event::EventType, text},
+    kernel::{
+        Change,
+        accounts::{
+            lockout::{self, Suspect},
+            passwords, second_factor,
+        },
+        credentials::issuing,
+    },
+    services::users::view::User,
+    store::{credentials::CredentialKind, grants, users},
+};
+
+/// What a sign-in is to give, remembered across a challenge.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Intent {
+    pub method: Method,
+    pub device_name: Option<String>,
+    pub cookie: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Method {
+    Password,
+    Registration,
+    Invitation,
+    Provider,
+}
+
+pub enum SecondFactor<'a> {
+    NotGiven,
+    Code(&'a Secret),
+    /// Set up and confirmed in this very change.
+    JustEnrolled,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct SignedIn {
+    #[serde(flatten)]
+    pub credential: NewCredential,
+    pub user: User,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct NewCredential {
+    /// Absent where a cookie replaces it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false, example = "42|tnt_3q2…")]
+    pub token: Option<String>,
+    #[serde(skip)]
+    pub cookie: Option<SessionCookie>,
+    #[schema(required)]
+    pub expires_at: Option<Timestamp>,
+}
+
+pub struct SessionCookie {
+    pub value: String,
+    pub max_age_seconds: u32,
+}
+
+impl NewCredential {
+    pub fn new(tenant: &Tenant, issued: issuing::Issued) -> Self {
+        let (value, expires_at) = (issued.token, issued.row.expires_at);
+        if issued.row.kind != CredentialKind::Session {
+            return Self { token: Some(value), cookie: None, expires_at };
+        }
+        Self { token: None, cookie: Some(SessionCookie::new(tenant, value)), expires_at }
+    }
+}
+
+impl SessionCookie {
+    /// It outlives a short idle timeout, so that its holder is told that the session expired.
+    pub fn new(tenant: &Tenant, value: String) -> Self {
+        let week = 7 * Timestamp::DAY as u32;
+        Self { value, max_age_seconds: tenant.settings().session.idle_seconds.max(week) }
+    }
+}
+
+/// A wrong code counts against the address too.
+pub(super) async fn conclude_with_code(
+    attempt: &Attempt<'_>,
+    change: Change<'_>,
+    user: users::Model,
+    intent: Intent,
+    code: &Secret,
+) -> Result<SignedIn> {
+    let outcome = conclude(change, user, intent, SecondFactor::Code(code)).await;
+    if outcome.as_ref().is_err_and(|refusal| refusal.code == Code::MfaCodeInvalid) {
+        attempt.count_failure().await?;
+    }
+    outcome
+}
+
+/// Takes a user who has passed a first factor through all that remains. Always commits.
+pub async fn conclude(
+    mut change: Change<'_>,
+    user: users::Model,
+    intent: Intent,
+    second_factor: SecondFactor<'_>,
+) -> Result<SignedIn> {
+    let suspect = Suspect::from(&user);
+    if let Some((reason, code)) = obstacle(&change.tenant, &user, intent.method) {
+        return lockout::turn_away(change, &suspect, reason, code.into()).await;
+    }
+    let policy = change.policy().await?;
+    let grants = grants::live_of(&change.tx, change.tenant.id, &[user.id], change.now).await?;
+    let mut account = Account { grants, ..Account::new(user) };
+    match (account.user.totp_secret.is_some(), second_factor) {
+        (true, SecondFactor::NotGiven) => {
+            return challenge::ask_for_code(change, &account.user, &intent).await;
+        }
+        (true, SecondFactor::Code(code))
+            if !second_factor::spend_code(&change, &mut account.user, code).await? =>
+        {
+            return lockout::fail(change, &suspect, "wrong_code", Code::MfaCodeInvalid.into())
+                .await;
+        }
+        (false, _) if second_factor::is_required(&change.tenant, &policy, &account, change.now) => {
+            return challenge::ask_to_enrol(change, &account.user, &intent).await;
+        }
+        _ => {}
+    }
+    lockout::lift(&mut change, &account.user, "sign_in").await?;
+    // After the second factor, because the way to a new password is as good as a sign-in.
+    if intent.method == Method::Password && passwords::has_expired(&change, &account.user) {
+        let handover = password_reset::Handover::SignIn;
+        let token = password_reset::issue_token(&change, &account.user, handover).await?;
+        let refusal = Error::from(Code::PasswordExpired).with("reset_token", token);
+        let refusal = refusal.with("email", &account.user.email);
+        return lockout::turn_away(change, &suspect, "password_expired", refusal).await;
+    }
+
+    let credential = open_session(&mut change, &account, intent).await?;
+    let user = User::new(&change.tenant, &policy, &account, change.now);
+    change.commit().await.map(|()| SignedIn { credential, user })
+}
+
+fn obstacle(tenant: &Tenant, user: &users::Model, method: Method) -> Option<(&'static str, Code)> {
+    let unverified = tenant.settings().require_verified_email && user.email_verified_at.is_none();
+    match user.is_active() {
+        false => Some(("suspended", Code::UserSuspended)),
+        // A registration's token is good for little until the address is verified.
+        true if unverified && method != Method::Registration => {
+            Some(("email_not_verified", Code::EmailNotVerified))
+        }
+        true => None,
+    }
+}
+
+async fn open_session(
+    change: &mut Change<'_>,
+    account: &Account,
+    intent: Intent,
+) -> Result<NewCredential> {
+    let (kind, unnamed) = match intent.cookie {
+        true => (CredentialKind::Session, "Browser session"),
+        false => (CredentialKind::SignIn, "Sign-in"),
+    };
+    let name = text::present(intent.device_name).unwrap_or_else(|| unnamed.into());
+    let mut row = issuing::draft(change, account.user.id, kind, &name);
+    row.signed_in_at = Some(change.now);
+    let issued = issuing::issue(change, account, row).await?;
+    change.actor = Some((&account.user).into());
+    let event = EventType::UserLoggedIn.about(&account.user).with("method", intent.method);
+    let event = event.with("second_factor", account.user.totp_secret.is_some());
+    change.record(event.with("token_id", issued.row.id).with_personal("device", name));
+    Ok(NewCredential::new(&change.tenant, issued))
+}

@@ -1,0 +1,83 @@
+//! Signing in with a password.
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
+use super::{
+    Intent, Method, SecondFactor, SignedIn, attempt::Attempt, conclude, conclude_with_code,
+};
+use crate::{
+    access::Tenant,
+    domain::{Code, Email, Problems, Result, Secret, secret, text},
+    kernel::{Guest, Node, credentials::issuing},
+    store::users,
+};
+
+/// Name the user by `email` or by `username`.
+#[derive(Deserialize, Validate, ToSchema)]
+#[schema(example = json!({"email": "ann@example.com", "password": "plum tractor lantern"}))]
+pub struct SignIn {
+    pub email: Option<String>,
+    #[validate(custom(function = text::label))]
+    pub username: Option<String>,
+    #[validate(custom(function = secret::bounded), required)]
+    #[schema(required, nullable = false)]
+    pub password: Option<Secret>,
+    /// Names the token in the list of devices.
+    #[validate(custom(function = text::label))]
+    pub device_name: Option<String>,
+    /// A TOTP or recovery code, which saves the round trip of a challenge.
+    pub code: Option<Secret>,
+    /// Asks for a session cookie in place of the token.
+    #[serde(default)]
+    pub cookie: bool,
+}
+
+/// `input` is a result because the rate limit comes before any complaint about the body.
+pub async fn with_password(node: &Node, guest: Guest, input: Result<SignIn>) -> Result<SignedIn> {
+    let name = input.as_ref().ok().and_then(|input| {
+        text::present(input.email.as_ref()).or_else(|| text::present(input.username.as_ref()))
+    });
+    let attempt = Attempt::admit(node, guest, name.as_deref()).await?;
+    let (input, tenant) = (input?, &attempt.guest.tenant);
+    check(tenant, &input).finish()?;
+
+    let user = find_user(node, tenant, &name.unwrap_or_default()).await?;
+    issuing::prepare(node, tenant).await?;
+    let (password, wrong) = (input.password.unwrap_or_default(), Code::InvalidCredentials.into());
+    let (change, user) = attempt.check_password(user, &password, wrong).await?;
+    let intent =
+        Intent { method: Method::Password, device_name: input.device_name, cookie: input.cookie };
+    match input.code.filter(|code| !code.expose().trim().is_empty()) {
+        Some(code) => conclude_with_code(&attempt, change, user, intent, &code).await,
+        None => conclude(change, user, intent, SecondFactor::NotGiven).await,
+    }
+}
+
+fn check(tenant: &Tenant, input: &SignIn) -> Problems {
+    let mut problems = Problems::of(input);
+    match (text::present(input.email.as_ref()), text::present(input.username.as_ref())) {
+        (Some(email), _) if Email::parse(&email).is_none() => {
+            problems.add("email", "Must be a valid email address");
+        }
+        (None, None) if input.username.is_some() => problems.add("username", text::REQUIRED),
+        (None, None) => problems.add("email", text::REQUIRED),
+        _ => {}
+    }
+    let is_empty = input.password.as_ref().is_some_and(|password| password.expose().is_empty());
+    if is_empty && tenant.settings().errors.validation_status == 400 {
+        problems.add("password", text::REQUIRED);
+    }
+    problems
+}
+
+/// A username holds no `@`, so one field can take either.
+async fn find_user(node: &Node, tenant: &Tenant, name: &str) -> Result<Option<users::Model>> {
+    let db = &node.db.reader;
+    let user = match name.contains('@') {
+        true => users::by_email(db, tenant.id, name).await?,
+        false => users::find(db, tenant.id, users::Column::UsernameKey, text::key(name)).await?,
+    };
+    Ok(user.filter(|user| user.deleted_at.is_none()))
+}

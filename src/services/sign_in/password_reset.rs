@@ -1,0 +1,120 @@
+//! A forgotten password is replaced through a link in a mail.
+
+use sea_orm::ConnectionTrait;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
+use crate::{
+    domain::{
+        Code, Email, Problems, Result, Secret, Timestamp,
+        event::{EventType, Party},
+        secret, text,
+    },
+    kernel::{
+        Change, Guest, Node,
+        accounts::{address, lockout, passwords},
+        credentials::ending,
+        one_time::{self, OneTime, Purpose},
+        outbox::mail::{self, Mail},
+        rate_limits::Limited,
+    },
+    store::users,
+};
+
+#[derive(Deserialize, Validate, ToSchema)]
+pub struct EmailAddress {
+    #[validate(custom(function = text::email))]
+    #[schema(example = "ann@example.com")]
+    pub email: String,
+}
+
+#[derive(Deserialize, Validate, ToSchema)]
+pub struct PasswordReset {
+    /// From the link. If given, it must be the address that the link went to.
+    #[validate(custom(function = text::email))]
+    pub email: Option<String>,
+    #[validate(custom(function = secret::filled))]
+    pub token: Secret,
+    #[validate(custom(function = secret::filled))]
+    pub password: Secret,
+    pub password_confirmation: Option<Secret>,
+}
+
+/// Answers alike, and commits an event alike, whether or not the address has an account.
+pub async fn request(node: &Node, guest: &Guest, email: &str) -> Result<()> {
+    Limited::Forgot.spend(node, guest).await?;
+    let mut change = Change::by_guest(node, guest).await?;
+    let user = users::by_email(&change.tx, guest.tenant.id, email).await?;
+    let subject = user.as_ref().map_or_else(|| Party::stranger(Some(email)), Party::from);
+    change.record(EventType::UserPasswordResetRequested.about(subject));
+    if let Some(user) = user.filter(users::Model::is_active) {
+        let token = issue_token(&change, &user, Handover::Mail).await?;
+        mail::queue(&mut change, &user, Mail::PasswordReset { token: &token }).await?;
+    }
+    change.commit().await
+}
+
+/// How a reset token reaches its user.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(super) enum Handover {
+    Mail,
+    /// In the refusal of an expired password.
+    SignIn,
+}
+
+pub(super) async fn issue_token(
+    change: &Change<'_>,
+    user: &users::Model,
+    handover: Handover,
+) -> Result<String> {
+    one_time::void(change, user.id, Some(Purpose::PasswordReset)).await?;
+    one_time::issue(change, user.id, Purpose::PasswordReset, handover).await
+}
+
+/// A password that the policy refuses leaves the link usable.
+pub async fn reset(node: &Node, guest: &Guest, input: PasswordReset) -> Result<()> {
+    let (_, user) = open_link(&node.db.reader, guest, &input, node.now()).await?;
+    let mut problems = Problems::default();
+    let confirmation = input.password_confirmation.as_ref();
+    problems.absorb(passwords::check(node, &guest.tenant, &user, &input.password).await)?;
+    problems.absorb(passwords::check_confirmation(&input.password, confirmation))?;
+    problems.finish()?;
+    let hash = node.hasher.hash(guest.tenant.id, &input.password).await?;
+
+    let mut change = Change::by_guest(node, guest).await?;
+    let (link, mut user) = open_link(&change.tx, guest, &input, change.now).await?;
+    if !one_time::spend(&change, &link).await? {
+        return Err(Code::ResetTokenUsed.into());
+    }
+    let came_by_mail = link.read::<Option<Handover>>()? != Some(Handover::SignIn);
+    if came_by_mail && user.email_verified_at.is_none() {
+        address::hand_to_owner(&mut change, &mut user).await?;
+    }
+    user.invited_at = None;
+    passwords::replace(&change, &mut user, hash).await?;
+    change.actor = Some((&user).into());
+    change.record(EventType::UserPasswordReset.about(&user));
+    ending::end_all(&mut change, &user, None, "password_reset").await?;
+    lockout::lift(&mut change, &user, "password_reset").await?;
+    mail::queue(&mut change, &user, Mail::PasswordChanged).await?;
+    change.commit().await
+}
+
+async fn open_link(
+    db: &impl ConnectionTrait,
+    guest: &Guest,
+    input: &PasswordReset,
+    now: Timestamp,
+) -> Result<(OneTime, users::Model)> {
+    let found = one_time::find_with_user(db, &guest.tenant, Purpose::PasswordReset, &input.token);
+    let is_theirs = |user: &users::Model| {
+        input.email.as_deref().is_none_or(|email| Email::key_of(email) == user.email_key)
+    };
+    match found.await?.filter(|(_, user)| is_theirs(user)) {
+        None => Err(Code::ResetTokenInvalid.into()),
+        Some((link, _)) if link.used_at.is_some() => Err(Code::ResetTokenUsed.into()),
+        Some((link, _)) if link.expires_at <= now => Err(Code::ResetTokenExpired.into()),
+        Some(usable) => Ok(usable),
+    }
+}

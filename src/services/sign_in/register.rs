@@ -1,0 +1,88 @@
+//! People make their own account, where the tenant lets them.
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
+use super::{Intent, Method, SecondFactor, SignedIn};
+use crate::{
+    access::{BuiltInRole, Tenant},
+    domain::{
+        Code, Problems, Result, Secret, event::EventType, secret, settings::RegistrationMode, text,
+    },
+    kernel::{
+        Change, Guest, Node,
+        accounts::{
+            address,
+            new_user::{self, Details},
+            passwords,
+        },
+        credentials::issuing,
+        rate_limits::Limited,
+        writer,
+    },
+    services::sign_in,
+};
+
+/// Give `name`, or `first_name` and `last_name`.
+#[derive(Default, Deserialize, Validate, ToSchema)]
+#[serde(default)]
+#[schema(example = json!({"name": "Ann Lee", "email": "ann@example.com", "password": "plum tractor lantern"}))]
+pub struct Registration {
+    #[validate(custom(function = text::email))]
+    #[schema(required)]
+    pub email: String,
+    #[validate(custom(function = secret::filled))]
+    #[schema(required)]
+    pub password: Secret,
+    pub password_confirmation: Option<Secret>,
+    #[validate(custom(function = text::label))]
+    pub name: Option<String>,
+    #[validate(custom(function = text::label))]
+    pub first_name: Option<String>,
+    #[validate(custom(function = text::label))]
+    pub last_name: Option<String>,
+    #[validate(custom(function = text::username))]
+    pub username: Option<String>,
+    #[validate(custom(function = text::phone))]
+    pub phone: Option<String>,
+    /// Asks for a session cookie in place of the token.
+    pub cookie: bool,
+}
+
+/// `input` is a result because a closed door comes before any complaint about the body.
+pub async fn register(node: &Node, guest: &Guest, input: Result<Registration>) -> Result<SignedIn> {
+    let tenant = &guest.tenant;
+    require_open(tenant)?;
+    Limited::Register.spend(node, guest).await?;
+    let input = input?;
+    let mut problems = Problems::of(&input);
+    let Registration { email, name, first_name, last_name, username, phone, .. } = input;
+    let details =
+        Details { email, name, first_name, last_name, username, phone, external_id: None };
+    let mut user = details.into_user(tenant, node.now(), &mut problems);
+    let confirmation = input.password_confirmation.as_ref();
+    problems.absorb(new_user::check_unique(&node.db.reader, &user).await)?;
+    problems.absorb(passwords::check(node, tenant, &user, &input.password).await)?;
+    problems.absorb(passwords::check_confirmation(&input.password, confirmation))?;
+    problems.finish()?;
+    user.set_password(node.hasher.hash(tenant.id, &input.password).await?, node.now());
+    issuing::prepare(node, tenant).await?;
+
+    let mut change = Change::by_guest(node, guest).await?;
+    require_open(&change.tenant)?;
+    change.actor = Some((&user).into());
+    new_user::insert(&mut change, &user, EventType::UserRegistered).await?;
+    writer::give_defaults(&mut change, &user, &[BuiltInRole::User.id()]).await?;
+    address::send_link(&mut change, &user, &user.email).await?;
+    let intent = Intent { method: Method::Registration, device_name: None, cookie: input.cookie };
+    sign_in::conclude(change, user, intent, SecondFactor::NotGiven).await
+}
+
+fn require_open(tenant: &Tenant) -> Result<()> {
+    tenant.require_active()?;
+    match tenant.settings().registration {
+        RegistrationMode::Open => Ok(()),
+        RegistrationMode::Closed => Err(Code::RegistrationClosed.into()),
+    }
+}

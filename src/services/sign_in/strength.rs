@@ -1,0 +1,39 @@
+//! Judges a password while it is being typed.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use validator::Validate;
+
+use crate::{
+    domain::{Result, Secret, secret, text},
+    kernel::{Guest, Node, accounts::passwords::objections, rate_limits::Limited},
+};
+
+#[derive(Deserialize, Validate, ToSchema)]
+pub struct Candidate {
+    #[validate(custom(function = secret::bounded))]
+    pub password: Secret,
+    /// A password made of these scores lower.
+    #[validate(custom(function = text::label))]
+    pub email: Option<String>,
+    #[validate(custom(function = text::label))]
+    pub name: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(example = json!({"strength": 2, "problems": ["Must hold a digit"]}))]
+pub struct Assessment {
+    /// The zxcvbn score, from 0 to 4.
+    pub strength: u8,
+    /// What the policy objects to; empty if it takes the password.
+    pub problems: Vec<String>,
+}
+
+/// For a strength meter.
+pub async fn assess(node: &Node, guest: &Guest, input: Candidate) -> Result<Assessment> {
+    Limited::PasswordCheck.spend(node, guest).await?;
+    let known = input.email.into_iter().chain(input.name).collect();
+    let strength = node.hasher.strength(guest.tenant.id, &input.password, known).await?;
+    let problems = objections(&guest.tenant.settings().password, &input.password, strength);
+    Ok(Assessment { strength, problems })
+}

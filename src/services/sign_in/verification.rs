@@ -1,0 +1,66 @@
+//! Verifying an email address through a link in a mail.
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+use validator::Validate;
+
+use crate::{
+    domain::{
+        Code, Email, Result, Secret,
+        event::{EventType, Party},
+        secret,
+    },
+    kernel::{
+        Change, Guest, Node,
+        accounts::address,
+        one_time::{self, Purpose},
+        rate_limits::Limited,
+    },
+    store::{self, users},
+};
+
+#[derive(Deserialize, Validate, ToSchema)]
+pub struct LinkToken {
+    #[validate(custom(function = secret::filled))]
+    pub token: Secret,
+}
+
+/// Answers alike whether or not the address has an account.
+pub async fn resend(node: &Node, guest: &Guest, email: &str) -> Result<()> {
+    Limited::Resend.spend(node, guest).await?;
+    let mut change = Change::by_guest(node, guest).await?;
+    match users::by_email(&change.tx, guest.tenant.id, email).await? {
+        Some(user) if user.is_active() && user.email_verified_at.is_none() => {
+            address::send_link(&mut change, &user, &user.email).await?;
+        }
+        other => {
+            let subject = other.as_ref().map_or_else(|| Party::stranger(Some(email)), Party::from);
+            change.record(EventType::UserVerificationRequested.about(subject).with("sent", false));
+        }
+    }
+    change.commit().await
+}
+
+pub async fn verify(node: &Node, guest: &Guest, token: &Secret) -> Result<()> {
+    let found =
+        one_time::find_with_user(&node.db.reader, &guest.tenant, Purpose::EmailVerification, token);
+    let (link, user) = found.await?.ok_or(Code::VerificationInvalid)?;
+    let email = Email::required(&link.read::<String>()?)?;
+
+    let mut change = Change::by_guest(node, guest).await?;
+    let mut user = change.user(user.id).await?;
+    if user.email_key == email.key && user.email_verified_at.is_some() {
+        return Ok(());
+    }
+    if !one_time::spend(&change, &link).await? {
+        return Err(Code::VerificationInvalid.into());
+    }
+    change.actor = Some((&user).into());
+    if user.email_key != email.key {
+        address::move_to(&mut change, &mut user, email).await?;
+    }
+    user.email_verified_at = Some(change.now);
+    store::update(&change.tx, &user).await?;
+    change.record(EventType::UserEmailVerified.about(&user));
+    change.commit().await
+}

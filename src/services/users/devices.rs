@@ -1,0 +1,73 @@
+//! A user's live credentials, as they and their admins see them.
+
+use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::{
+    access::Caller,
+    domain::{Page, Paging, Result, Timestamp, UserId},
+    kernel::{Node, credentials::last_use},
+    store::credentials::{Column, CredentialKind, Model, of_user},
+};
+
+#[derive(Serialize, ToSchema)]
+pub struct Token {
+    pub id: i64,
+    pub name: String,
+    pub kind: CredentialKind,
+    pub abilities: Vec<String>,
+    #[schema(required)]
+    pub ip: Option<String>,
+    #[schema(required)]
+    pub user_agent: Option<String>,
+    pub created_at: Timestamp,
+    /// Up to a minute behind.
+    #[schema(required)]
+    pub last_used_at: Option<Timestamp>,
+    #[schema(required)]
+    pub expires_at: Option<Timestamp>,
+    /// Whether this request was made with it.
+    pub current: bool,
+}
+
+impl Token {
+    pub fn new(row: Model, caller: &Caller) -> Self {
+        let current = caller.session().is_some_and(|session| session.credential.row.id == row.id);
+        Self {
+            id: row.id,
+            name: row.name,
+            kind: row.kind,
+            abilities: row.abilities.0,
+            ip: row.ip,
+            user_agent: row.user_agent,
+            created_at: row.created_at,
+            last_used_at: if current { Some(caller.now) } else { row.last_used_at },
+            expires_at: row.expires_at,
+            current,
+        }
+    }
+}
+
+/// The user's live credentials, newest first.
+pub(in crate::services) async fn of(
+    node: &Node,
+    caller: &Caller,
+    user: UserId,
+    paging: &Paging,
+) -> Result<Page<Token>> {
+    last_use::flush(node).await?;
+    let unexpired =
+        Condition::any().add(Column::ExpiresAt.is_null()).add(Column::ExpiresAt.gt(caller.now));
+    let wanted = Condition::all()
+        .add(unexpired)
+        .add_option(paging.cursor::<i64>()?.map(|after| Column::Id.lt(after)));
+    let rows = of_user(caller.tenant.id, user).filter(wanted).order_by_desc(Column::Id);
+    let rows = rows.limit(paging.rows_to_fetch()).all(&node.db.reader).await?;
+    let mut page = paging.page(rows, |row| row.id);
+    page.data.retain(|row| {
+        let used_at = row.last_used_at.unwrap_or(row.created_at);
+        !last_use::has_lapsed(caller.tenant.settings(), row, used_at, caller.now)
+    });
+    Ok(page.map(|row| Token::new(row, caller)))
+}
