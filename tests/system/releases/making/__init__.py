@@ -1,0 +1,1 @@
+"""Fills an installation through the API and the commands. Each step adds to `known`."""
