@@ -9,7 +9,7 @@ use std::{
 use super::{Account, Asked, Credential, Policy, Reason, RoleBook, Slot, Tenant, tenant::Record};
 use crate::domain::{
     Code, Error, Requirement, Result, Right, Rights, Timestamp, UnitId, UserId,
-    event::{Client, Party},
+    event::{Party, RequestSource},
 };
 
 /// Bounds what kept user objects add to the cache of credentials.
@@ -19,13 +19,13 @@ const LONGEST_KEPT: usize = 2048;
 pub struct Caller {
     /// Where they act: for a super-admin, not always their own tenant.
     pub tenant: Tenant,
-    pub client: Arc<Client>,
-    pub identity: Identity,
+    pub source: Arc<RequestSource>,
+    pub principal: Principal,
     pub now: Timestamp,
 }
 
 #[derive(Clone)]
-pub enum Identity {
+pub enum Principal {
     User(Session),
     Operator(Operator),
 }
@@ -100,9 +100,9 @@ impl Session {
 
 impl Caller {
     pub fn session(&self) -> Option<&Session> {
-        match &self.identity {
-            Identity::User(session) => Some(session),
-            Identity::Operator(_) => None,
+        match &self.principal {
+            Principal::User(session) => Some(session),
+            Principal::Operator(_) => None,
         }
     }
 
@@ -120,12 +120,12 @@ impl Caller {
     }
 
     pub fn party(&self) -> Party {
-        match &self.identity {
-            Identity::User(session) => Party::from(&session.account.user),
-            Identity::Operator(Operator::AdminToken) => {
+        match &self.principal {
+            Principal::User(session) => Party::from(&session.account.user),
+            Principal::Operator(Operator::AdminToken) => {
                 Party::new("admin_token", "admin-token-user", "Admin token")
             }
-            Identity::Operator(Operator::CommandLine) => {
+            Principal::Operator(Operator::CommandLine) => {
                 Party::new("command_line", "command-line", "Command line")
             }
         }

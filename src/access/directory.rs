@@ -10,7 +10,7 @@ use moka::{
 use super::{
     Account, Credential, Definitions, Policy, RoleBook, Tenant, UnitTree,
     freshness::Freshness,
-    ledger::{Ledger, Stamped, Topic},
+    ledger::{Dependency, Ledger, Stamped},
     tenant::Record,
 };
 use crate::{
@@ -157,7 +157,7 @@ impl Directory {
             self.vendor
                 .read()
                 .as_ref()
-                .filter(|book| platform.holds(Topic::Shared, book.as_of))
+                .filter(|book| platform.holds(Dependency::Shared, book.as_of))
                 .map(|book| Arc::clone(&book.value))
         };
         if let Some(book) = cached() {
@@ -191,7 +191,7 @@ impl Directory {
     ) -> Result<Option<Arc<Account>>> {
         let id = credential.row.user_id;
         if let Some(account) =
-            credential.holder.follow(|as_of| tenant.ledger.holds(Topic::User(id), as_of))
+            credential.holder.follow(|as_of| tenant.ledger.holds(Dependency::User(id), as_of))
         {
             return Ok(Some(account));
         }
@@ -206,7 +206,7 @@ impl Directory {
     ) -> Result<Option<Stamped<Arc<Account>>>> {
         let cached = self.accounts.get(&(tenant.id, id));
         if let Some(account) =
-            cached.filter(|account| tenant.ledger.holds(Topic::User(id), account.as_of))
+            cached.filter(|account| tenant.ledger.holds(Dependency::User(id), account.as_of))
         {
             return Ok(Some(account));
         }
@@ -290,7 +290,7 @@ impl Directory {
     }
 
     async fn tenant_of(&self, ledger: Arc<Ledger>) -> Result<Tenant> {
-        let record = match ledger.record.follow(|as_of| ledger.holds(Topic::Tenant, as_of)) {
+        let record = match ledger.record.follow(|as_of| ledger.holds(Dependency::Tenant, as_of)) {
             Some(record) => record,
             None => {
                 let as_of = ledger.mark();
@@ -313,8 +313,8 @@ impl Directory {
         vendor: &RoleBook,
     ) -> (Option<Arc<RoleBook>>, Option<Arc<UnitTree>>) {
         let ledger = &tenant.ledger;
-        let book = ledger.book.follow(|as_of| ledger.holds(Topic::Roles, as_of));
-        let units = ledger.units.follow(|as_of| ledger.holds(Topic::Units, as_of));
+        let book = ledger.book.follow(|as_of| ledger.holds(Dependency::Roles, as_of));
+        let units = ledger.units.follow(|as_of| ledger.holds(Dependency::Units, as_of));
         (book.filter(|book| book.shares_with(vendor)), units)
     }
 
@@ -347,5 +347,5 @@ impl Directory {
 }
 
 fn still_lives(tenant: &Tenant, row: &credentials::Model, as_of: i64) -> bool {
-    row.tenant_id == tenant.id && tenant.ledger.holds(Topic::User(row.user_id), as_of)
+    row.tenant_id == tenant.id && tenant.ledger.holds(Dependency::User(row.user_id), as_of)
 }

@@ -61,7 +61,7 @@ pub fn violations<'a>(
 }
 
 /// A first look at many users' grants, which leaves out units, times and limits.
-pub struct Screen<'a> {
+pub struct Prefilter<'a> {
     book: &'a RoleBook,
     /// The rules' sides that each role or permission is on, worked out when it is first met.
     sides: HashMap<(Option<RoleId>, Option<PermissionId>), Vec<RuleSide>>,
@@ -70,18 +70,18 @@ pub struct Screen<'a> {
 /// A rule's place in the book, and one of its sides.
 type RuleSide = (usize, Side);
 
-impl<'a> Screen<'a> {
+impl<'a> Prefilter<'a> {
     pub fn new(book: &'a RoleBook) -> Self {
         Self { book, sides: HashMap::new() }
     }
 
     /// Whether one user's grants touch both sides of a rule. If not, they break none.
-    pub fn is_suspect(&mut self, grants: &[grants::Gist]) -> bool {
+    pub fn may_conflict(&mut self, grants: &[grants::Summary]) -> bool {
         let (book, mut touched) = (self.book, Vec::<RuleSide>::new());
         for &grant in grants {
             let known = self.sides.entry((grant.role_id, grant.permission_id));
             touched.extend_from_slice(known.or_insert_with(|| {
-                let sides = book.given_by_gist(grant).flat_map(|slot| book.sides_with(slot));
+                let sides = book.given_by_summary(grant).flat_map(|slot| book.sides_with(slot));
                 Vec::from_iter(BTreeSet::from_iter(sides))
             }));
         }

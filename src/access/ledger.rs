@@ -34,7 +34,7 @@ pub struct Stamped<T> {
 
 /// What a cached value depends on.
 #[derive(Clone, Copy)]
-pub enum Topic {
+pub enum Dependency {
     Tenant,
     Roles,
     Units,
@@ -104,14 +104,14 @@ impl Ledger {
         state.era * ERA + state.position
     }
 
-    pub fn holds(&self, topic: Topic, as_of: i64) -> bool {
+    pub fn holds(&self, dependency: Dependency, as_of: i64) -> bool {
         let state = self.state.read();
-        let touched = match topic {
-            Topic::Tenant => state.tenant,
-            Topic::Roles => state.roles,
-            Topic::Units => state.units,
-            Topic::Shared => state.shared,
-            Topic::User(user) => state.users.get(&user).copied().unwrap_or(0),
+        let touched = match dependency {
+            Dependency::Tenant => state.tenant,
+            Dependency::Roles => state.roles,
+            Dependency::Units => state.units,
+            Dependency::Shared => state.shared,
+            Dependency::User(user) => state.users.get(&user).copied().unwrap_or(0),
         };
         as_of / ERA == state.era && as_of % ERA >= touched.max(state.everything)
     }

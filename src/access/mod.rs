@@ -16,7 +16,7 @@ mod tenant;
 mod unit_tree;
 
 pub use account::{Account, Credential};
-pub use caller::{Allowed, Caller, Identity, Operator, Owner, Session};
+pub use caller::{Allowed, Caller, Operator, Owner, Principal, Session};
 pub use catalogue::{BuiltInRole, Definitions, pattern_covers};
 pub use decision::{Asked, Decision, Policy, Question, Reason};
 pub use directory::Directory;

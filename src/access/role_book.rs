@@ -258,10 +258,10 @@ impl RoleBook {
     }
 
     pub fn given_by(&self, grant: &grants::Model) -> impl Iterator<Item = Slot> + use<'_> {
-        self.given_by_gist(grant.into())
+        self.given_by_summary(grant.into())
     }
 
-    pub fn given_by_gist(&self, grant: grants::Gist) -> impl Iterator<Item = Slot> + use<'_> {
+    pub fn given_by_summary(&self, grant: grants::Summary) -> impl Iterator<Item = Slot> + use<'_> {
         let by_role = grant.role_id.into_iter().flat_map(|role| self.given_by_role(role));
         by_role.chain(grant.permission_id.and_then(|id| self.slot_of(id)))
     }

@@ -20,11 +20,11 @@ use futures_util::FutureExt;
 use tower::Service;
 
 use super::{
-    client, console, cors, docs, dry_run,
-    extract::{self, Visit},
+    console, cors, docs, dry_run,
+    extract::{self, RequestContext},
     log_context,
-    refusal::{self, Face},
-    routes, tenancy,
+    refusal::{self, ErrorFormat},
+    routes, source, tenancy,
 };
 use crate::{
     domain::{Code, Error, secret},
@@ -76,10 +76,10 @@ impl Front {
             (request.method().clone(), request.uri().clone(), request.headers());
         let origin = headers.get(header::ORIGIN).cloned();
         // A probe must not depend on the database, whatever host it asks for.
-        let host = client::host(&node.config, peer, headers).filter(|_| uri.path() != "/healthz");
+        let host = source::host(&node.config, peer, headers).filter(|_| uri.path() != "/healthz");
         let named = tenancy::named(node, prefix.as_deref(), headers, host).await;
-        let client = client::of(&node.config, peer, headers);
-        let visit = Visit::new(named.as_ref().ok().cloned().flatten(), client);
+        let source = source::of(&node.config, peer, headers);
+        let context = RequestContext::new(named.as_ref().ok().cloned().flatten(), source);
 
         let mut response =
             match named.and(arrived.clone()).and_then(|_| dry_run::check(&method, &uri)) {
@@ -94,23 +94,23 @@ impl Front {
                 }
                 Err(error) => error.into_response(),
                 Ok(()) => {
-                    request.extensions_mut().insert(visit.clone());
+                    request.extensions_mut().insert(context.clone());
                     self.route(request).await
                 }
             };
         if let Some(error) = response.extensions_mut().remove::<Error>() {
-            response = Box::pin(self.refuse(error, &visit, (&method, &uri), response)).await;
+            response = Box::pin(self.refuse(error, &context, (&method, &uri), response)).await;
             if !arrived.is_ok_and(|is_whole| is_whole) {
                 response
                     .headers_mut()
                     .insert(header::CONNECTION, HeaderValue::from_static("close"));
             }
         }
-        if let Some(cookie) = visit.take_cookie() {
+        if let Some(cookie) = context.take_cookie() {
             response.headers_mut().append(header::SET_COOKIE, cookie);
         }
         if let Some(origin) = origin {
-            Box::pin(cors::add_headers(node, visit.trusting(), origin, response.headers_mut()))
+            Box::pin(cors::add_headers(node, context.trusting(), origin, response.headers_mut()))
                 .await;
             if cors::is_open(uri.path()) {
                 cors::open_to_all(response.headers_mut());
@@ -131,12 +131,12 @@ impl Front {
     async fn refuse(
         &self,
         error: Error,
-        visit: &Visit,
+        context: &RequestContext,
         (method, uri): (&Method, &Uri),
         sent: Response,
     ) -> Response {
         let mut error = error;
-        if let Some(admin) = visit.admin().filter(|_| error.code == Code::Forbidden) {
+        if let Some(admin) = context.admin().filter(|_| error.code == Code::Forbidden) {
             let request = format!("{method} {}", uri.path());
             error = audit::record_denial(&self.node, admin, &request, &error)
                 .await
@@ -145,7 +145,7 @@ impl Front {
         }
         let mut headers = sent.into_parts().0.headers;
         headers.remove(header::CONTENT_LENGTH);
-        refusal::render(&error, Face::of(uri.path()), visit.tenant(), headers)
+        refusal::render(&error, ErrorFormat::of(uri.path()), context.tenant(), headers)
     }
 
     fn request_id(&self, headers: &HeaderMap) -> HeaderValue {

@@ -2,7 +2,6 @@
 //! the permission, and a handler passes both to a service.
 
 mod answer;
-mod client;
 mod console;
 mod cookie;
 mod cors;
@@ -16,6 +15,7 @@ pub mod openapi;
 mod refusal;
 mod routes;
 pub mod server;
+mod source;
 mod tenancy;
 
 pub use front::Front;

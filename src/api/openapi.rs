@@ -7,7 +7,7 @@ use utoipa::OpenApi;
 
 use super::{
     cookie,
-    refusal::{ErrorBody, Face, OAuthErrorBody},
+    refusal::{ErrorBody, ErrorFormat, OAuthErrorBody},
     routes,
 };
 use crate::domain::{Code, Result};
@@ -132,11 +132,11 @@ fn complete(path: &str, method: &str, operation: &mut Value) {
             let content = json!({"application/json": {"schema": schema}});
             json!({"description": description, "content": content})
         };
-        operation["responses"][&status] = match Face::of(path) {
-            Face::Authzen => {
+        operation["responses"][&status] = match ErrorFormat::of(path) {
+            ErrorFormat::Authzen => {
                 own("A message", json!({"type": "string", "example": "The request is malformed"}))
             }
-            Face::OAuth => {
+            ErrorFormat::OAuth => {
                 own("An OAuth error", json!({"$ref": "#/components/schemas/OAuthError"}))
             }
             _ => json!({"$ref": format!("#/components/responses/Error{status}")}),

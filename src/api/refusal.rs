@@ -54,14 +54,14 @@ pub struct OAuthErrorBody<'a> {
 
 /// The dialect that a group of routes refuses in.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Face {
+pub enum ErrorFormat {
     Standard,
     Cookie,
     Authzen,
     OAuth,
 }
 
-impl Face {
+impl ErrorFormat {
     pub fn of(path: &str) -> Self {
         match path {
             _ if path.starts_with("/api/auth/") => Self::Cookie,
@@ -81,7 +81,12 @@ impl IntoResponse for Error {
 }
 
 /// `headers` are those that the handler had already set.
-pub fn render(error: &Error, face: Face, tenant: Option<&Tenant>, headers: HeaderMap) -> Response {
+pub fn render(
+    error: &Error,
+    format: ErrorFormat,
+    tenant: Option<&Tenant>,
+    headers: HeaderMap,
+) -> Response {
     let mut body = ErrorBody {
         error: error.code,
         message: Cow::Borrowed(&error.message),
@@ -92,9 +97,9 @@ pub fn render(error: &Error, face: Face, tenant: Option<&Tenant>, headers: Heade
     let wording = tenant.map(|tenant| &tenant.settings().errors);
     if error.code == Code::ValidationFailed {
         let ours = wording.map_or(body.status_code, |wording| wording.validation_status);
-        body.status_code = if face == Face::Standard { ours } else { 400 };
+        body.status_code = if format == ErrorFormat::Standard { ours } else { 400 };
     }
-    if face == Face::Cookie {
+    if format == ErrorFormat::Cookie {
         reword_for_cookie_routes(&mut body);
     }
     if let Some(message) = wording.and_then(|wording| wording.messages.get(&body.error)) {
@@ -102,9 +107,9 @@ pub fn render(error: &Error, face: Face, tenant: Option<&Tenant>, headers: Heade
     }
     let status =
         StatusCode::from_u16(body.status_code).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-    let mut response = match face {
-        Face::Authzen => json(status, &error.to_string()),
-        Face::OAuth => in_oauth_terms(error, status),
+    let mut response = match format {
+        ErrorFormat::Authzen => json(status, &error.to_string()),
+        ErrorFormat::OAuth => in_oauth_terms(error, status),
         _ => json(status, &body),
     };
     response.headers_mut().extend(headers);

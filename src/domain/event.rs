@@ -163,7 +163,7 @@ impl Party {
 
 /// Where a request came from.
 #[derive(Clone, Debug, Default)]
-pub struct Client {
+pub struct RequestSource {
     pub ip: Option<IpAddr>,
     pub user_agent: Option<String>,
 }

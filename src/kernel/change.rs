@@ -8,12 +8,12 @@ use std::sync::Arc;
 use sea_orm::DatabaseTransaction;
 use tokio::sync::OwnedMutexGuard;
 
-use super::{Guest, Node, credentials::authenticate, outbox};
+use super::{Node, Visitor, credentials::authenticate, outbox};
 use crate::{
     access::{Account, Allowed, Caller, Owner, Policy, Tenant},
     domain::{
         Code, Error, Requirement, Result, TenantId, Timestamp, UserId,
-        event::{Client, NewEvent, Party},
+        event::{NewEvent, Party, RequestSource},
     },
     store::{self, events, log_heads, tenants, users},
 };
@@ -28,7 +28,7 @@ pub struct Change<'n> {
     pub tenant: Tenant,
     pub now: Timestamp,
     pub actor: Option<Party>,
-    pub client: Arc<Client>,
+    pub source: Arc<RequestSource>,
     pub(super) has_mail: bool,
     log: Log,
     /// Always locked after the tenant's, so that two changes cannot wait for each other.
@@ -43,9 +43,13 @@ struct Log {
 }
 
 impl<'n> Change<'n> {
-    pub async fn begin(node: &'n Node, tenant: TenantId, client: Arc<Client>) -> Result<Self> {
+    pub async fn begin(
+        node: &'n Node,
+        tenant: TenantId,
+        source: Arc<RequestSource>,
+    ) -> Result<Self> {
         let turn = node.turns.get_with(tenant, Arc::default).lock_owned().await;
-        Ok(Self { turn: Some(turn), client, ..Self::locking(node, tenant).await? })
+        Ok(Self { turn: Some(turn), source, ..Self::locking(node, tenant).await? })
     }
 
     async fn locking(node: &'n Node, tenant: TenantId) -> Result<Self> {
@@ -69,14 +73,14 @@ impl<'n> Change<'n> {
         Ok(Self { actor: Some(Party::system()), ..Self::new(node, tx, tenant, log) })
     }
 
-    pub async fn by_guest(node: &'n Node, guest: &Guest) -> Result<Self> {
-        let change = Self::begin(node, guest.tenant.id, Arc::clone(&guest.client)).await?;
+    pub async fn by_visitor(node: &'n Node, visitor: &Visitor) -> Result<Self> {
+        let change = Self::begin(node, visitor.tenant.id, Arc::clone(&visitor.source)).await?;
         change.tenant.require_active().map(|()| change)
     }
 
     /// Also returns the caller as they stand now: they may have lost a right while waiting.
     pub async fn by(node: &'n Node, caller: &Caller, tenant: TenantId) -> Result<(Self, Caller)> {
-        let change = Self::begin(node, tenant, Arc::clone(&caller.client)).await?;
+        let change = Self::begin(node, tenant, Arc::clone(&caller.source)).await?;
         let caller = authenticate::again(node, caller, &change.tenant).await?;
         Ok((Self { actor: Some(caller.party()), ..change }, caller))
     }
@@ -109,7 +113,7 @@ impl<'n> Change<'n> {
         let log = Log::at(log_heads::Model::empty(row.id));
         let tenant = node.directory.detached(row.clone())?;
         let mut change = Self::new(node, node.db.begin().await?, tenant, log);
-        (change.actor, change.client) = (Some(founder.party()), Arc::clone(&founder.client));
+        (change.actor, change.source) = (Some(founder.party()), Arc::clone(&founder.source));
         change.lock_platform().await?;
         if tenants::by_slug(&change.tx, &row.slug).await?.is_some() {
             return Err(Error::invalid("slug", "This slug is already taken"));
@@ -120,8 +124,8 @@ impl<'n> Change<'n> {
     }
 
     fn new(node: &'n Node, tx: DatabaseTransaction, tenant: Tenant, log: Log) -> Self {
-        let (actor, client, has_mail, platform_log, turn) = Default::default();
-        Self { node, tx, tenant, now: node.now(), actor, client, has_mail, log, platform_log, turn }
+        let (actor, source, has_mail, platform_log, turn) = Default::default();
+        Self { node, tx, tenant, now: node.now(), actor, source, has_mail, log, platform_log, turn }
     }
 
     /// Needed before a change to what all tenants share.
@@ -135,13 +139,13 @@ impl<'n> Change<'n> {
     }
 
     pub fn record(&mut self, event: NewEvent) {
-        self.log.append(event, self.actor.clone(), &self.client, self.now);
+        self.log.append(event, self.actor.clone(), &self.source, self.now);
     }
 
     pub async fn record_in_platform(&mut self, event: NewEvent) -> Result<()> {
         self.lock_platform().await?;
         let log = self.platform_log.as_mut().unwrap_or(&mut self.log);
-        log.append(event, self.actor.clone(), &self.client, self.now);
+        log.append(event, self.actor.clone(), &self.source, self.now);
         Ok(())
     }
 
@@ -199,10 +203,10 @@ impl<'n> Change<'n> {
             return Ok(self);
         }
         let (node, id, turn) = (self.node, self.tenant.id, self.turn.take());
-        let (actor, client) = (self.actor.clone(), Arc::clone(&self.client));
+        let (actor, source) = (self.actor.clone(), Arc::clone(&self.source));
         self.commit().await?;
         tokio::time::sleep(GAP).await;
-        Ok(Self { actor, client, turn, ..Self::locking(node, id).await? })
+        Ok(Self { actor, source, turn, ..Self::locking(node, id).await? })
     }
 
     /// Commits what a refusal leaves behind, like its count and event, and then refuses.
@@ -220,8 +224,14 @@ impl Log {
         Ok(Self::at(log_heads::lock(tx, tenant).await?.ok_or(Code::TenantNotFound)?))
     }
 
-    fn append(&mut self, event: NewEvent, actor: Option<Party>, client: &Client, at: Timestamp) {
+    fn append(
+        &mut self,
+        event: NewEvent,
+        actor: Option<Party>,
+        source: &RequestSource,
+        at: Timestamp,
+    ) {
         metrics::counter!("tenantry_events_total", "type" => event.kind.name()).increment(1);
-        self.unwritten.push(events::Model::following(&mut self.head, event, actor, client, at));
+        self.unwritten.push(events::Model::following(&mut self.head, event, actor, source, at));
     }
 }

@@ -4,25 +4,30 @@ use std::{collections::HashMap, net::IpAddr, sync::Arc};
 
 use parking_lot::Mutex;
 
-use super::{Change, Guest, Node, rate_limits};
+use super::{Change, Node, Visitor, rate_limits};
 use crate::domain::{
     Code, Quota, Result, TenantId, Timestamp,
-    event::{Client, EventType, Party},
+    event::{EventType, Party, RequestSource},
 };
 
 #[derive(Default)]
 pub struct Floods(Mutex<HashMap<(TenantId, IpAddr), Flood>>);
 
 struct Flood {
-    client: Arc<Client>,
+    source: Arc<RequestSource>,
     unlogged: u64,
     ends_at: Timestamp,
 }
 
-pub async fn note(node: &Node, guest: &Guest, attempted: Option<&str>, quota: Quota) -> Result<()> {
-    let key = (guest.tenant.id, rate_limits::network(&guest.client));
+pub async fn note(
+    node: &Node,
+    visitor: &Visitor,
+    attempted: Option<&str>,
+    quota: Quota,
+) -> Result<()> {
+    let key = (visitor.tenant.id, rate_limits::network(&visitor.source));
     let first = Flood {
-        client: Arc::clone(&guest.client),
+        source: Arc::clone(&visitor.source),
         unlogged: 0,
         ends_at: node.now().plus_seconds(quota.reset_seconds as i64),
     };
@@ -35,7 +40,7 @@ pub async fn note(node: &Node, guest: &Guest, attempted: Option<&str>, quota: Qu
         .or_insert(first)
         .unlogged;
     match later {
-        0 => log(node, key.0, Arc::clone(&guest.client), attempted, 1).await,
+        0 => log(node, key.0, Arc::clone(&visitor.source), attempted, 1).await,
         _ => Ok(()),
     }
 }
@@ -45,7 +50,7 @@ pub async fn flush(node: &Node, time: Timestamp) -> Result<()> {
     let over: Vec<_> = node.floods.0.lock().extract_if(|_, flood| flood.ends_at <= time).collect();
     let mut outcome = Ok(());
     for (key, flood) in over.into_iter().filter(|(_, flood)| flood.unlogged > 0) {
-        let logged = log(node, key.0, Arc::clone(&flood.client), None, flood.unlogged).await;
+        let logged = log(node, key.0, Arc::clone(&flood.source), None, flood.unlogged).await;
         // A deleted tenant's count goes with it; any other waits for the next round.
         if logged.as_ref().is_err_and(|error| error.code != Code::TenantNotFound) {
             let mut floods = node.floods.0.lock();
@@ -59,11 +64,11 @@ pub async fn flush(node: &Node, time: Timestamp) -> Result<()> {
 async fn log(
     node: &Node,
     tenant: TenantId,
-    client: Arc<Client>,
+    source: Arc<RequestSource>,
     attempted: Option<&str>,
     count: u64,
 ) -> Result<()> {
-    let mut change = Change::begin(node, tenant, client).await?;
+    let mut change = Change::begin(node, tenant, source).await?;
     let event = EventType::LoginFailed.about(Party::stranger(attempted));
     change.record(event.with("reason", "rate_limited").with("count", count));
     change.commit().await

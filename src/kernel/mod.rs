@@ -13,4 +13,4 @@ pub mod signing_keys;
 pub mod writer;
 
 pub use change::Change;
-pub use node::{Guest, Node};
+pub use node::{Node, Visitor};

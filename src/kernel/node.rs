@@ -13,13 +13,13 @@ use tokio::sync::{Mutex, Notify};
 
 use super::{credentials::last_use::Uses, floods::Floods};
 use crate::{
-    access::{Caller, Directory, Identity, Operator, Tenant},
+    access::{Caller, Directory, Operator, Principal, Tenant},
     adapters::{
         counters::Counters, jwt::Signer, mail::Mailer, outbound::Outbound, password::Hasher,
         redis::Redis, vault::Vault,
     },
     config::Config,
-    domain::{Clock, KeyId, TenantId, Timestamp, event::Client},
+    domain::{Clock, KeyId, TenantId, Timestamp, event::RequestSource},
     store::Database,
 };
 
@@ -47,14 +47,14 @@ pub struct Node {
 
 /// Someone who is not signed in, at a tenant's door.
 #[derive(Clone)]
-pub struct Guest {
+pub struct Visitor {
     pub tenant: Tenant,
-    pub client: Arc<Client>,
+    pub source: Arc<RequestSource>,
 }
 
-impl From<&Caller> for Guest {
+impl From<&Caller> for Visitor {
     fn from(caller: &Caller) -> Self {
-        Self { tenant: caller.tenant.clone(), client: Arc::clone(&caller.client) }
+        Self { tenant: caller.tenant.clone(), source: Arc::clone(&caller.source) }
     }
 }
 
@@ -118,7 +118,7 @@ impl Node {
 
     /// Whoever runs a command, acting in `tenant`.
     pub fn command_line(&self, tenant: Tenant) -> Caller {
-        let identity = Identity::Operator(Operator::CommandLine);
-        Caller { tenant, client: Arc::default(), identity, now: self.now() }
+        let principal = Principal::Operator(Operator::CommandLine);
+        Caller { tenant, source: Arc::default(), principal, now: self.now() }
     }
 }

@@ -2,8 +2,10 @@
 
 use std::net::{IpAddr, Ipv6Addr};
 
-use super::{Guest, Node};
-use crate::domain::{Code, Error, Quota, Result, TenantId, event::Client, settings::RateLimit};
+use super::{Node, Visitor};
+use crate::domain::{
+    Code, Error, Quota, Result, TenantId, event::RequestSource, settings::RateLimit,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Limited {
@@ -18,7 +20,7 @@ pub enum Limited {
     ProviderFailure,
 }
 
-/// Where the guest stands, with how many attempts the window has seen.
+/// Where the visitor stands, with how many attempts the window has seen.
 pub struct Standing {
     pub quota: Quota,
     pub count: u32,
@@ -26,13 +28,13 @@ pub struct Standing {
 
 impl Limited {
     /// Adds `amount` attempts. Zero only looks.
-    pub async fn add(self, node: &Node, guest: &Guest, amount: u32) -> Standing {
-        let (RateLimit { attempts, window_seconds }, now) = (self.limit(node, guest), node.now());
+    pub async fn add(self, node: &Node, visitor: &Visitor, amount: u32) -> Standing {
+        let (RateLimit { attempts, window_seconds }, now) = (self.limit(node, visitor), node.now());
         let tenant = match self {
             Self::LoginAnywhere => TenantId::SHARED,
-            _ => guest.tenant.id,
+            _ => visitor.tenant.id,
         };
-        let key = format!("{self:?}:{tenant}:{}", network(&guest.client));
+        let key = format!("{self:?}:{tenant}:{}", network(&visitor.source));
         let window = node.counters.add(&key, amount, window_seconds, now).await;
         let quota = Quota {
             limit: attempts,
@@ -43,19 +45,19 @@ impl Limited {
     }
 
     /// Counts an attempt, and refuses it if it is one too many.
-    pub async fn spend(self, node: &Node, guest: &Guest) -> Result<()> {
-        let Standing { quota, count } = self.add(node, guest, 1).await;
+    pub async fn spend(self, node: &Node, visitor: &Visitor) -> Result<()> {
+        let Standing { quota, count } = self.add(node, visitor, 1).await;
         if count > quota.limit { Err(too_many(quota)) } else { Ok(()) }
     }
 
     /// Refuses if no attempt is left, without counting one.
-    pub async fn require_room(self, node: &Node, guest: &Guest) -> Result<()> {
-        let quota = self.add(node, guest, 0).await.quota;
+    pub async fn require_room(self, node: &Node, visitor: &Visitor) -> Result<()> {
+        let quota = self.add(node, visitor, 0).await.quota;
         if quota.remaining == 0 { Err(too_many(quota)) } else { Ok(()) }
     }
 
-    fn limit(self, node: &Node, guest: &Guest) -> RateLimit {
-        let limits = &guest.tenant.settings().rate_limit;
+    fn limit(self, node: &Node, visitor: &Visitor) -> RateLimit {
+        let limits = &visitor.tenant.settings().rate_limit;
         let per_minute = |attempts| RateLimit { attempts, window_seconds: 60 };
         match self {
             Self::Login => RateLimit {
@@ -72,8 +74,8 @@ impl Limited {
 }
 
 /// One party commonly has a whole IPv6 /64.
-pub fn network(client: &Client) -> IpAddr {
-    match client.ip {
+pub fn network(source: &RequestSource) -> IpAddr {
+    match source.ip {
         Some(IpAddr::V6(address)) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
         Some(address) => address,
         None => Ipv6Addr::UNSPECIFIED.into(),

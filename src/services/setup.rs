@@ -8,7 +8,7 @@ use crate::{
     config::Config,
     domain::{
         Clock, Error, Result, Secret, TenantId, Timestamp,
-        event::{Client, EventType, Party},
+        event::{EventType, Party, RequestSource},
         secret,
     },
     kernel::{
@@ -54,8 +54,13 @@ async fn found_platform(db: &Database, now: Timestamp) -> Result<TenantId> {
     let platform = tenants::Model::new(tenants::PLATFORM_SLUG, "Platform", now)?;
     let mut head = log_heads::Model::empty(platform.id);
     let event = EventType::TenantCreated.about(&platform);
-    let event =
-        events::Model::following(&mut head, event, Some(Party::system()), &Client::default(), now);
+    let event = events::Model::following(
+        &mut head,
+        event,
+        Some(Party::system()),
+        &RequestSource::default(),
+        now,
+    );
     let tx = db.begin().await?;
     store::insert(&tx, platform.clone()).await?;
     store::insert(&tx, head).await?;

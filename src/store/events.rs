@@ -12,7 +12,7 @@ use super::{Packed, Scoped, log_heads, rows::table};
 use crate::domain::{
     Email, Result, TenantId, Timestamp, UserId,
     chain::Seal,
-    event::{Client, Event, NewEvent, Party, Touch},
+    event::{Event, NewEvent, Party, RequestSource, Touch},
 };
 
 type Fields = Packed<Map<String, serde_json::Value>>;
@@ -56,7 +56,7 @@ impl Model {
         head: &mut log_heads::Model,
         new: NewEvent,
         actor: Option<Party>,
-        client: &Client,
+        source: &RequestSource,
         at: Timestamp,
     ) -> Self {
         let event = Event {
@@ -66,8 +66,8 @@ impl Model {
             at,
             actor,
             subject: new.subject,
-            ip: client.ip.map(|ip| ip.to_string()),
-            user_agent: client.user_agent.clone(),
+            ip: source.ip.map(|ip| ip.to_string()),
+            user_agent: source.user_agent.clone(),
             data: new.data.clone().into_iter().chain(new.personal.clone()).collect(),
         };
         let seal =

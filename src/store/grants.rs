@@ -78,28 +78,28 @@ impl Model {
 
 /// Who was given what, whatever the conditions. Three columns, for scans of many grants.
 #[derive(Clone, Copy)]
-pub struct Gist {
+pub struct Summary {
     pub user_id: UserId,
     pub role_id: Option<RoleId>,
     pub permission_id: Option<PermissionId>,
 }
 
-impl From<&Model> for Gist {
+impl From<&Model> for Summary {
     fn from(&Model { user_id, role_id, permission_id, .. }: &Model) -> Self {
         Self { user_id, role_id, permission_id }
     }
 }
 
 /// The first grants of a query, in the order of user ids.
-pub async fn gists(
+pub async fn summaries(
     db: &impl ConnectionTrait,
     query: Select<Entity>,
     most: u64,
-) -> Result<Vec<Gist>> {
+) -> Result<Vec<Summary>> {
     let columns = [Column::UserId, Column::RoleId, Column::PermissionId];
     let query = query.select_only().columns(columns).order_by_asc(Column::UserId).limit(most);
-    let gist = |(user_id, role_id, permission_id)| Gist { user_id, role_id, permission_id };
-    Ok(query.into_tuple().all(db).await?.into_iter().map(gist).collect())
+    let summary = |(user_id, role_id, permission_id)| Summary { user_id, role_id, permission_id };
+    Ok(query.into_tuple().all(db).await?.into_iter().map(summary).collect())
 }
 
 pub fn is_live(now: Timestamp) -> Expr {

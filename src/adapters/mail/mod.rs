@@ -23,7 +23,7 @@ struct Templates;
 
 /// A mail before it is rendered.
 #[derive(Serialize, Deserialize)]
-pub struct Letter {
+pub struct QueuedMail {
     /// A folder under `templates/`.
     pub template: String,
     pub to: String,
@@ -76,8 +76,8 @@ impl Mailer {
     }
 
     /// `id` is the same for every attempt, so a receiver can drop a repeat.
-    pub async fn send(&self, id: Uuid, letter: &Letter) -> Result<()> {
-        let message = self.compose(id, letter)?;
+    pub async fn send(&self, id: Uuid, queued: &QueuedMail) -> Result<()> {
+        let message = self.compose(id, queued)?;
         match &self.outlet {
             Outlet::Smtp(smtp) => {
                 drop(tokio::time::timeout(Duration::from_secs(45), smtp.send(message)).await??)
@@ -88,33 +88,33 @@ impl Mailer {
                 tokio::fs::create_dir_all(folder).await?;
                 tokio::fs::write(&partial, message.formatted()).await?;
                 tokio::fs::rename(&partial, &path).await?;
-                tracing::info!(path = %path.display(), template = letter.template, "wrote mail to a file");
+                tracing::info!(path = %path.display(), template = queued.template, "wrote mail to a file");
             }
         }
         Ok(())
     }
 
-    fn compose(&self, id: Uuid, letter: &Letter) -> Result<Message> {
-        let mut values = letter.values.clone();
-        let button = Button::in_brand_color(letter.values.get("color").map(String::as_str));
+    fn compose(&self, id: Uuid, queued: &QueuedMail) -> Result<Message> {
+        let mut values = queued.values.clone();
+        let button = Button::in_brand_color(queued.values.get("color").map(String::as_str));
         values.insert("color".into(), button.background.into());
         values.insert("text_color".into(), button.text.into());
         values.insert("border_color".into(), button.border.into());
 
         let render = |part: &str| {
-            let template = self.templates.get_template(&format!("{}/{part}", letter.template))?;
+            let template = self.templates.get_template(&format!("{}/{part}", queued.template))?;
             // The full error lists the values, and so the link.
             template
                 .render(Serde(&values))
                 .map_err(|error| anyhow!("cannot render {}: {}", template.name(), error.kind()))
         };
-        let (local, domain) = letter.to.rsplit_once('@').context("not an address")?;
+        let (local, domain) = queued.to.rsplit_once('@').context("not an address")?;
         // In ASCII, the domain also passes servers without SMTPUTF8.
         let address = Address::new(local, text::domain(domain).context("not a domain")?)?;
         Ok(Message::builder()
             .message_id(Some(format!("<{id}@{}>", self.from.email.domain())))
             .from(self.from.clone())
-            .to(Mailbox::new(Some(text::clip(&letter.name, 255)), address))
+            .to(Mailbox::new(Some(text::clip(&queued.name, 255)), address))
             .subject(text::clip(render("subject.txt")?.trim(), 500))
             .multipart(MultiPart::alternative_plain_html(
                 render("body.txt")?,

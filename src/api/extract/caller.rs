@@ -7,13 +7,13 @@ use axum::{
     http::{HeaderMap, header, request::Parts},
 };
 
-use super::Visit;
+use super::RequestContext;
 use crate::{
     access::{Allowed, Caller, Owner},
     api::{cookie, cors},
     domain::{Code, Error, Requirement, Result},
     kernel::{
-        Guest, Node,
+        Node, Visitor,
         credentials::authenticate::{Authenticated, OF_ANOTHER_TENANT, Presented, authenticate},
     },
     services::sign_in::SessionCookie,
@@ -23,7 +23,7 @@ use crate::{
 pub struct Unverified(pub Caller);
 
 /// Whoever the browser's session cookie says, if anyone.
-pub struct Visitor(pub Option<Caller>);
+pub struct CookieCaller(pub Option<Caller>);
 
 pub fn bearer(headers: &HeaderMap) -> Option<&str> {
     authorization(headers, "bearer")
@@ -43,16 +43,16 @@ fn presented(headers: &HeaderMap) -> Option<Presented<'_>> {
     }
 }
 
-impl FromRequestParts<Arc<Node>> for Guest {
+impl FromRequestParts<Arc<Node>> for Visitor {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
-        let guest = Visit::of(parts)?.guest(node).await?;
+        let visitor = RequestContext::of(parts)?.visitor(node).await?;
         let has_cookie = cookie::read(&parts.headers, cookie::SESSION).is_some();
         if !parts.method.is_safe() && has_cookie {
-            cors::require_own_origin(node, &guest.tenant, &parts.headers)?;
+            cors::require_own_origin(node, &visitor.tenant, &parts.headers)?;
         }
-        Ok(guest)
+        Ok(visitor)
     }
 }
 
@@ -60,38 +60,39 @@ impl FromRequestParts<Arc<Node>> for Unverified {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
-        let visit = Visit::of(parts)?;
+        let context = RequestContext::of(parts)?;
         let presented = presented(&parts.headers).ok_or(Code::Unauthenticated)?;
-        let outcome = authenticate(node, visit.named(), visit.client(), presented).await;
+        let outcome = authenticate(node, context.named(), context.source(), presented).await;
         let is_dead =
             |error: &Error| error.code.status() == 401 && error.message != OF_ANOTHER_TENANT;
         if matches!(presented, Presented::Cookie(_)) && outcome.as_ref().is_err_and(is_dead) {
-            visit.set_cookie(cookie::clear(node));
+            context.set_cookie(cookie::clear(node));
         }
         let Authenticated { caller, renewed } = outcome?;
         let home = caller.session().map_or(&caller.tenant, |session| &session.home);
-        visit.learn_home(home);
+        context.learn_home(home);
         if let Presented::Cookie(value) = presented {
             if !parts.method.is_safe() {
                 cors::require_own_origin(node, home, &parts.headers)?;
             }
             if renewed {
-                visit.set_cookie(cookie::set(node, &SessionCookie::new(home, value.into())));
+                context.set_cookie(cookie::set(node, &SessionCookie::new(home, value.into())));
             }
         }
         Ok(Self(caller))
     }
 }
 
-impl FromRequestParts<Arc<Node>> for Visitor {
+impl FromRequestParts<Arc<Node>> for CookieCaller {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
         let Some(cookie) = cookie::read(&parts.headers, cookie::SESSION) else {
             return Ok(Self(None));
         };
-        let guest = Visit::of(parts)?.guest(node).await?;
-        match authenticate(node, Some(&guest.tenant), guest.client, Presented::Cookie(cookie)).await
+        let visitor = RequestContext::of(parts)?.visitor(node).await?;
+        match authenticate(node, Some(&visitor.tenant), visitor.source, Presented::Cookie(cookie))
+            .await
         {
             Ok(known) => Ok(Self(Some(known.caller))),
             Err(error) if error.code.status() == 401 => Ok(Self(None)),
@@ -122,7 +123,7 @@ impl<R: Requirement> FromRequestParts<Arc<Node>> for Allowed<R> {
 
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
         let caller = Caller::from_request_parts(parts, node).await?;
-        Visit::of(parts)?.learn_admin(&caller);
+        RequestContext::of(parts)?.learn_admin(&caller);
         caller.allowed()
     }
 }

@@ -9,7 +9,7 @@ use axum::{
 use base64::{Engine, prelude::BASE64_STANDARD};
 use percent_encoding::percent_decode_str;
 
-use super::{Visit, body, caller::authorization};
+use super::{RequestContext, body, caller::authorization};
 use crate::{
     domain::{Error, Result},
     kernel::Node,
@@ -34,9 +34,10 @@ impl FromRequest<Arc<Node>> for ClientCall {
 
     async fn from_request(request: Request, node: &Arc<Node>) -> Result<Self> {
         let (parts, body) = request.into_parts();
-        let (guest, basic) = (Visit::of(&parts)?.guest(node).await?, basic(&parts.headers));
+        let (visitor, basic) =
+            (RequestContext::of(&parts)?.visitor(node).await?, basic(&parts.headers));
         let Form(params) = Form::from_request(Request::from_parts(parts, body), node).await?;
-        Ok(Self(KnownClient::authenticate(node, guest, basic, &params).await?, params))
+        Ok(Self(KnownClient::authenticate(node, visitor, basic, &params).await?, params))
     }
 }
 

@@ -15,11 +15,11 @@ use crate::{
         answer::{Answer, Data, Done},
         cookie, cors,
         declare::{Routes, routes},
-        extract::{NodeState, Parsed, Unverified, Valid, Visit},
+        extract::{NodeState, Parsed, RequestContext, Unverified, Valid},
         refusal::quota_headers,
     },
     domain::{Error, Result, Secret, secret, text},
-    kernel::{Guest, Node, rate_limits::Limited},
+    kernel::{Node, Visitor, rate_limits::Limited},
     services::{
         account::profile::{self, ProfilePatch},
         sign_in::{
@@ -49,15 +49,15 @@ pub fn routes() -> Routes {
     ]
 }
 
-/// A guest who asks for the cookie. Another site must not sign a browser in to its own account.
-struct OwnSite(Guest);
+/// A visitor who asks for the cookie. Another site must not sign a browser in to its own account.
+struct OwnSite(Visitor);
 
 impl FromRequestParts<Arc<Node>> for OwnSite {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
-        let guest = Guest::from_request_parts(parts, node).await?;
-        cors::require_own_origin(node, &guest.tenant, &parts.headers).map(|()| Self(guest))
+        let visitor = Visitor::from_request_parts(parts, node).await?;
+        cors::require_own_origin(node, &visitor.tenant, &parts.headers).map(|()| Self(visitor))
     }
 }
 
@@ -90,8 +90,8 @@ struct NewEmail {
     responses((status = 201, body = Data<User>)))]
 async fn cookie_register(
     node: NodeState,
-    visit: Visit,
-    OwnSite(guest): OwnSite,
+    context: RequestContext,
+    OwnSite(visitor): OwnSite,
     input: Result<Valid<CookieRegistration>>,
 ) -> WithQuota<Data<User>> {
     let input =
@@ -103,10 +103,11 @@ async fn cookie_register(
             cookie: true,
             ..Registration::default()
         });
-    let user =
-        register::register(&node, &guest, input).await.map(|new| with_cookie(&node, &visit, new));
+    let user = register::register(&node, &visitor, input)
+        .await
+        .map(|new| with_cookie(&node, &context, new));
     let answer = user.map(|user| Data::created(user).saying("User registered successfully"));
-    (quota(&node, &guest, Limited::Register).await, answer)
+    (quota(&node, &visitor, Limited::Register).await, answer)
 }
 
 /// The same as `/register`
@@ -114,11 +115,11 @@ async fn cookie_register(
     responses((status = 201, body = Data<User>)))]
 async fn cookie_signup(
     node: NodeState,
-    visit: Visit,
-    guest: OwnSite,
+    context: RequestContext,
+    visitor: OwnSite,
     input: Result<Valid<CookieRegistration>>,
 ) -> WithQuota<Data<User>> {
-    cookie_register(node, visit, guest, input).await
+    cookie_register(node, context, visitor, input).await
 }
 
 /// Sign in, and get a session cookie
@@ -126,8 +127,8 @@ async fn cookie_signup(
     responses((status = 200, body = Data<User>)))]
 async fn cookie_login(
     node: NodeState,
-    visit: Visit,
-    OwnSite(guest): OwnSite,
+    context: RequestContext,
+    OwnSite(visitor): OwnSite,
     input: Result<Parsed<SignIn>>,
 ) -> WithQuota<Data<User>> {
     let input = input.and_then(|Parsed(input)| match &input.password {
@@ -136,19 +137,23 @@ async fn cookie_login(
         }
         _ => Ok(SignIn { cookie: true, ..input }),
     });
-    let signed_in = password::with_password(&node, guest.clone(), input).await;
-    let answer =
-        signed_in.map(|new| Data::from(with_cookie(&node, &visit, new)).saying("Login successful"));
-    (quota(&node, &guest, Limited::Login).await, answer)
+    let signed_in = password::with_password(&node, visitor.clone(), input).await;
+    let answer = signed_in
+        .map(|new| Data::from(with_cookie(&node, &context, new)).saying("Login successful"));
+    (quota(&node, &visitor, Limited::Login).await, answer)
 }
 
 /// End the session, if there is one, and clear the cookie
 #[utoipa::path(post, path = "/api/auth/logout",
     security(()), responses((status = 200, body = Done)))]
-async fn cookie_logout(node: NodeState, visit: Visit, caller: Result<Unverified>) -> Result<Done> {
+async fn cookie_logout(
+    node: NodeState,
+    context: RequestContext,
+    caller: Result<Unverified>,
+) -> Result<Done> {
     let ended = async { session::log_out(&node, &caller?.0).await }.await;
     ended.or_else(|error| if error.code.status() == 401 { Ok(()) } else { Err(error) })?;
-    visit.set_cookie(cookie::clear(&node));
+    context.set_cookie(cookie::clear(&node));
     Ok(Done::saying("Successfully logged out"))
 }
 
@@ -176,12 +181,12 @@ async fn cookie_update_email(
     responses((status = 200, body = Done)))]
 async fn cookie_forgot_password(
     node: NodeState,
-    guest: Guest,
+    visitor: Visitor,
     input: Result<Valid<EmailAddress>>,
 ) -> WithQuota<Done> {
-    let sent = async { password_reset::request(&node, &guest, &input?.0.email).await }.await;
+    let sent = async { password_reset::request(&node, &visitor, &input?.0.email).await }.await;
     let answer = sent.map(|()| Done::saying("Password reset link sent to your email"));
-    (quota(&node, &guest, Limited::Forgot).await, answer)
+    (quota(&node, &visitor, Limited::Forgot).await, answer)
 }
 
 /// Set a new password with the link's token
@@ -189,18 +194,18 @@ async fn cookie_forgot_password(
     responses((status = 200, body = Done)))]
 async fn cookie_reset_password(
     node: NodeState,
-    guest: Guest,
+    visitor: Visitor,
     Valid(input): Valid<PasswordReset>,
 ) -> Result<Done> {
-    password_reset::reset(&node, &guest, input).await?;
+    password_reset::reset(&node, &visitor, input).await?;
     Ok(Done::saying("Password has been reset successfully"))
 }
 
-fn with_cookie(node: &Node, visit: &Visit, signed_in: SignedIn) -> User {
-    visit.hand_over(node, &signed_in.credential);
+fn with_cookie(node: &Node, context: &RequestContext, signed_in: SignedIn) -> User {
+    context.hand_over(node, &signed_in.credential);
     signed_in.user
 }
 
-async fn quota(node: &Node, guest: &Guest, limited: Limited) -> HeaderMap {
-    quota_headers(limited.add(node, guest, 0).await.quota)
+async fn quota(node: &Node, visitor: &Visitor, limited: Limited) -> HeaderMap {
+    quota_headers(limited.add(node, visitor, 0).await.quota)
 }

@@ -7,7 +7,7 @@ use crate::{
     },
     domain::Result,
     kernel::{
-        Guest,
+        Visitor,
         signing_keys::{self, KeySet},
     },
     services::oauth::discovery::{self, IssuerMetadata},
@@ -20,15 +20,15 @@ pub fn routes() -> Routes {
 /// The keys that verify the tenant's tokens
 #[utoipa::path(get, path = "/.well-known/jwks.json", security(()),
     responses((status = 200, body = KeySet)))]
-async fn get_key_set(node: NodeState, guest: Guest) -> Result<Json<KeySet>> {
-    signing_keys::key_set(&node, &guest.tenant).await.map(Json)
+async fn get_key_set(node: NodeState, visitor: Visitor) -> Result<Json<KeySet>> {
+    signing_keys::key_set(&node, &visitor.tenant).await.map(Json)
 }
 
 /// The tenant as an OpenID Connect issuer
 #[utoipa::path(get, path = "/.well-known/openid-configuration", security(()),
     responses((status = 200, body = IssuerMetadata)))]
-async fn get_openid_configuration(node: NodeState, guest: Guest) -> Json<IssuerMetadata> {
-    Json(discovery::metadata(&node, &guest.tenant))
+async fn get_openid_configuration(node: NodeState, visitor: Visitor) -> Json<IssuerMetadata> {
+    Json(discovery::metadata(&node, &visitor.tenant))
 }
 
 /// The same, where RFC 8414 looks for it

@@ -13,13 +13,13 @@ use crate::{
 };
 
 /// Whom an attempt was made as.
-pub struct Suspect {
+pub struct TriedAccount {
     pub account: String,
     party: Party,
     user: Option<users::Model>,
 }
 
-impl Suspect {
+impl TriedAccount {
     pub fn new(user: Option<&users::Model>, typed: &str) -> Self {
         user.map(Self::from).unwrap_or_else(|| Self {
             account: Digest::of(Email::key_of(typed)).to_hex(),
@@ -34,70 +34,65 @@ impl Suspect {
     }
 }
 
-impl From<&users::Model> for Suspect {
+impl From<&users::Model> for TriedAccount {
     fn from(user: &users::Model) -> Self {
         Self { account: user.id.to_string(), party: user.into(), user: Some(user.clone()) }
     }
 }
 
 /// Hands the change back, unless the account is locked.
-pub async fn unless_locked<'n>(mut change: Change<'n>, suspect: &Suspect) -> Result<Change<'n>> {
-    let lock = lockouts::find(&change.tx, change.tenant.id, &suspect.account).await?;
+pub async fn unless_locked<'n>(mut change: Change<'n>, tried: &TriedAccount) -> Result<Change<'n>> {
+    let lock = lockouts::find(&change.tx, change.tenant.id, &tried.account).await?;
     match lock.and_then(|lock| lock.locked_until) {
-        Some(until) if change.now < until => refuse_as_locked(change, suspect, until).await,
-        Some(_) => forget(&mut change, suspect, "time").await.map(|()| change),
+        Some(until) if change.now < until => refuse_as_locked(change, tried, until).await,
+        Some(_) => forget(&mut change, tried, "time").await.map(|()| change),
         None => Ok(change),
     }
 }
 
 pub async fn refuse_as_locked<T>(
     change: Change<'_>,
-    suspect: &Suspect,
+    tried: &TriedAccount,
     until: Timestamp,
 ) -> Result<T> {
-    turn_away(
-        change,
-        suspect,
-        "locked",
-        Error::from(Code::AccountLocked).with("locked_until", until),
-    )
-    .await
+    turn_away(change, tried, "locked", Error::from(Code::AccountLocked).with("locked_until", until))
+        .await
 }
 
 /// Logs a failure that does not count toward the lock, and refuses.
 pub async fn turn_away<T>(
     mut change: Change<'_>,
-    suspect: &Suspect,
+    tried: &TriedAccount,
     reason: &str,
     refusal: Error,
 ) -> Result<T> {
-    change.record(suspect.failed(reason));
+    change.record(tried.failed(reason));
     change.refuse(refusal).await
 }
 
 /// Counts a failure, locks the account if that was the last try, and refuses.
 pub async fn fail<T>(
     mut change: Change<'_>,
-    suspect: &Suspect,
+    tried: &TriedAccount,
     reason: &str,
     refusal: Error,
 ) -> Result<T> {
     let settings = change.tenant.settings().lockout.clone();
-    let earlier = lockouts::find(&change.tx, change.tenant.id, &suspect.account).await?;
+    let earlier = lockouts::find(&change.tx, change.tenant.id, &tried.account).await?;
     let failures = earlier.as_ref().map_or(0, |earlier| earlier.failures) + 1;
     let remaining = settings.attempts.saturating_sub(failures.unsigned_abs());
     let row = lockouts::Model {
         tenant_id: change.tenant.id,
-        account: suspect.account.clone(),
-        user_id: suspect.user.as_ref().map(|user| user.id),
+        account: tried.account.clone(),
+        user_id: tried.user.as_ref().map(|user| user.id),
         failures,
         failed_at: change.now,
         locked_until: (remaining == 0).then(|| change.now.plus_seconds(settings.duration_seconds)),
     };
-    change.record(suspect.failed(reason));
+    change.record(tried.failed(reason));
     if let Some(until) = row.locked_until {
-        change.record(EventType::AccountLocked.about(suspect.party.clone()).with("until", until));
-        if let Some(user) = &suspect.user {
+        change.record(EventType::AccountLocked.about(tried.party.clone()).with("until", until));
+        if let Some(user) = &tried.user {
             mail::queue(&mut change, user, Mail::Lockout { until }).await?;
         }
     }
@@ -113,12 +108,12 @@ pub async fn lift(change: &mut Change<'_>, user: &users::Model, by: &str) -> Res
     forget(change, &user.into(), by).await
 }
 
-async fn forget(change: &mut Change<'_>, suspect: &Suspect, by: &str) -> Result<()> {
-    let Some(row) = lockouts::find(&change.tx, change.tenant.id, &suspect.account).await? else {
+async fn forget(change: &mut Change<'_>, tried: &TriedAccount, by: &str) -> Result<()> {
+    let Some(row) = lockouts::find(&change.tx, change.tenant.id, &tried.account).await? else {
         return Ok(());
     };
     if row.locked_until.is_some() {
-        change.record(EventType::AccountUnlocked.about(suspect.party.clone()).with("by", by));
+        change.record(EventType::AccountUnlocked.about(tried.party.clone()).with("by", by));
     }
     store::delete(&change.tx, &row).await
 }

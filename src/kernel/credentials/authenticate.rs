@@ -7,9 +7,11 @@ use serde::Deserialize;
 
 use super::{last_use, opaque_token};
 use crate::{
-    access::{Caller, Credential, Identity, Operator, Session, Tenant},
+    access::{Caller, Credential, Operator, Principal, Session, Tenant},
     adapters::jwt,
-    domain::{Code, Digest, Error, Result, Right, TenantId, Timestamp, event::Client, secret},
+    domain::{
+        Code, Digest, Error, Result, Right, TenantId, Timestamp, event::RequestSource, secret,
+    },
     kernel::{Node, signing_keys},
     store::credentials::{self, CredentialKind},
 };
@@ -35,7 +37,7 @@ pub struct Authenticated {
 pub async fn authenticate(
     node: &Node,
     named: Option<&Tenant>,
-    client: Arc<Client>,
+    source: Arc<RequestSource>,
     presented: Presented<'_>,
 ) -> Result<Authenticated> {
     let now = node.now();
@@ -43,7 +45,7 @@ pub async fn authenticate(
         Presented::Bearer(token) => (token, false),
         Presented::Cookie(token) => (token, true),
         Presented::AdminToken(token) => {
-            let caller = Box::pin(admin_token(node, named, client, token)).await?;
+            let caller = Box::pin(admin_token(node, named, source, token)).await?;
             return Ok(Authenticated { caller, renewed: false });
         }
     };
@@ -59,25 +61,25 @@ pub async fn authenticate(
         return Err(Code::Unauthenticated.saying(OF_ANOTHER_TENANT));
     }
     let renewed = last_use::note(node, &session, now).await?.ok_or(expired)?;
-    let caller = Caller { tenant, client, identity: Identity::User(session), now };
+    let caller = Caller { tenant, source, principal: Principal::User(session), now };
     Ok(Authenticated { caller, renewed })
 }
 
 /// The caller as they stand once `locked` is locked.
 pub async fn again(node: &Node, caller: &Caller, locked: &Tenant) -> Result<Caller> {
-    let identity = match caller.session() {
-        None => caller.identity.clone(),
+    let principal = match caller.session() {
+        None => caller.principal.clone(),
         Some(session) => {
             let home = node.directory.open_at(session.home.id, 0).await?;
             let digest = session.credential.row.digest.as_slice().try_into();
             let digest = Digest(digest.map_err(Error::internal)?);
             let seen = node.directory.seen_credential(digest);
             let credential = node.directory.credential(&home, digest, seen).await?;
-            Identity::User(session_of(node, home, credential.ok_or(Code::Unauthenticated)?).await?)
+            Principal::User(session_of(node, home, credential.ok_or(Code::Unauthenticated)?).await?)
         }
     };
-    let client = Arc::clone(&caller.client);
-    Ok(Caller { tenant: locked.clone(), client, identity, now: node.now() })
+    let source = Arc::clone(&caller.source);
+    Ok(Caller { tenant: locked.clone(), source, principal, now: node.now() })
 }
 
 /// The stored credential behind a token that has not expired, with its tenant.
@@ -159,7 +161,7 @@ async fn open_home(node: &Node, id: TenantId) -> Result<Tenant> {
 async fn admin_token(
     node: &Node,
     named: Option<&Tenant>,
-    client: Arc<Client>,
+    source: Arc<RequestSource>,
     token: &str,
 ) -> Result<Caller> {
     let expected = node.config.admin_token.as_ref();
@@ -170,6 +172,6 @@ async fn admin_token(
         Some(named) => named.clone(),
         None => node.directory.open(node.directory.platform_id()).await?,
     };
-    let identity = Identity::Operator(Operator::AdminToken);
-    Ok(Caller { tenant, client, identity, now: node.now() })
+    let principal = Principal::Operator(Operator::AdminToken);
+    Ok(Caller { tenant, source, principal, now: node.now() })
 }

@@ -9,7 +9,7 @@ use super::opaque_token;
 use crate::{
     access::{Account, Tenant},
     domain::{Digest, Result, Timestamp, UserId, settings::TokenFormat},
-    kernel::{Change, Guest, Node, signing_keys},
+    kernel::{Change, Node, Visitor, signing_keys},
     store::{
         Packed,
         credentials::{self, CredentialKind},
@@ -37,19 +37,19 @@ pub fn draft(
     kind: CredentialKind,
     name: &str,
 ) -> credentials::Model {
-    let guest = Guest { tenant: change.tenant.clone(), client: Arc::clone(&change.client) };
-    draft_in(&guest, change.now, user, kind, name)
+    let visitor = Visitor { tenant: change.tenant.clone(), source: Arc::clone(&change.source) };
+    draft_in(&visitor, change.now, user, kind, name)
 }
 
 /// Like `draft`, ahead of the change that will store it.
 pub fn draft_in(
-    guest: &Guest,
+    visitor: &Visitor,
     now: Timestamp,
     user: UserId,
     kind: CredentialKind,
     name: &str,
 ) -> credentials::Model {
-    let settings = guest.tenant.settings();
+    let settings = visitor.tenant.settings();
     let (lifetime, idle) = match kind {
         CredentialKind::SignIn => (settings.token.lifetime_seconds, settings.token.idle_seconds),
         CredentialKind::Session | CredentialKind::OauthRefresh => {
@@ -59,14 +59,14 @@ pub fn draft_in(
     };
     credentials::Model {
         id: 0,
-        tenant_id: guest.tenant.id,
+        tenant_id: visitor.tenant.id,
         user_id: user,
         kind,
         digest: Vec::new(),
         name: name.trim().into(),
         abilities: Packed(vec!["*".into()]),
-        ip: guest.client.ip.map(|ip| ip.to_string()),
-        user_agent: guest.client.user_agent.clone(),
+        ip: visitor.source.ip.map(|ip| ip.to_string()),
+        user_agent: visitor.source.user_agent.clone(),
         created_at: now,
         signed_in_at: None,
         last_used_at: None,

@@ -7,7 +7,7 @@ use url::Url;
 use uuid::Uuid;
 
 use crate::{
-    adapters::mail::Letter,
+    adapters::mail::QueuedMail,
     domain::{Error, Result, Timestamp, event::Party},
     kernel::{Change, Node},
     store::{self, mails, users},
@@ -44,12 +44,12 @@ pub enum Mail<'a> {
 }
 
 pub async fn queue(change: &mut Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<()> {
-    let letter = write(change, user, mail)?;
+    let queued = write(change, user, mail)?;
     let row = mails::Model {
         id: Uuid::now_v7(),
         tenant_id: user.tenant_id,
         user_id: user.id,
-        sealed: change.node.vault.seal(SEALING, &serde_json::to_vec(&letter)?)?,
+        sealed: change.node.vault.seal(SEALING, &serde_json::to_vec(&queued)?)?,
         attempts: 0,
         created_at: change.now,
         due_at: change.now,
@@ -58,7 +58,7 @@ pub async fn queue(change: &mut Change<'_>, user: &users::Model, mail: Mail<'_>)
     store::insert(&change.tx, row).await
 }
 
-fn write(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<Letter> {
+fn write(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<QueuedMail> {
     let settings = change.tenant.settings();
     let to = match mail {
         Mail::Verification { email, .. } => email,
@@ -97,7 +97,7 @@ fn write(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<Let
     let values = always.into_iter().chain(value).chain(color).chain(logo);
     let values = values.chain(inviter.map(|name| ("inviter", name)));
     let values = BTreeMap::from_iter(values.map(|(name, value)| (name.to_owned(), value)));
-    Ok(Letter { template: template.into(), to: to.into(), name: user.name.clone(), values })
+    Ok(QueuedMail { template: template.into(), to: to.into(), name: user.name.clone(), values })
 }
 
 /// Sends what is due. Safe on every node at once.
@@ -119,8 +119,9 @@ async fn attempt(node: &Node, mail: &mails::Model) -> Result<()> {
     if !mails::claim(db, mail, node.now().plus_seconds(CLAIM_SECONDS)).await? {
         return Ok(());
     }
-    let letter: Letter = serde_json::from_slice(&node.vault.open_stored(SEALING, &mail.sealed)?)?;
-    let sent = node.mailer.send(mail.id, &letter).await;
+    let queued: QueuedMail =
+        serde_json::from_slice(&node.vault.open_stored(SEALING, &mail.sealed)?)?;
+    let sent = node.mailer.send(mail.id, &queued).await;
     let outcome = if sent.is_ok() { "sent" } else { "failed" };
     metrics::counter!("tenantry_mail_attempts_total", "outcome" => outcome).increment(1);
     let Err(error) = sent else { return store::delete(db, mail).await };

@@ -46,7 +46,7 @@ pub struct AccessShift {
 
 /// One user's grants under one policy.
 #[derive(Clone, Copy)]
-pub struct Holdings<'a> {
+pub struct UserAccess<'a> {
     pub policy: &'a Policy,
     pub grants: &'a [grants::Model],
 }
@@ -65,7 +65,7 @@ impl Preview {
     pub fn add_shifts(
         &mut self,
         user: &Person,
-        (before, after): (Holdings<'_>, Holdings<'_>),
+        (before, after): (UserAccess<'_>, UserAccess<'_>),
         moved: &[UnitId],
         now: Timestamp,
     ) {
@@ -94,7 +94,7 @@ pub async fn of_user(
     dry_run: bool,
 ) -> Result<Option<Preview>> {
     let (policy, person) = (&change.policy().await?, Person::from(user));
-    let holdings = (Holdings { policy, grants: before }, Holdings { policy, grants: after });
+    let holdings = (UserAccess { policy, grants: before }, UserAccess { policy, grants: after });
     let conflicts = new_violations(&person, holdings, change.now);
     let mut preview = Preview { conflicts, ..Preview::default() };
     if !dry_run {
@@ -107,7 +107,7 @@ pub async fn of_user(
 /// Violations that were there before do not block a write.
 pub fn new_violations(
     user: &Person,
-    (before, after): (Holdings<'_>, Holdings<'_>),
+    (before, after): (UserAccess<'_>, UserAccess<'_>),
     now: Timestamp,
 ) -> Vec<Violation> {
     let mut found = duties::violations(after.policy, after.grants, now);
@@ -122,8 +122,8 @@ pub fn new_violations(
 /// What `one` allows somewhere, at some time or up to some amount that `other` does not.
 fn beyond(
     user: &Person,
-    one: Holdings<'_>,
-    other: Holdings<'_>,
+    one: UserAccess<'_>,
+    other: UserAccess<'_>,
     moved: &[UnitId],
     now: Timestamp,
 ) -> Vec<AccessShift> {

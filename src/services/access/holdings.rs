@@ -124,7 +124,7 @@ pub async fn own(node: &Node, caller: &Caller) -> Result<Holdings> {
             });
         }
     }
-    if let Subject::Visitor(_) = subject {
+    if let Subject::Outsider(_) = subject {
         let slots = caller.rights().iter().filter_map(|right| policy.book.slot(right.name()));
         held.extend(slots.map(|slot| (slot, vec![HeldWhere::default()])));
     }

@@ -14,7 +14,7 @@ pub enum Subject<'c> {
     Own(&'c Session),
     Other(Arc<Account>),
     /// An operator or a visiting super-admin: they administer, and hold no business permission.
-    Visitor(&'c Caller),
+    Outsider(&'c Caller),
 }
 
 impl<'c> Subject<'c> {
@@ -25,7 +25,7 @@ impl<'c> Subject<'c> {
         user: Option<UserId>,
     ) -> Result<Option<Self>> {
         let Some(other) = user.filter(|&user| !caller.is(user)) else {
-            return Ok(Some(caller.local_session().map_or(Self::Visitor(caller), Self::Own)));
+            return Ok(Some(caller.local_session().map_or(Self::Outsider(caller), Self::Own)));
         };
         caller.require(Right::CheckAccess)?;
         Ok(node.directory.account(&caller.tenant, other).await?.map(Self::Other))
@@ -45,12 +45,12 @@ impl<'c> Subject<'c> {
         match self {
             Self::Own(session) => session.decide(asked, now),
             Self::Other(account) => policy.decide(account, asked, now),
-            Self::Visitor(caller)
+            Self::Outsider(caller)
                 if asked.slot.right().is_some_and(|right| caller.holds(right)) =>
             {
                 Reason::Granted
             }
-            Self::Visitor(_) => Reason::NoGrant,
+            Self::Outsider(_) => Reason::NoGrant,
         }
     }
 
@@ -58,7 +58,7 @@ impl<'c> Subject<'c> {
         match self {
             Self::Own(session) => &session.account.grants,
             Self::Other(account) => &account.grants,
-            Self::Visitor(_) => &[],
+            Self::Outsider(_) => &[],
         }
     }
 }

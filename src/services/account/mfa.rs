@@ -10,9 +10,9 @@ use crate::{
     adapters::totp,
     domain::{Code, Error, Result, Secret, event::EventType, secret},
     kernel::{
-        Change, Guest, Node,
+        Change, Node, Visitor,
         accounts::{
-            lockout::{self, Suspect},
+            lockout::{self, TriedAccount},
             second_factor,
         },
     },
@@ -63,11 +63,11 @@ pub async fn begin_enrolment(
 }
 
 pub async fn confirm(node: &Node, enrollee: Enrollee, code: &Secret) -> Result<RecoveryCodes> {
-    let guest = match &enrollee {
-        Enrollee::Owner(owner) => Guest::from(&**owner),
-        Enrollee::Pending(pending) => pending.guest.clone(),
+    let visitor = match &enrollee {
+        Enrollee::Owner(owner) => Visitor::from(&**owner),
+        Enrollee::Pending(pending) => pending.visitor.clone(),
     };
-    let attempt = Attempt::admit(node, guest, None).await?;
+    let attempt = Attempt::admit(node, visitor, None).await?;
     let (mut change, mut user) = match &enrollee {
         Enrollee::Owner(owner) => Change::by_owner(node, owner).await?,
         Enrollee::Pending(pending) => pending.resume(node).await?,
@@ -77,7 +77,8 @@ pub async fn confirm(node: &Node, enrollee: Enrollee, code: &Secret) -> Result<R
     let Some(step) = second_factor::step_of(&change, &pending, code)? else {
         // It counts against the address only: a slip while enrolling locks nobody out.
         let wrong = Error::invalid("code", Code::MfaCodeInvalid.message());
-        let refusal = lockout::turn_away(change, &Suspect::from(&user), "wrong_code", wrong).await;
+        let refusal =
+            lockout::turn_away(change, &TriedAccount::from(&user), "wrong_code", wrong).await;
         return attempt.count_failure().await.and(refusal);
     };
     (user.totp_secret, user.totp_last_step) = (user.totp_pending.take(), step);

@@ -9,7 +9,7 @@ use crate::{
     access::Owner,
     domain::{Email, Result, Secret, secret, text},
     kernel::{
-        Change, Guest, Node,
+        Change, Node, Visitor,
         accounts::{address, new_user::check_unique},
         rate_limits::Limited,
     },
@@ -54,7 +54,7 @@ pub async fn update(node: &Node, owner: &Owner, patch: ProfilePatch) -> Result<U
     let (mut change, mut user) = match new_email {
         Some(_) => {
             // It mails any address that is typed.
-            Limited::Resend.spend(node, &Guest::from(&**owner)).await?;
+            Limited::Resend.spend(node, &Visitor::from(&**owner)).await?;
             recent::change(node, owner, patch.current_password.as_ref()).await?
         }
         None => Change::by_owner(node, owner).await?,

@@ -7,7 +7,7 @@ use validator::Validate;
 use crate::{
     access::Owner,
     domain::{Code, Error, Result, Secret, Timestamp, secret},
-    kernel::{Change, Guest, Node},
+    kernel::{Change, Node, Visitor},
     services::sign_in::attempt::Attempt,
     store::users,
 };
@@ -45,7 +45,7 @@ pub async fn confirm_password(
     password: &Secret,
 ) -> Result<users::Model> {
     let email = &owner.session.account.user.email;
-    let attempt = Attempt::admit(node, Guest::from(&**owner), Some(email)).await?;
+    let attempt = Attempt::admit(node, Visitor::from(&**owner), Some(email)).await?;
     let user = users::find(&node.db.reader, owner.tenant.id, users::Column::Id, owner.id()).await?;
     let wrong = Error::invalid("current_password", "This is not your current password");
     let (change, user) = attempt.check_password(user, password, wrong).await?;

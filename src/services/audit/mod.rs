@@ -21,7 +21,7 @@ pub async fn record_denial(
     request: &str,
     refusal: &Error,
 ) -> Result<()> {
-    let mut change = Change::begin(node, caller.tenant.id, Arc::clone(&caller.client)).await?;
+    let mut change = Change::begin(node, caller.tenant.id, Arc::clone(&caller.source)).await?;
     change.actor = Some(caller.party());
     let event =
         EventType::AccessDenied.about(&*caller.tenant).with("request", text::clip(request, 300));

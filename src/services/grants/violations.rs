@@ -56,13 +56,14 @@ pub(in crate::services) async fn scan(
     let start =
         Condition::all().add_option(first_user.map(|user| grants::Column::UserId.gte(user)));
     let mut unread = Some(candidates.clone().filter(start));
-    let (mut screen, mut found) = (duties::Screen::new(&policy.book), Vec::new());
+    let (mut prefilter, mut found) = (duties::Prefilter::new(&policy.book), Vec::new());
     while found.len() < paging.rows_to_fetch() as usize
         && let Some(query) = unread
     {
-        let (suspects, read_to) = first_suspects(db, tenant, query, &mut screen).await?;
+        let (candidates_read, read_to) =
+            first_candidates(db, tenant, query, &mut prefilter).await?;
         unread = read_to.map(|user| candidates.clone().filter(grants::Column::UserId.gt(user)));
-        let in_full = grants::live_of(db, tenant, &suspects, now).await?;
+        let in_full = grants::live_of(db, tenant, &candidates_read, now).await?;
         for held in in_full.chunk_by(|one, other| one.user_id == other.user_id) {
             let theirs = duties::violations(policy, held, now);
             let theirs = theirs.iter().filter(|violation| is_wanted(violation.rule.row.id));
@@ -80,20 +81,20 @@ pub(in crate::services) async fn scan(
 
 /// The users in one read of `query` whose grants deserve a full look, and the last user read if
 /// more may follow.
-async fn first_suspects(
+async fn first_candidates(
     db: &impl ConnectionTrait,
     tenant: TenantId,
     query: Select<grants::Entity>,
-    screen: &mut duties::Screen<'_>,
+    prefilter: &mut duties::Prefilter<'_>,
 ) -> Result<(Vec<UserId>, Option<UserId>)> {
-    let gists = grants::gists(db, query, GRANTS_PER_READ).await?;
+    let summaries = grants::summaries(db, query, GRANTS_PER_READ).await?;
     // A full read may hold only a part of its last user's grants.
-    let cut_off = gists.get(GRANTS_PER_READ as usize - 1).map(|last| last.user_id);
-    let suspects: Vec<UserId> = gists
+    let cut_off = summaries.get(GRANTS_PER_READ as usize - 1).map(|last| last.user_id);
+    let candidates_read: Vec<UserId> = summaries
         .chunk_by(|one, other| one.user_id == other.user_id)
-        .filter(|held| Some(held[0].user_id) == cut_off || screen.is_suspect(held))
+        .filter(|held| Some(held[0].user_id) == cut_off || prefilter.may_conflict(held))
         .map(|held| held[0].user_id)
         .collect();
-    let present = users::Column::Id.is_in(suspects).and(users::Column::DeletedAt.is_null());
+    let present = users::Column::Id.is_in(candidates_read).and(users::Column::DeletedAt.is_null());
     Ok((Vec::from_iter(users::ids_where(db, tenant, present).await?), cut_off))
 }

@@ -55,9 +55,9 @@ fn add_grant(
         return Ok(());
     }
     let (grants, person) = (&account.grants, Person::from(&account.user));
-    let before = review::Holdings { policy, grants: &grants[..grants.len() - 1] };
+    let before = review::UserAccess { policy, grants: &grants[..grants.len() - 1] };
     let conflicts =
-        review::new_violations(&person, (before, review::Holdings { policy, grants }), now);
+        review::new_violations(&person, (before, review::UserAccess { policy, grants }), now);
     let Some(blocking) = conflicts.iter().find(|conflict| conflict.blocks) else { return Ok(()) };
     account.grants.pop();
     Err(blocking.to_string())

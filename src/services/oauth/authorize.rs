@@ -19,7 +19,7 @@ use crate::{
         text,
     },
     kernel::{
-        Change, Guest, Node,
+        Change, Node, Visitor,
         accounts::second_factor,
         one_time::{self, Purpose},
     },
@@ -69,12 +69,12 @@ pub struct Onward {
 /// Where to send the browser. An error means that there is no safe place to send it.
 pub async fn authorize(
     node: &Node,
-    guest: &Guest,
+    visitor: &Visitor,
     caller: Option<Caller>,
     params: &Params,
 ) -> Result<String> {
-    let destination = Destination::of(node, &guest.tenant, params).await?;
-    let flow = Flow { node, tenant: &guest.tenant, destination: &destination, params };
+    let destination = Destination::of(node, &visitor.tenant, params).await?;
+    let flow = Flow { node, tenant: &visitor.tenant, destination: &destination, params };
     flow.run(caller, false).await.or_else(|error| destination.with_error(error))
 }
 

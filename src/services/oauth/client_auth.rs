@@ -6,7 +6,7 @@ use super::{Params, refusal};
 use crate::{
     access::Tenant,
     domain::{ClientId, Digest, Error, Result, Secret, event::Party},
-    kernel::{Change, Guest, Node},
+    kernel::{Change, Node, Visitor},
     store::clients::{GrantType, Model},
 };
 
@@ -18,7 +18,7 @@ pub struct Basic {
 
 /// Proof that a client has shown its secret, or is a public one.
 pub struct KnownClient {
-    pub(super) guest: Guest,
+    pub(super) visitor: Visitor,
     row: Arc<Model>,
     shown: Option<Digest>,
 }
@@ -26,7 +26,7 @@ pub struct KnownClient {
 impl KnownClient {
     pub async fn authenticate(
         node: &Node,
-        guest: Guest,
+        visitor: Visitor,
         basic: Option<Basic>,
         params: &Params,
     ) -> Result<Self> {
@@ -45,13 +45,13 @@ impl KnownClient {
             };
         let id = id.and_then(|id| id.parse().ok()).ok_or_else(unknown)?;
         let shown = secret.filter(|secret| !secret.is_empty()).map(Digest::of);
-        Ok(Self { row: find(node, &guest.tenant, id, shown).await?, guest, shown })
+        Ok(Self { row: find(node, &visitor.tenant, id, shown).await?, visitor, shown })
     }
 
     /// Begins a change in which the client is still what it was.
     pub(super) async fn change<'n>(&self, node: &'n Node) -> Result<Change<'n>> {
         let mut change =
-            Change::begin(node, self.tenant_id, Arc::clone(&self.guest.client)).await?;
+            Change::begin(node, self.tenant_id, Arc::clone(&self.visitor.source)).await?;
         self.confirm(&change).await?;
         change.actor = Some(Party::from(&*self.row));
         Ok(change)

@@ -21,7 +21,7 @@ use crate::{
         scope,
     },
     kernel::{
-        Change, Guest, Node,
+        Change, Node, Visitor,
         accounts::second_factor,
         credentials::{issuing, last_use},
         one_time::{self, Purpose},
@@ -68,7 +68,7 @@ async fn redeem_code(node: &Node, client: &KnownClient, params: &Params) -> Resu
     if params.optional("code_verifier")?.map(challenge_of) != given.code_challenge {
         return Err(refusal("invalid_grant", "The code verifier does not match the challenge"));
     }
-    signing::ensure_keys(node, &client.guest.tenant, client, true).await?;
+    signing::ensure_keys(node, &client.visitor.tenant, client, true).await?;
     let mut change = client.change(node).await?;
     if !one_time::spend(&change, &code).await? {
         revocation::end_family(&mut change, user, Some(given.family), "code_reused").await?;
@@ -86,7 +86,7 @@ async fn redeem_code(node: &Node, client: &KnownClient, params: &Params) -> Resu
 
 async fn refresh(node: &Node, client: &KnownClient, params: &Params) -> Result<Tokens> {
     let token = params.required("refresh_token")?;
-    signing::ensure_keys(node, &client.guest.tenant, client, true).await?;
+    signing::ensure_keys(node, &client.visitor.tenant, client, true).await?;
     let mut change = client.change(node).await?;
     let old = by_digest(&change.tx, Digest::of(token)).await?;
     let old = old
@@ -143,8 +143,8 @@ async fn conclude(
         }
         _ => error,
     })?;
-    let guest = Guest { tenant: change.tenant.clone(), ..client.guest.clone() };
-    let issuer = Issuer { node: change.node, guest: &guest, client, now: change.now };
+    let visitor = Visitor { tenant: change.tenant.clone(), ..client.visitor.clone() };
+    let issuer = Issuer { node: change.node, visitor: &visitor, client, now: change.now };
     let (mut tokens, access) = issuer.access_token(grant.user_id, scopes)?;
     let access = Model { signed_in_at: grant.signed_in_at, family_id: grant.family_id, ..access };
     if scope::among(&access.abilities, scope::OPENID) {

@@ -75,7 +75,7 @@ pub(super) async fn find(
     client: &KnownClient,
     token: &str,
 ) -> Result<Option<Session>> {
-    let tenant = &client.guest.tenant;
+    let tenant = &client.visitor.tenant;
     let found = match authenticate::find(node, Some(tenant), token, Code::TokenExpired).await {
         Ok((home, credential)) => authenticate::session_of(node, home, credential).await,
         Err(error) => Err(error),

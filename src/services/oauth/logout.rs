@@ -8,7 +8,7 @@ use crate::{
     access::{Caller, Tenant},
     adapters::jwt,
     domain::{ClientId, Result, UserId, text},
-    kernel::{Change, Guest, Node},
+    kernel::{Change, Node, Visitor},
     services::sign_in::session,
 };
 
@@ -28,11 +28,11 @@ struct Hint {
 /// Any site can send a browser here, so without the user's own ID token the user is asked first.
 pub async fn log_out(
     node: &Node,
-    guest: &Guest,
+    visitor: &Visitor,
     caller: Option<Caller>,
     params: &Params,
 ) -> Result<LoggedOut> {
-    let (tenant, base) = (&guest.tenant, node.url_of(&guest.tenant));
+    let (tenant, base) = (&visitor.tenant, node.url_of(&visitor.tenant));
     let verify = |token| {
         jwt::verified::<Hint>(token, tenant.keys().iter().map(|key| &*key.public_key)).ok_or_else(
             || refusal("invalid_request", "id_token_hint is not an ID token of this issuer"),
@@ -51,7 +51,7 @@ pub async fn log_out(
         session::log_out(node, caller).await?;
     }
     if let Some(hint) = hint {
-        let mut change = Change::by_guest(node, guest).await?;
+        let mut change = Change::by_visitor(node, visitor).await?;
         revocation::end_family(&mut change, hint.sub, Some(hint.sid), "logout").await?;
         change.commit().await?;
     }

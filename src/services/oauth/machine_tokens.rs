@@ -13,7 +13,7 @@ use super::{
 use crate::{
     access::Tenant,
     domain::{Error, Result, TenantId, UserId, event::EventType},
-    kernel::{Change, Guest, Node},
+    kernel::{Change, Node, Visitor},
     store::credentials,
 };
 
@@ -34,16 +34,16 @@ pub(super) async fn issue(
     client: KnownClient,
     params: &Params,
 ) -> Result<Tokens> {
-    let tenant = signing::ensure_keys(node, &client.guest.tenant, &client, false).await?;
+    let tenant = signing::ensure_keys(node, &client.visitor.tenant, &client, false).await?;
     let abilities = match params.optional("scope")? {
         Some(scope) => held_scopes(node, &tenant, client.account_id(), scope).await?,
         None => vec!["*".into()],
     };
-    let guest = Guest { tenant, ..client.guest.clone() };
-    let issuer = Issuer { node, guest: &guest, client: &client, now: node.now() };
+    let visitor = Visitor { tenant, ..client.visitor.clone() };
+    let issuer = Issuer { node, visitor: &visitor, client: &client, now: node.now() };
     let (tokens, row) = issuer.access_token(client.account_id(), abilities)?;
 
-    let (tenant, (reply, stored)) = (guest.tenant.id, oneshot::channel());
+    let (tenant, (reply, stored)) = (visitor.tenant.id, oneshot::channel());
     let is_first = {
         let unstored = node.state::<Unstored>();
         let mut unstored = unstored.0.lock();
@@ -96,7 +96,7 @@ async fn store(mut change: Change<'_>, waiting: &mut [Waiting]) -> Result<()> {
         *verdict = client.confirm(&change).await;
         if verdict.is_ok() {
             change.actor = Some((&**client).into());
-            change.client = Arc::clone(&client.guest.client);
+            change.source = Arc::clone(&client.visitor.source);
             change.record(EventType::TokenIssued.about(&**client).with("scopes", &row.abilities));
             rows.push(row.clone());
         }

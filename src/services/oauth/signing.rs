@@ -9,7 +9,7 @@ use super::userinfo::Claims;
 use crate::{
     access::Tenant,
     domain::{ClientId, Digest, Result, TenantId, Timestamp, UserId, scope},
-    kernel::{Guest, Node, credentials::issuing::draft_in, signing_keys},
+    kernel::{Node, Visitor, credentials::issuing::draft_in, signing_keys},
     store::{
         Packed,
         clients::{self, TokenAlgorithm},
@@ -62,7 +62,7 @@ struct AccessClaims<'a> {
 /// Issues to one client at one moment. The tenant must have its keys: see `ensure_keys`.
 pub struct Issuer<'a> {
     pub node: &'a Node,
-    pub guest: &'a Guest,
+    pub visitor: &'a Visitor,
     pub client: &'a clients::Model,
     pub now: Timestamp,
 }
@@ -93,8 +93,8 @@ pub fn scope_of(abilities: &[String]) -> Option<String> {
 impl Issuer<'_> {
     /// The answer, and the credential that must be stored before it is given.
     pub fn access_token(&self, user: UserId, abilities: Vec<String>) -> Result<(Tokens, Model)> {
-        let Self { node, guest, client, now } = *self;
-        let (issuer, scope) = (node.url_of(&guest.tenant), scope_of(&abilities));
+        let Self { node, visitor, client, now } = *self;
+        let (issuer, scope) = (node.url_of(&visitor.tenant), scope_of(&abilities));
         let expires_at = now.whole_second().plus_seconds(ACCESS_SECONDS);
         let claims = AccessClaims {
             iss: &issuer,
@@ -105,16 +105,16 @@ impl Issuer<'_> {
             exp: expires_at.seconds(),
             jti: Uuid::new_v4(),
             scope: scope.as_deref(),
-            tenant_id: guest.tenant.id,
+            tenant_id: visitor.tenant.id,
         };
-        let (key, signer) = signing_keys::signer(node, &guest.tenant, access_key(client))?;
+        let (key, signer) = signing_keys::signer(node, &visitor.tenant, access_key(client))?;
         let access_token = signer.token(key, "at+jwt", &claims)?;
         let row = Model {
             digest: Digest::of(&access_token).to_vec(),
             abilities: Packed(abilities),
             expires_at: Some(expires_at),
             client_id: Some(client.id),
-            ..draft_in(guest, now, user, CredentialKind::OauthAccess, &client.name)
+            ..draft_in(visitor, now, user, CredentialKind::OauthAccess, &client.name)
         };
         let (token_type, expires_in) = ("Bearer", ACCESS_SECONDS);
         Ok((
@@ -138,7 +138,7 @@ impl Issuer<'_> {
         nonce: Option<&str>,
     ) -> Result<String> {
         let mut claims = json!({
-            "iss": self.node.url_of(&self.guest.tenant),
+            "iss": self.node.url_of(&self.visitor.tenant),
             "aud": self.client.id,
             "iat": self.now.seconds(),
             "exp": access.expires_at.map(Timestamp::seconds),
@@ -150,7 +150,8 @@ impl Issuer<'_> {
             &json!({"auth_time": auth_time, "nonce": nonce, "sid": access.family_id}),
         );
         json_patch::merge(&mut claims, &json!(Claims::of(user, &access.abilities)));
-        let (key, signer) = signing_keys::signer(self.node, &self.guest.tenant, KeyPurpose::Rs256)?;
+        let (key, signer) =
+            signing_keys::signer(self.node, &self.visitor.tenant, KeyPurpose::Rs256)?;
         signer.token(key, ID_TOKEN_TYPE, &claims)
     }
 }

@@ -10,7 +10,7 @@ use crate::{
     domain::{PermissionId, Result, RoleId, UnitId, UserId},
     kernel::{
         Change,
-        writer::review::{self, Holdings, Preview},
+        writer::review::{self, Preview, UserAccess},
     },
     store::{
         grants::{self, Column},
@@ -40,7 +40,7 @@ pub async fn assess(draft: &Draft<'_>, dry_run: bool) -> Result<Preview> {
         let held = grants::live_of(tx, tenant.id, users, *now).await?;
         for grants in held.chunk_by(|one, other| one.user_id == other.user_id) {
             let (user, under) =
-                (Person::unnamed(grants[0].user_id), |policy| Holdings { policy, grants });
+                (Person::unnamed(grants[0].user_id), |policy| UserAccess { policy, grants });
             let mut conflicts =
                 review::new_violations(&user, (under(&baseline), under(after)), *now);
             conflicts.retain(|new| new.blocks || preview.conflicts.len() < MOST_CONFLICTS_LISTED);

@@ -15,7 +15,7 @@ use crate::{
         Code, Error, ProviderId, Result, Secret, TenantId, Timestamp, UserId, event::EventType,
         secret, text,
     },
-    kernel::{Guest, Node},
+    kernel::{Node, Visitor},
     services::{
         account::recent,
         oauth::{self, Params},
@@ -75,17 +75,22 @@ fn own_path(path: &str) -> text::Checked {
 }
 
 /// A provider that cannot be reached leads back to the sign-in page.
-pub async fn start(node: &Node, guest: &Guest, reference: &str, start: Start) -> Result<Departure> {
-    let provider = enabled(&node.db.reader, guest.tenant.id, reference).await?;
+pub async fn start(
+    node: &Node,
+    visitor: &Visitor,
+    reference: &str,
+    start: Start,
+) -> Result<Departure> {
+    let provider = enabled(&node.db.reader, visitor.tenant.id, reference).await?;
     let provider = provider.ok_or_else(|| Error::not_found("Provider"))?;
-    let departure = match depart(node, &guest.tenant, &provider, start.next.clone(), None).await {
+    let departure = match depart(node, &visitor.tenant, &provider, start.next.clone(), None).await {
         Err(error) if error.code == Code::ProviderFailed => {
-            matching::log_failure(node, guest, &provider, error).await
+            matching::log_failure(node, visitor, &provider, error).await
         }
         other => other,
     };
     departure.or_else(|error| {
-        let url = sign_in_page(node, &guest.tenant, start.next.as_deref(), error)?;
+        let url = sign_in_page(node, &visitor.tenant, start.next.as_deref(), error)?;
         Ok(Departure { url, cookie: String::new() })
     })
 }
@@ -139,14 +144,14 @@ async fn depart(
 /// Always ends at one of our pages, which is told of a refusal in the URL's fragment.
 pub async fn finish(
     node: &Node,
-    guest: &Guest,
+    visitor: &Visitor,
     reference: &str,
     params: &Params,
     cookie: Option<&str>,
 ) -> Result<Arrival> {
-    let provider = enabled(&node.db.reader, guest.tenant.id, reference).await?;
+    let provider = enabled(&node.db.reader, visitor.tenant.id, reference).await?;
     let provider = provider.ok_or_else(|| Error::not_found("Provider"))?;
-    let (tenant, state) = (&guest.tenant, params.optional("state")?.unwrap_or_default());
+    let (tenant, state) = (&visitor.tenant, params.optional("state")?.unwrap_or_default());
     let trip = cookie.and_then(|cookie| open(node, cookie)).filter(|trip| {
         trip.provider == provider.id
             && node.now() < trip.expires_at
@@ -158,19 +163,19 @@ pub async fn finish(
     };
     let profile = match ask_provider(node, tenant, &provider, &trip, params).await {
         Err(error) if error.code == Code::ProviderFailed => {
-            matching::log_failure(node, guest, &provider, error).await
+            matching::log_failure(node, visitor, &provider, error).await
         }
         other => other,
     };
     if let Some(linking) = trip.linking {
         let linked =
-            async { identities::link_own(node, guest, &provider, &profile?, linking).await };
+            async { identities::link_own(node, visitor, &provider, &profile?, linking).await };
         let page = format!("{}/account/security", node.url_of(tenant));
         let url =
             linked.await.map_or_else(|error| with_refusal(&page, error), |()| Ok(page.clone()))?;
         return Ok(Arrival { url, credential: None });
     }
-    Ok(match async { matching::sign_in(node, guest, &provider, profile?).await }.await {
+    Ok(match async { matching::sign_in(node, visitor, &provider, profile?).await }.await {
         Ok(signed_in) => Arrival {
             url: trip.next.map_or(format!("{}/dashboard", node.url_of(tenant)), |next| {
                 format!("{}{next}", node.public_url)

@@ -11,7 +11,7 @@ use crate::{
         Code, Error, IdentityId, Page, Paging, ProviderId, Result, Timestamp, UserId,
         event::EventType,
     },
-    kernel::{Change, Guest, Node},
+    kernel::{Change, Node, Visitor},
     store::{
         self, credentials,
         identities::{self, Model},
@@ -67,12 +67,12 @@ pub async fn unlink(node: &Node, owner: &Owner, id: IdentityId) -> Result<()> {
 /// Ends a trip that a signed-in user began, if they still are signed in.
 pub(super) async fn link_own(
     node: &Node,
-    guest: &Guest,
+    visitor: &Visitor,
     provider: &providers::Model,
     profile: &Profile,
     (user, credential): (UserId, i64),
 ) -> Result<()> {
-    let (mut change, provider) = matching::begin(node, guest, provider).await?;
+    let (mut change, provider) = matching::begin(node, visitor, provider).await?;
     let still = credentials::of_user(provider.tenant_id, user)
         .filter(credentials::Column::Id.eq(credential));
     still.one(&change.tx).await?.ok_or(Code::Unauthenticated)?;

@@ -8,10 +8,10 @@ use crate::{
         text,
     },
     kernel::{
-        Change, Guest, Node,
+        Change, Node, Visitor,
         accounts::{
             address,
-            lockout::{self, Suspect},
+            lockout::{self, TriedAccount},
             new_user::{self, Details},
         },
         credentials::ending,
@@ -24,18 +24,18 @@ use crate::{
 
 pub(super) async fn sign_in(
     node: &Node,
-    guest: &Guest,
+    visitor: &Visitor,
     provider: &providers::Model,
     profile: Profile,
 ) -> Result<SignedIn> {
-    let (mut change, provider) = begin(node, guest, provider).await?;
+    let (mut change, provider) = begin(node, visitor, provider).await?;
     let typed = profile.email.as_ref().map_or("", |email| &email.address);
     let user = find_or_admit(&mut change, &provider, &profile).await?;
     let Some(user) = user.filter(|user| user.deleted_at.is_none()) else {
-        let (stranger, refusal) = (Suspect::new(None, typed), Code::IdentityNotLinked.into());
+        let (stranger, refusal) = (TriedAccount::new(None, typed), Code::IdentityNotLinked.into());
         return lockout::turn_away(change, &stranger, "identity_not_linked", refusal).await;
     };
-    let change = lockout::unless_locked(change, &Suspect::from(&user)).await?;
+    let change = lockout::unless_locked(change, &TriedAccount::from(&user)).await?;
     let intent = Intent { method: Method::Provider, device_name: None, cookie: true };
     sign_in::conclude(change, user, intent, SecondFactor::NotGiven).await
 }
@@ -43,10 +43,10 @@ pub(super) async fn sign_in(
 /// A change in which the provider is still on, with the provider as it now stands.
 pub(super) async fn begin<'n>(
     node: &'n Node,
-    guest: &Guest,
+    visitor: &Visitor,
     provider: &providers::Model,
 ) -> Result<(Change<'n>, providers::Model)> {
-    let change = Change::by_guest(node, guest).await?;
+    let change = Change::by_visitor(node, visitor).await?;
     let present = flow::enabled(&change.tx, provider.tenant_id, &provider.id.to_string()).await?;
     Ok((change, present.ok_or(Code::ProviderFailed)?))
 }
@@ -54,13 +54,13 @@ pub(super) async fn begin<'n>(
 /// Logs why a trip failed, which only an administrator can do something about, and refuses.
 pub(super) async fn log_failure<T>(
     node: &Node,
-    guest: &Guest,
+    visitor: &Visitor,
     provider: &providers::Model,
     refusal: Error,
 ) -> Result<T> {
     // Anyone can provoke this, and must not fill the log with it.
-    Limited::ProviderFailure.spend(node, guest).await?;
-    let mut change = Change::by_guest(node, guest).await?;
+    Limited::ProviderFailure.spend(node, visitor).await?;
+    let mut change = Change::by_visitor(node, visitor).await?;
     let event =
         EventType::LoginFailed.about(Party::stranger(None)).with("reason", "provider_failed");
     change.record(event.with("provider", &provider.slug).with("message", &refusal.message));

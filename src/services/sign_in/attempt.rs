@@ -7,8 +7,8 @@ use crate::{
     adapters::password::Verdict,
     domain::{Error, Result, Secret, settings::Counted, text},
     kernel::{
-        Change, Guest, Node,
-        accounts::lockout::{self, Suspect},
+        Change, Node, Visitor,
+        accounts::lockout::{self, TriedAccount},
         floods,
         rate_limits::Limited,
     },
@@ -17,23 +17,23 @@ use crate::{
 
 pub struct Attempt<'n> {
     pub node: &'n Node,
-    pub guest: Guest,
+    pub visitor: Visitor,
     /// The email or username as it was typed.
     name: Option<String>,
 }
 
 impl<'n> Attempt<'n> {
     /// Comes before any lookup or hash.
-    pub async fn admit(node: &'n Node, guest: Guest, name: Option<&str>) -> Result<Self> {
-        guest.tenant.require_active()?;
-        let attempt = Self { node, guest, name: text::present(name) };
+    pub async fn admit(node: &'n Node, visitor: Visitor, name: Option<&str>) -> Result<Self> {
+        visitor.tenant.require_active()?;
+        let attempt = Self { node, visitor, name: text::present(name) };
         let within_limit = match attempt.counted() {
-            Counted::All => Limited::Login.spend(node, &attempt.guest).await,
-            Counted::Failures => Limited::Login.require_room(node, &attempt.guest).await,
+            Counted::All => Limited::Login.spend(node, &attempt.visitor).await,
+            Counted::Failures => Limited::Login.require_room(node, &attempt.visitor).await,
         };
         attempt.log_refusal(within_limit).await?;
         attempt
-            .log_refusal(Limited::LoginAnywhere.require_room(node, &attempt.guest).await)
+            .log_refusal(Limited::LoginAnywhere.require_room(node, &attempt.visitor).await)
             .await?;
         Ok(attempt)
     }
@@ -46,14 +46,14 @@ impl<'n> Attempt<'n> {
         password: &Secret,
         wrong: Error,
     ) -> Result<(Change<'n>, users::Model)> {
-        let (node, tenant) = (self.node, self.guest.tenant.id);
-        let suspect = Suspect::new(user.as_ref(), self.name.as_deref().unwrap_or_default());
-        let lock = lockouts::find(&node.db.reader, tenant, &suspect.account).await?;
+        let (node, tenant) = (self.node, self.visitor.tenant.id);
+        let tried = TriedAccount::new(user.as_ref(), self.name.as_deref().unwrap_or_default());
+        let lock = lockouts::find(&node.db.reader, tenant, &tried.account).await?;
         let locked = lock.and_then(|lock| lock.locked_until).filter(|&until| node.now() < until);
         if let Some(until) = locked {
             self.count_failure().await?;
-            let change = Change::by_guest(node, &self.guest).await?;
-            return lockout::refuse_as_locked(change, &suspect, until).await;
+            let change = Change::by_visitor(node, &self.visitor).await?;
+            return lockout::refuse_as_locked(change, &tried, until).await;
         }
 
         // An imported hash may be of the empty password, which lets nobody in.
@@ -65,11 +65,11 @@ impl<'n> Attempt<'n> {
             Verdict::Wrong => self.count_failure().await?,
         }
 
-        let change = Change::by_guest(node, &self.guest).await?;
-        let change = lockout::unless_locked(change, &suspect).await?;
+        let change = Change::by_visitor(node, &self.visitor).await?;
+        let change = lockout::unless_locked(change, &tried).await?;
         let (Verdict::Right { upgrade }, Some(checked)) = (verdict, &user) else {
             let reason = if user.is_some() { "wrong_password" } else { "unknown_user" };
-            return lockout::fail(change, &suspect, reason, wrong).await;
+            return lockout::fail(change, &tried, reason, wrong).await;
         };
         // The password may have been reset, or the user deleted, during the hash.
         let present = users::find(&change.tx, tenant, users::Column::Id, checked.id).await?;
@@ -77,7 +77,7 @@ impl<'n> Attempt<'n> {
             present.password_version == checked.password_version && present.deleted_at.is_none()
         };
         let Some(mut present) = present.filter(unchanged) else {
-            return lockout::fail(change, &suspect, "wrong_password", wrong).await;
+            return lockout::fail(change, &tried, "wrong_password", wrong).await;
         };
         if upgrade.is_some() {
             present.password_hash = upgrade;
@@ -89,25 +89,25 @@ impl<'n> Attempt<'n> {
     /// Counts a failure against the address. One too many gets no verdict.
     pub async fn count_failure(&self) -> Result<()> {
         if self.counted() == Counted::Failures {
-            self.log_refusal(Limited::Login.spend(self.node, &self.guest).await).await?;
+            self.log_refusal(Limited::Login.spend(self.node, &self.visitor).await).await?;
         }
-        self.log_refusal(Limited::LoginAnywhere.spend(self.node, &self.guest).await).await
+        self.log_refusal(Limited::LoginAnywhere.spend(self.node, &self.visitor).await).await
     }
 
     async fn require_room(&self) -> Result<()> {
         if self.counted() == Counted::Failures {
-            self.log_refusal(Limited::Login.require_room(self.node, &self.guest).await).await?;
+            self.log_refusal(Limited::Login.require_room(self.node, &self.visitor).await).await?;
         }
-        self.log_refusal(Limited::LoginAnywhere.require_room(self.node, &self.guest).await).await
+        self.log_refusal(Limited::LoginAnywhere.require_room(self.node, &self.visitor).await).await
     }
 
     fn counted(&self) -> Counted {
-        self.guest.tenant.settings().rate_limit.login.count
+        self.visitor.tenant.settings().rate_limit.login.count
     }
 
     async fn log_refusal(&self, outcome: Result<()>) -> Result<()> {
         if let Some(quota) = outcome.as_ref().err().and_then(|refusal| refusal.quota) {
-            floods::note(self.node, &self.guest, self.name.as_deref(), quota).await?;
+            floods::note(self.node, &self.visitor, self.name.as_deref(), quota).await?;
         }
         outcome
     }

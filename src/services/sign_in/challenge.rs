@@ -11,13 +11,13 @@ use crate::{
     access::Tenant,
     domain::{
         Code, Error, Result, Secret, UserId,
-        event::{Client, EventType},
+        event::{EventType, RequestSource},
         secret,
     },
     kernel::{
-        Change, Guest, Node,
+        Change, Node, Visitor,
         accounts::{
-            lockout::{self, Suspect},
+            lockout::{self, TriedAccount},
             second_factor,
         },
         credentials::issuing,
@@ -43,7 +43,7 @@ pub struct ChallengeAnswer {
 
 /// A sign-in that waits for its second factor.
 pub struct Pending {
-    pub guest: Guest,
+    pub visitor: Visitor,
     pub intent: Intent,
     user: UserId,
     secret: OneTime,
@@ -83,25 +83,25 @@ impl Pending {
     pub async fn challenge(
         node: &Node,
         named: Option<&Tenant>,
-        client: Arc<Client>,
+        source: Arc<RequestSource>,
         token: &str,
     ) -> Result<Self> {
-        Self::find(node, named, client, token, Purpose::MfaChallenge).await
+        Self::find(node, named, source, token, Purpose::MfaChallenge).await
     }
 
     pub async fn enrolment(
         node: &Node,
         named: Option<&Tenant>,
-        client: Arc<Client>,
+        source: Arc<RequestSource>,
         token: &str,
     ) -> Result<Self> {
-        Self::find(node, named, client, token, Purpose::MfaEnrolment).await
+        Self::find(node, named, source, token, Purpose::MfaEnrolment).await
     }
 
     async fn find(
         node: &Node,
         named: Option<&Tenant>,
-        client: Arc<Client>,
+        source: Arc<RequestSource>,
         token: &str,
         purpose: Purpose,
     ) -> Result<Self> {
@@ -113,7 +113,7 @@ impl Pending {
         let secret = secret.filter(|secret| secret.is_usable(node.now()));
         let secret = secret.ok_or(Code::MfaTokenInvalid)?;
         Ok(Self {
-            guest: Guest { tenant: node.directory.open(tenant).await?, client },
+            visitor: Visitor { tenant: node.directory.open(tenant).await?, source },
             intent: secret.read()?,
             user: secret.user_id.ok_or(Code::MfaTokenInvalid)?,
             secret,
@@ -122,13 +122,13 @@ impl Pending {
 
     /// A change in which the sign-in is still pending, with its user.
     pub async fn resume<'n>(&self, node: &'n Node) -> Result<(Change<'n>, users::Model)> {
-        issuing::prepare(node, &self.guest.tenant).await?;
-        let change = Change::by_guest(node, &self.guest).await?;
+        issuing::prepare(node, &self.visitor.tenant).await?;
+        let change = Change::by_visitor(node, &self.visitor).await?;
         if !one_time::is_still_usable(&change, &self.secret).await? {
             return Err(Code::MfaTokenInvalid.into());
         }
         let user = change.user(self.user).await?;
-        Ok((lockout::unless_locked(change, &Suspect::from(&user)).await?, user))
+        Ok((lockout::unless_locked(change, &TriedAccount::from(&user)).await?, user))
     }
 
     pub async fn spend(&self, change: &Change<'_>) -> Result<()> {
@@ -141,7 +141,7 @@ impl Pending {
 
 /// A wrong code leaves the challenge open, and counts toward the lock.
 pub async fn answer(node: &Node, pending: Pending, code: &Secret) -> Result<SignedIn> {
-    let attempt = Attempt::admit(node, pending.guest.clone(), None).await?;
+    let attempt = Attempt::admit(node, pending.visitor.clone(), None).await?;
     let (change, user) = pending.resume(node).await?;
     if second_factor::match_code(&change, &user, code)?.is_some() {
         pending.spend(&change).await?;

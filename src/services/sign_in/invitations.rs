@@ -8,7 +8,7 @@ use super::{Intent, Method, SecondFactor, SignedIn};
 use crate::{
     domain::{Code, Result, Secret, event::EventType, secret},
     kernel::{
-        Change, Guest, Node,
+        Change, Node, Visitor,
         accounts::passwords,
         credentials::issuing,
         one_time::{self, Purpose},
@@ -28,16 +28,20 @@ pub struct Acceptance {
     pub cookie: bool,
 }
 
-pub async fn accept(node: &Node, guest: &Guest, input: Acceptance) -> Result<SignedIn> {
-    let found =
-        one_time::find_with_user(&node.db.reader, &guest.tenant, Purpose::Invitation, &input.token);
+pub async fn accept(node: &Node, visitor: &Visitor, input: Acceptance) -> Result<SignedIn> {
+    let found = one_time::find_with_user(
+        &node.db.reader,
+        &visitor.tenant,
+        Purpose::Invitation,
+        &input.token,
+    );
     let found = found.await?.filter(|(link, _)| link.is_usable(node.now()));
     let (link, user) = found.ok_or(Code::InvitationInvalid)?;
     passwords::check_confirmation(&input.password, input.password_confirmation.as_ref())?;
-    let hash = passwords::accept(node, &guest.tenant, &user, &input.password).await?;
-    issuing::prepare(node, &guest.tenant).await?;
+    let hash = passwords::accept(node, &visitor.tenant, &user, &input.password).await?;
+    issuing::prepare(node, &visitor.tenant).await?;
 
-    let mut change = Change::by_guest(node, guest).await?;
+    let mut change = Change::by_visitor(node, visitor).await?;
     if !one_time::spend(&change, &link).await? {
         return Err(Code::InvitationInvalid.into());
     }

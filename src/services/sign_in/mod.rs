@@ -21,7 +21,7 @@ use crate::{
     kernel::{
         Change,
         accounts::{
-            lockout::{self, Suspect},
+            lockout::{self, TriedAccount},
             passwords, second_factor,
         },
         credentials::issuing,
@@ -118,9 +118,9 @@ pub async fn conclude(
     intent: Intent,
     second_factor: SecondFactor<'_>,
 ) -> Result<SignedIn> {
-    let suspect = Suspect::from(&user);
+    let tried = TriedAccount::from(&user);
     if let Some((reason, code)) = obstacle(&change.tenant, &user, intent.method) {
-        return lockout::turn_away(change, &suspect, reason, code.into()).await;
+        return lockout::turn_away(change, &tried, reason, code.into()).await;
     }
     let policy = change.policy().await?;
     let grants = grants::live_of(&change.tx, change.tenant.id, &[user.id], change.now).await?;
@@ -132,8 +132,7 @@ pub async fn conclude(
         (true, SecondFactor::Code(code))
             if !second_factor::spend_code(&change, &mut account.user, code).await? =>
         {
-            return lockout::fail(change, &suspect, "wrong_code", Code::MfaCodeInvalid.into())
-                .await;
+            return lockout::fail(change, &tried, "wrong_code", Code::MfaCodeInvalid.into()).await;
         }
         (false, _) if second_factor::is_required(&change.tenant, &policy, &account, change.now) => {
             return challenge::ask_to_enrol(change, &account.user, &intent).await;
@@ -147,7 +146,7 @@ pub async fn conclude(
         let token = password_reset::issue_token(&change, &account.user, handover).await?;
         let refusal = Error::from(Code::PasswordExpired).with("reset_token", token);
         let refusal = refusal.with("email", &account.user.email);
-        return lockout::turn_away(change, &suspect, "password_expired", refusal).await;
+        return lockout::turn_away(change, &tried, "password_expired", refusal).await;
     }
 
     let credential = open_session(&mut change, &account, intent).await?;

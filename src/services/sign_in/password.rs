@@ -10,7 +10,7 @@ use super::{
 use crate::{
     access::Tenant,
     domain::{Code, Email, Problems, Result, Secret, secret, text},
-    kernel::{Guest, Node, credentials::issuing},
+    kernel::{Node, Visitor, credentials::issuing},
     store::users,
 };
 
@@ -35,12 +35,16 @@ pub struct SignIn {
 }
 
 /// `input` is a result because the rate limit comes before any complaint about the body.
-pub async fn with_password(node: &Node, guest: Guest, input: Result<SignIn>) -> Result<SignedIn> {
+pub async fn with_password(
+    node: &Node,
+    visitor: Visitor,
+    input: Result<SignIn>,
+) -> Result<SignedIn> {
     let name = input.as_ref().ok().and_then(|input| {
         text::present(input.email.as_ref()).or_else(|| text::present(input.username.as_ref()))
     });
-    let attempt = Attempt::admit(node, guest, name.as_deref()).await?;
-    let (input, tenant) = (input?, &attempt.guest.tenant);
+    let attempt = Attempt::admit(node, visitor, name.as_deref()).await?;
+    let (input, tenant) = (input?, &attempt.visitor.tenant);
     check(tenant, &input).finish()?;
 
     let user = find_user(node, tenant, &name.unwrap_or_default()).await?;

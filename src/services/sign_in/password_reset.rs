@@ -12,7 +12,7 @@ use crate::{
         secret, text,
     },
     kernel::{
-        Change, Guest, Node,
+        Change, Node, Visitor,
         accounts::{address, lockout, passwords},
         credentials::ending,
         one_time::{self, OneTime, Purpose},
@@ -42,10 +42,10 @@ pub struct PasswordReset {
 }
 
 /// Answers alike, and commits an event alike, whether or not the address has an account.
-pub async fn request(node: &Node, guest: &Guest, email: &str) -> Result<()> {
-    Limited::Forgot.spend(node, guest).await?;
-    let mut change = Change::by_guest(node, guest).await?;
-    let user = users::by_email(&change.tx, guest.tenant.id, email).await?;
+pub async fn request(node: &Node, visitor: &Visitor, email: &str) -> Result<()> {
+    Limited::Forgot.spend(node, visitor).await?;
+    let mut change = Change::by_visitor(node, visitor).await?;
+    let user = users::by_email(&change.tx, visitor.tenant.id, email).await?;
     let subject = user.as_ref().map_or_else(|| Party::stranger(Some(email)), Party::from);
     change.record(EventType::UserPasswordResetRequested.about(subject));
     if let Some(user) = user.filter(users::Model::is_active) {
@@ -73,17 +73,17 @@ pub(super) async fn issue_token(
 }
 
 /// A password that the policy refuses leaves the link usable.
-pub async fn reset(node: &Node, guest: &Guest, input: PasswordReset) -> Result<()> {
-    let (_, user) = open_link(&node.db.reader, guest, &input, node.now()).await?;
+pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Result<()> {
+    let (_, user) = open_link(&node.db.reader, visitor, &input, node.now()).await?;
     let mut problems = Problems::default();
     let confirmation = input.password_confirmation.as_ref();
-    problems.absorb(passwords::check(node, &guest.tenant, &user, &input.password).await)?;
+    problems.absorb(passwords::check(node, &visitor.tenant, &user, &input.password).await)?;
     problems.absorb(passwords::check_confirmation(&input.password, confirmation))?;
     problems.finish()?;
-    let hash = node.hasher.hash(guest.tenant.id, &input.password).await?;
+    let hash = node.hasher.hash(visitor.tenant.id, &input.password).await?;
 
-    let mut change = Change::by_guest(node, guest).await?;
-    let (link, mut user) = open_link(&change.tx, guest, &input, change.now).await?;
+    let mut change = Change::by_visitor(node, visitor).await?;
+    let (link, mut user) = open_link(&change.tx, visitor, &input, change.now).await?;
     if !one_time::spend(&change, &link).await? {
         return Err(Code::ResetTokenUsed.into());
     }
@@ -103,11 +103,11 @@ pub async fn reset(node: &Node, guest: &Guest, input: PasswordReset) -> Result<(
 
 async fn open_link(
     db: &impl ConnectionTrait,
-    guest: &Guest,
+    visitor: &Visitor,
     input: &PasswordReset,
     now: Timestamp,
 ) -> Result<(OneTime, users::Model)> {
-    let found = one_time::find_with_user(db, &guest.tenant, Purpose::PasswordReset, &input.token);
+    let found = one_time::find_with_user(db, &visitor.tenant, Purpose::PasswordReset, &input.token);
     let is_theirs = |user: &users::Model| {
         input.email.as_deref().is_none_or(|email| Email::key_of(email) == user.email_key)
     };

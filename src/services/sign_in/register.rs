@@ -11,7 +11,7 @@ use crate::{
         Code, Problems, Result, Secret, event::EventType, secret, settings::RegistrationMode, text,
     },
     kernel::{
-        Change, Guest, Node,
+        Change, Node, Visitor,
         accounts::{
             address,
             new_user::{self, Details},
@@ -51,10 +51,14 @@ pub struct Registration {
 }
 
 /// `input` is a result because a closed door comes before any complaint about the body.
-pub async fn register(node: &Node, guest: &Guest, input: Result<Registration>) -> Result<SignedIn> {
-    let tenant = &guest.tenant;
+pub async fn register(
+    node: &Node,
+    visitor: &Visitor,
+    input: Result<Registration>,
+) -> Result<SignedIn> {
+    let tenant = &visitor.tenant;
     require_open(tenant)?;
-    Limited::Register.spend(node, guest).await?;
+    Limited::Register.spend(node, visitor).await?;
     let input = input?;
     let mut problems = Problems::of(&input);
     let Registration { email, name, first_name, last_name, username, phone, .. } = input;
@@ -69,7 +73,7 @@ pub async fn register(node: &Node, guest: &Guest, input: Result<Registration>) -
     user.set_password(node.hasher.hash(tenant.id, &input.password).await?, node.now());
     issuing::prepare(node, tenant).await?;
 
-    let mut change = Change::by_guest(node, guest).await?;
+    let mut change = Change::by_visitor(node, visitor).await?;
     require_open(&change.tenant)?;
     change.actor = Some((&user).into());
     new_user::insert(&mut change, &user, EventType::UserRegistered).await?;

@@ -6,7 +6,7 @@ use validator::Validate;
 
 use crate::{
     domain::{Result, Secret, secret, text},
-    kernel::{Guest, Node, accounts::passwords::objections, rate_limits::Limited},
+    kernel::{Node, Visitor, accounts::passwords::objections, rate_limits::Limited},
 };
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -30,10 +30,10 @@ pub struct Assessment {
 }
 
 /// For a strength meter.
-pub async fn assess(node: &Node, guest: &Guest, input: Candidate) -> Result<Assessment> {
-    Limited::PasswordCheck.spend(node, guest).await?;
+pub async fn assess(node: &Node, visitor: &Visitor, input: Candidate) -> Result<Assessment> {
+    Limited::PasswordCheck.spend(node, visitor).await?;
     let known = input.email.into_iter().chain(input.name).collect();
-    let strength = node.hasher.strength(guest.tenant.id, &input.password, known).await?;
-    let problems = objections(&guest.tenant.settings().password, &input.password, strength);
+    let strength = node.hasher.strength(visitor.tenant.id, &input.password, known).await?;
+    let problems = objections(&visitor.tenant.settings().password, &input.password, strength);
     Ok(Assessment { strength, problems })
 }

@@ -11,7 +11,7 @@ use crate::{
         secret,
     },
     kernel::{
-        Change, Guest, Node,
+        Change, Node, Visitor,
         accounts::address,
         one_time::{self, Purpose},
         rate_limits::Limited,
@@ -26,10 +26,10 @@ pub struct LinkToken {
 }
 
 /// Answers alike whether or not the address has an account.
-pub async fn resend(node: &Node, guest: &Guest, email: &str) -> Result<()> {
-    Limited::Resend.spend(node, guest).await?;
-    let mut change = Change::by_guest(node, guest).await?;
-    match users::by_email(&change.tx, guest.tenant.id, email).await? {
+pub async fn resend(node: &Node, visitor: &Visitor, email: &str) -> Result<()> {
+    Limited::Resend.spend(node, visitor).await?;
+    let mut change = Change::by_visitor(node, visitor).await?;
+    match users::by_email(&change.tx, visitor.tenant.id, email).await? {
         Some(user) if user.is_active() && user.email_verified_at.is_none() => {
             address::send_link(&mut change, &user, &user.email).await?;
         }
@@ -41,13 +41,17 @@ pub async fn resend(node: &Node, guest: &Guest, email: &str) -> Result<()> {
     change.commit().await
 }
 
-pub async fn verify(node: &Node, guest: &Guest, token: &Secret) -> Result<()> {
-    let found =
-        one_time::find_with_user(&node.db.reader, &guest.tenant, Purpose::EmailVerification, token);
+pub async fn verify(node: &Node, visitor: &Visitor, token: &Secret) -> Result<()> {
+    let found = one_time::find_with_user(
+        &node.db.reader,
+        &visitor.tenant,
+        Purpose::EmailVerification,
+        token,
+    );
     let (link, user) = found.await?.ok_or(Code::VerificationInvalid)?;
     let email = Email::required(&link.read::<String>()?)?;
 
-    let mut change = Change::by_guest(node, guest).await?;
+    let mut change = Change::by_visitor(node, visitor).await?;
     let mut user = change.user(user.id).await?;
     if user.email_key == email.key && user.email_verified_at.is_some() {
         return Ok(());

@@ -12,10 +12,10 @@ use crate::{
     api::{
         answer::{Answer, Data, Done, json_as_is},
         declare::{Routes, routes},
-        extract::{NodeState, Query, Unverified, Valid, Visit},
+        extract::{NodeState, Query, RequestContext, Unverified, Valid},
     },
     domain::{Page, Paging, Result, event::Event, text},
-    kernel::Guest,
+    kernel::Visitor,
     services::{
         account::profile::{self, ProfilePatch},
         audit,
@@ -68,10 +68,10 @@ async fn update_me(
     responses((status = 200, body = Done)))]
 async fn verify_email(
     node: NodeState,
-    guest: Guest,
+    visitor: Visitor,
     Valid(input): Valid<LinkToken>,
 ) -> Result<Done> {
-    verification::verify(&node, &guest, &input.token).await?;
+    verification::verify(&node, &visitor, &input.token).await?;
     Ok(Done::saying("Email verified successfully"))
 }
 
@@ -83,20 +83,20 @@ async fn verify_email(
     request_body = Option<Resend>, responses((status = 200, body = Done)))]
 async fn resend_verification(
     node: NodeState,
-    visit: Visit,
+    context: RequestContext,
     caller: Result<Unverified>,
     Valid(input): Valid<Resend>,
 ) -> Result<Done> {
     match (input.email, caller) {
         (Some(address), Ok(Unverified(caller))) => {
-            verification::resend(&node, &Guest::from(&caller), &address).await?
+            verification::resend(&node, &Visitor::from(&caller), &address).await?
         }
         (Some(address), Err(_)) => {
-            verification::resend(&node, &visit.guest(&node).await?, &address).await?
+            verification::resend(&node, &context.visitor(&node).await?, &address).await?
         }
         (None, caller) => {
             let owner = caller?.0.owner()?;
-            verification::resend(&node, &Guest::from(&*owner), &owner.session.account.user.email)
+            verification::resend(&node, &Visitor::from(&*owner), &owner.session.account.user.email)
                 .await?;
         }
     }

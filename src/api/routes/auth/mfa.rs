@@ -12,7 +12,7 @@ use crate::{
         answer::{Answer, Data, Done},
         cors,
         declare::{Routes, routes},
-        extract::{NodeState, Valid, Visit, bearer},
+        extract::{NodeState, RequestContext, Valid, bearer},
     },
     domain::{Error, Result},
     kernel::Node,
@@ -36,22 +36,27 @@ impl FromRequestParts<Arc<Node>> for Enrollee {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
-        let visit = Visit::from_request_parts(parts, node).await?;
+        let context = RequestContext::from_request_parts(parts, node).await?;
         match bearer(&parts.headers).filter(|token| token.starts_with(challenge::PREFIX)) {
             Some(token) => {
                 let pending =
-                    Pending::enrolment(node, visit.named(), visit.client(), token).await?;
-                resume(node, &visit, &parts.headers, pending).map(Self::Pending)
+                    Pending::enrolment(node, context.named(), context.source(), token).await?;
+                resume(node, &context, &parts.headers, pending).map(Self::Pending)
             }
             None => Owner::from_request_parts(parts, node).await.map(Self::Owner),
         }
     }
 }
 
-fn resume(node: &Node, visit: &Visit, headers: &HeaderMap, pending: Pending) -> Result<Pending> {
-    visit.learn_home(&pending.guest.tenant);
+fn resume(
+    node: &Node,
+    context: &RequestContext,
+    headers: &HeaderMap,
+    pending: Pending,
+) -> Result<Pending> {
+    context.learn_home(&pending.visitor.tenant);
     if pending.intent.cookie {
-        cors::require_own_origin(node, &pending.guest.tenant, headers)?;
+        cors::require_own_origin(node, &pending.visitor.tenant, headers)?;
     }
     Ok(pending)
 }
@@ -76,12 +81,12 @@ async fn begin_totp(
     responses((status = 200, body = Data<RecoveryCodes>)))]
 async fn confirm_totp(
     node: NodeState,
-    visit: Visit,
+    context: RequestContext,
     enrollee: Enrollee,
     Valid(input): Valid<TotpCode>,
 ) -> Answer<RecoveryCodes> {
     let confirmed = mfa::confirm(&node, enrollee, &input.code).await?;
-    confirmed.sign_in.iter().for_each(|signed_in| visit.hand_over(&node, &signed_in.credential));
+    confirmed.sign_in.iter().for_each(|signed_in| context.hand_over(&node, &signed_in.credential));
     Ok(confirmed.into())
 }
 
@@ -113,12 +118,13 @@ async fn renew_recovery_codes(
     responses((status = 200, body = Data<SignedIn>)))]
 async fn verify_mfa(
     node: NodeState,
-    visit: Visit,
+    context: RequestContext,
     headers: HeaderMap,
     Valid(input): Valid<ChallengeAnswer>,
 ) -> Answer<SignedIn> {
     let pending =
-        Pending::challenge(&node, visit.named(), visit.client(), input.mfa_token.expose()).await?;
-    let pending = resume(&node, &visit, &headers, pending)?;
-    Ok(welcome(&node, &visit, challenge::answer(&node, pending, &input.code).await?))
+        Pending::challenge(&node, context.named(), context.source(), input.mfa_token.expose())
+            .await?;
+    let pending = resume(&node, &context, &headers, pending)?;
+    Ok(welcome(&node, &context, challenge::answer(&node, pending, &input.code).await?))
 }

@@ -6,7 +6,7 @@ use crate::{
         extract::{NodeState, Valid},
     },
     domain::Result,
-    kernel::Guest,
+    kernel::Visitor,
     services::{
         account::password_change::{self, PasswordChange},
         sign_in::{
@@ -28,10 +28,10 @@ pub fn routes() -> Routes {
     responses((status = 200, body = Done)))]
 async fn forgot_password(
     node: NodeState,
-    guest: Guest,
+    visitor: Visitor,
     Valid(input): Valid<EmailAddress>,
 ) -> Result<Done> {
-    password_reset::request(&node, &guest, &input.email).await?;
+    password_reset::request(&node, &visitor, &input.email).await?;
     Ok(Done::saying("Password reset link sent to your email"))
 }
 
@@ -43,10 +43,10 @@ async fn forgot_password(
     responses((status = 200, body = Done)))]
 async fn reset_password(
     node: NodeState,
-    guest: Guest,
+    visitor: Visitor,
     Valid(input): Valid<PasswordReset>,
 ) -> Result<Done> {
-    password_reset::reset(&node, &guest, input).await?;
+    password_reset::reset(&node, &visitor, input).await?;
     Ok(Done::saying("Password has been reset successfully"))
 }
 
@@ -69,8 +69,8 @@ async fn change_password(
     responses((status = 200, body = Data<Assessment>)))]
 async fn assess_password(
     node: NodeState,
-    guest: Guest,
+    visitor: Visitor,
     Valid(input): Valid<Candidate>,
 ) -> Answer<Assessment> {
-    Ok(strength::assess(&node, &guest, input).await?.into())
+    Ok(strength::assess(&node, &visitor, input).await?.into())
 }

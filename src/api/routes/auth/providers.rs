@@ -9,10 +9,10 @@ use crate::{
         answer::{Answer, Data, Done},
         cookie,
         declare::{Routes, routes},
-        extract::{NodeState, Query, Segment, Valid, Visit},
+        extract::{NodeState, Query, RequestContext, Segment, Valid},
     },
     domain::{IdentityId, Page, Paging, Result},
-    kernel::Guest,
+    kernel::Visitor,
     services::{
         oauth::{Params, authorize::Onward},
         providers::{
@@ -39,13 +39,13 @@ pub fn routes() -> Routes {
     responses((status = 303, description = "To the provider")))]
 async fn start_provider_sign_in(
     node: NodeState,
-    visit: Visit,
-    guest: Guest,
+    context: RequestContext,
+    visitor: Visitor,
     Segment(provider): Segment<String>,
     Query(start): Query<Start>,
 ) -> Result<Redirect> {
-    let departure = flow::start(&node, &guest, &provider, start).await?;
-    visit.set_cookie(cookie::of_trip(&node, &departure.cookie));
+    let departure = flow::start(&node, &visitor, &provider, start).await?;
+    context.set_cookie(cookie::of_trip(&node, &departure.cookie));
     Ok(Redirect::to(&departure.url))
 }
 
@@ -56,16 +56,16 @@ async fn start_provider_sign_in(
     responses((status = 303, description = "To the page first asked for, or to the sign-in page")))]
 async fn finish_provider_sign_in(
     node: NodeState,
-    visit: Visit,
-    guest: Guest,
+    context: RequestContext,
+    visitor: Visitor,
     Segment(provider): Segment<String>,
     uri: Uri,
     headers: HeaderMap,
 ) -> Result<Response> {
     let params = Params::parse(uri.query().unwrap_or_default().as_bytes());
     let trip = cookie::read(&headers, cookie::TRIP);
-    let arrival = flow::finish(&node, &guest, &provider, &params, trip).await?;
-    arrival.credential.iter().for_each(|credential| visit.hand_over(&node, credential));
+    let arrival = flow::finish(&node, &visitor, &provider, &params, trip).await?;
+    arrival.credential.iter().for_each(|credential| context.hand_over(&node, credential));
     let spent =
         cookie::of_trip(&node, "").map(|cleared| [(axum::http::header::SET_COOKIE, cleared)]);
     Ok((spent, Redirect::to(&arrival.url)).into_response())
@@ -89,12 +89,12 @@ async fn list_linked_accounts(
     responses((status = 200, body = Data<Onward>)))]
 async fn link_account(
     node: NodeState,
-    visit: Visit,
+    context: RequestContext,
     owner: Owner,
     Valid(request): Valid<LinkRequest>,
 ) -> Answer<Onward> {
     let departure = flow::start_link(&node, &owner, request).await?;
-    visit.set_cookie(cookie::of_trip(&node, &departure.cookie));
+    context.set_cookie(cookie::of_trip(&node, &departure.cookie));
     Ok(Onward { redirect_to: departure.url }.into())
 }
 

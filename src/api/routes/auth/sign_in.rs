@@ -5,10 +5,10 @@ use crate::{
         answer::{Answer, Data, Done},
         cookie, cors,
         declare::{Routes, routes},
-        extract::{NodeState, Parsed, Unverified, Valid, Visit},
+        extract::{NodeState, Parsed, RequestContext, Unverified, Valid},
     },
     domain::Result,
-    kernel::{Guest, Node},
+    kernel::{Node, Visitor},
     services::sign_in::{
         NewCredential, SignedIn,
         entrance::{self, Entrance},
@@ -27,8 +27,8 @@ pub fn routes() -> Routes {
 /// What a sign-in page needs to know of the tenant
 #[utoipa::path(get, path = "/api/v1/auth/tenant", security(()),
     responses((status = 200, body = Data<Entrance>)))]
-async fn get_entrance(node: NodeState, guest: Guest) -> Answer<Entrance> {
-    Ok(entrance::entrance(&node, &guest.tenant).await?.into())
+async fn get_entrance(node: NodeState, visitor: Visitor) -> Answer<Entrance> {
+    Ok(entrance::entrance(&node, &visitor.tenant).await?.into())
 }
 
 /// Register
@@ -39,17 +39,17 @@ async fn get_entrance(node: NodeState, guest: Guest) -> Answer<Entrance> {
     responses((status = 201, body = Data<SignedIn>)))]
 async fn register(
     node: NodeState,
-    visit: Visit,
-    guest: Guest,
+    context: RequestContext,
+    visitor: Visitor,
     headers: HeaderMap,
     input: Result<Parsed<Registration>>,
 ) -> Answer<SignedIn> {
     let input = input.map(|Parsed(input)| input);
     if input.as_ref().is_ok_and(|input| input.cookie) {
-        cors::require_own_origin(&node, &guest.tenant, &headers)?;
+        cors::require_own_origin(&node, &visitor.tenant, &headers)?;
     }
-    let signed_in = register::register(&node, &guest, input).await?;
-    visit.hand_over(&node, &signed_in.credential);
+    let signed_in = register::register(&node, &visitor, input).await?;
+    context.hand_over(&node, &signed_in.credential);
     Ok(Data::created(signed_in).saying("User registered successfully"))
 }
 
@@ -63,32 +63,40 @@ async fn register(
     responses((status = 200, body = Data<SignedIn>)))]
 async fn login(
     node: NodeState,
-    visit: Visit,
-    guest: Guest,
+    context: RequestContext,
+    visitor: Visitor,
     headers: HeaderMap,
     input: Result<Parsed<SignIn>>,
 ) -> Answer<SignedIn> {
     let input = input.map(|Parsed(input)| input);
     if input.as_ref().is_ok_and(|input| input.cookie) {
-        cors::require_own_origin(&node, &guest.tenant, &headers)?;
+        cors::require_own_origin(&node, &visitor.tenant, &headers)?;
     }
-    Ok(welcome(&node, &visit, password::with_password(&node, guest, input).await?))
+    Ok(welcome(&node, &context, password::with_password(&node, visitor, input).await?))
 }
 
 /// Sign out: ends this credential only
 #[utoipa::path(post, path = "/api/v1/auth/logout", responses((status = 200, body = Done)))]
-async fn logout(node: NodeState, visit: Visit, Unverified(caller): Unverified) -> Result<Done> {
+async fn logout(
+    node: NodeState,
+    context: RequestContext,
+    Unverified(caller): Unverified,
+) -> Result<Done> {
     session::log_out(&node, &caller).await?;
     if caller.require_session()?.credential.row.kind == CredentialKind::Session {
-        visit.set_cookie(cookie::clear(&node));
+        context.set_cookie(cookie::clear(&node));
     }
     Ok(Done::saying("Successfully logged out"))
 }
 
 /// Sign out: the same as `POST`
 #[utoipa::path(delete, path = "/api/v1/auth/logout", responses((status = 200, body = Done)))]
-async fn logout_by_delete(node: NodeState, visit: Visit, caller: Unverified) -> Result<Done> {
-    logout(node, visit, caller).await
+async fn logout_by_delete(
+    node: NodeState,
+    context: RequestContext,
+    caller: Unverified,
+) -> Result<Done> {
+    logout(node, context, caller).await
 }
 
 /// Swap this credential for a new one
@@ -98,11 +106,11 @@ async fn logout_by_delete(node: NodeState, visit: Visit, caller: Unverified) -> 
     responses((status = 200, body = Data<NewCredential>)))]
 async fn refresh(
     node: NodeState,
-    visit: Visit,
+    context: RequestContext,
     Unverified(caller): Unverified,
 ) -> Answer<NewCredential> {
     let credential = session::refresh(&node, &caller).await?;
-    visit.hand_over(&node, &credential);
+    context.hand_over(&node, &credential);
     Ok(Data::from(credential).saying("Token refreshed successfully"))
 }
 
@@ -112,18 +120,22 @@ async fn refresh(
     responses((status = 200, body = Data<SignedIn>)))]
 async fn accept_invitation(
     node: NodeState,
-    visit: Visit,
-    guest: Guest,
+    context: RequestContext,
+    visitor: Visitor,
     headers: HeaderMap,
     Valid(input): Valid<Acceptance>,
 ) -> Answer<SignedIn> {
     if input.cookie {
-        cors::require_own_origin(&node, &guest.tenant, &headers)?;
+        cors::require_own_origin(&node, &visitor.tenant, &headers)?;
     }
-    Ok(welcome(&node, &visit, invitations::accept(&node, &guest, input).await?))
+    Ok(welcome(&node, &context, invitations::accept(&node, &visitor, input).await?))
 }
 
-pub(super) fn welcome(node: &Node, visit: &Visit, signed_in: SignedIn) -> Data<SignedIn> {
-    visit.hand_over(node, &signed_in.credential);
+pub(super) fn welcome(
+    node: &Node,
+    context: &RequestContext,
+    signed_in: SignedIn,
+) -> Data<SignedIn> {
+    context.hand_over(node, &signed_in.credential);
     Data::from(signed_in).saying("Login successful")
 }

@@ -12,7 +12,7 @@ use crate::{
     api::{
         answer::json,
         declare::{Routes, routes},
-        extract::{ClientCall, NodeState, Visit, bearer},
+        extract::{ClientCall, NodeState, RequestContext, bearer},
     },
     domain::{Code, Result},
     kernel::credentials::authenticate::{Presented, authenticate},
@@ -86,9 +86,13 @@ async fn oauth_revoke(node: NodeState, ClientCall(client, params): ClientCall) -
 /// UserInfo endpoint
 #[utoipa::path(get, path = "/oauth/userinfo", security(("bearer" = [])),
     responses((status = 200, body = Claims)))]
-async fn oauth_userinfo(node: NodeState, visit: Visit, headers: HeaderMap) -> Result<Json<Claims>> {
+async fn oauth_userinfo(
+    node: NodeState,
+    context: RequestContext,
+    headers: HeaderMap,
+) -> Result<Json<Claims>> {
     let token = Presented::Bearer(bearer(&headers).ok_or(Code::Unauthenticated)?);
-    let known = authenticate(&node, visit.named(), visit.client(), token).await?;
+    let known = authenticate(&node, context.named(), context.source(), token).await?;
     userinfo::of_caller(&known.caller).map(Json)
 }
 
@@ -97,8 +101,8 @@ async fn oauth_userinfo(node: NodeState, visit: Visit, headers: HeaderMap) -> Re
     responses((status = 200, body = Claims)))]
 async fn oauth_userinfo_by_post(
     node: NodeState,
-    visit: Visit,
+    context: RequestContext,
     headers: HeaderMap,
 ) -> Result<Json<Claims>> {
-    oauth_userinfo(node, visit, headers).await
+    oauth_userinfo(node, context, headers).await
 }

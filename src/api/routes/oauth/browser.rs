@@ -11,10 +11,10 @@ use crate::{
     api::{
         cookie,
         declare::{Routes, routes},
-        extract::{Form, NodeState, Visit, Visitor},
+        extract::{CookieCaller, Form, NodeState, RequestContext},
     },
     domain::{Code, Result},
-    kernel::{Guest, Node},
+    kernel::{Node, Visitor},
     services::oauth::{Params, authorize, logout},
 };
 
@@ -63,12 +63,12 @@ struct LogoutRequest {
     responses((status = 303, description = "To the sign-in page, the consent page or the client")))]
 async fn oauth_authorize(
     node: NodeState,
-    guest: Guest,
-    Visitor(caller): Visitor,
+    visitor: Visitor,
+    CookieCaller(caller): CookieCaller,
     uri: Uri,
     headers: HeaderMap,
 ) -> Result<Response> {
-    lead(authorize::authorize(&node, &guest, caller, &params_of(&uri)).await, &headers)
+    lead(authorize::authorize(&node, &visitor, caller, &params_of(&uri)).await, &headers)
 }
 
 /// Authorization endpoint, by form
@@ -77,10 +77,10 @@ async fn oauth_authorize(
     responses((status = 303, description = "To the same request as GET")))]
 async fn oauth_authorize_by_form(
     node: NodeState,
-    visit: Visit,
+    context: RequestContext,
     Form(params): Form,
 ) -> Result<Redirect> {
-    as_get(&node, &visit, "authorize", &params).await
+    as_get(&node, &context, "authorize", &params).await
 }
 
 /// Logout endpoint
@@ -90,15 +90,15 @@ async fn oauth_authorize_by_form(
     responses((status = 303, description = "To the client, or to a page that asks the user")))]
 async fn oauth_logout(
     node: NodeState,
-    visit: Visit,
-    guest: Guest,
-    Visitor(caller): Visitor,
+    context: RequestContext,
+    visitor: Visitor,
+    CookieCaller(caller): CookieCaller,
     uri: Uri,
     headers: HeaderMap,
 ) -> Result<Response> {
-    let outcome = logout::log_out(&node, &guest, caller, &params_of(&uri)).await;
+    let outcome = logout::log_out(&node, &visitor, caller, &params_of(&uri)).await;
     if outcome.as_ref().is_ok_and(|outcome| outcome.session_ended) {
-        visit.set_cookie(cookie::clear(&node));
+        context.set_cookie(cookie::clear(&node));
     }
     lead(outcome.map(|outcome| outcome.redirect_to), &headers)
 }
@@ -109,10 +109,10 @@ async fn oauth_logout(
     responses((status = 303, description = "To the same request as GET")))]
 async fn oauth_logout_by_form(
     node: NodeState,
-    visit: Visit,
+    context: RequestContext,
     Form(params): Form,
 ) -> Result<Redirect> {
-    as_get(&node, &visit, "logout", &params).await
+    as_get(&node, &context, "logout", &params).await
 }
 
 fn params_of(uri: &Uri) -> Params {
@@ -120,8 +120,13 @@ fn params_of(uri: &Uri) -> Params {
 }
 
 /// Another site's POST may come without the session cookie; the GET that follows has it.
-async fn as_get(node: &Node, visit: &Visit, endpoint: &str, params: &Params) -> Result<Redirect> {
-    let issuer = node.url_of(&visit.guest(node).await?.tenant);
+async fn as_get(
+    node: &Node,
+    context: &RequestContext,
+    endpoint: &str,
+    params: &Params,
+) -> Result<Redirect> {
+    let issuer = node.url_of(&context.visitor(node).await?.tenant);
     Ok(Redirect::to(&format!("{issuer}/oauth/{endpoint}?{}", params.encode())))
 }
 

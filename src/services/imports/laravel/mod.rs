@@ -12,7 +12,7 @@ use anyhow::Context;
 use chrono::FixedOffset;
 
 use self::{
-    people::{Mover, Taken},
+    people::{Taken, UserImporter},
     report::Memory,
     roles::Catalogue,
     sorting::Target,
@@ -126,9 +126,10 @@ impl Job<'_> {
 
         let (users_before, count) = (report.users, target.members.len());
         let taken = Taken::among(&change, &target.members).await?;
-        let mut mover = Mover { job: self, team: target.team, policy, memory, taken, report };
+        let mut importer =
+            UserImporter { job: self, team: target.team, policy, memory, taken, report };
         for (done, batch) in target.members.chunks(BATCH).enumerate() {
-            mover.bring(&mut change, batch).await?;
+            importer.bring(&mut change, batch).await?;
             (self.progress)(&target.slug, done * BATCH + batch.len(), count);
             change = if count > MOST_AT_ONCE && !self.options.dry_run {
                 change.give_way().await?

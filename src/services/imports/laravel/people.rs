@@ -24,7 +24,7 @@ use crate::{
     },
 };
 
-pub struct Mover<'a> {
+pub struct UserImporter<'a> {
     pub job: &'a Job<'a>,
     pub team: Option<&'a str>,
     pub policy: Policy,
@@ -41,7 +41,7 @@ pub struct Taken {
     ids: HashSet<UserId>,
 }
 
-impl Mover<'_> {
+impl UserImporter<'_> {
     pub async fn bring(&mut self, change: &mut Change<'_>, members: &[Member<'_>]) -> Result<()> {
         let (mut newcomers, mut tokens) = (Newcomers::default(), Vec::new());
         for member in members {

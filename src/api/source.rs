@@ -6,12 +6,12 @@ use axum::http::{HeaderMap, header};
 
 use crate::{
     config::Config,
-    domain::{event::Client, text},
+    domain::{event::RequestSource, text},
 };
 
-pub fn of(config: &Config, peer: IpAddr, headers: &HeaderMap) -> Client {
+pub fn of(config: &Config, peer: IpAddr, headers: &HeaderMap) -> RequestSource {
     let user_agent = headers.get(header::USER_AGENT);
-    Client {
+    RequestSource {
         ip: Some(address(config, peer, headers)),
         user_agent: user_agent
             .map(|agent| text::clip(&String::from_utf8_lossy(agent.as_bytes()), 255)),

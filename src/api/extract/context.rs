@@ -11,28 +11,28 @@ use parking_lot::Mutex;
 use crate::{
     access::{Caller, Tenant},
     api::{cookie, log_context},
-    domain::{Error, Result, event::Client},
-    kernel::{Guest, Node},
+    domain::{Error, Result, event::RequestSource},
+    kernel::{Node, Visitor},
     services::sign_in::NewCredential,
 };
 
 #[derive(Clone)]
-pub struct Visit(Arc<Learnt>);
+pub struct RequestContext(Arc<Learnt>);
 
 struct Learnt {
     named: Option<Tenant>,
-    client: Arc<Client>,
-    /// The credential's tenant, or the one that a guest came to.
+    source: Arc<RequestSource>,
+    /// The credential's tenant, or the one that a visitor came to.
     home: OnceLock<Tenant>,
     admin: OnceLock<Box<Caller>>,
     cookie: Mutex<Option<HeaderValue>>,
 }
 
-impl Visit {
-    pub(in crate::api) fn new(named: Option<Tenant>, client: Client) -> Self {
+impl RequestContext {
+    pub(in crate::api) fn new(named: Option<Tenant>, source: RequestSource) -> Self {
         named.iter().for_each(log_context::learn_tenant);
         let (home, admin, cookie) = Default::default();
-        Self(Arc::new(Learnt { named, client: Arc::new(client), home, admin, cookie }))
+        Self(Arc::new(Learnt { named, source: Arc::new(source), home, admin, cookie }))
     }
 
     pub(super) fn of(parts: &Parts) -> Result<&Self> {
@@ -43,8 +43,8 @@ impl Visit {
         self.0.named.as_ref()
     }
 
-    pub fn client(&self) -> Arc<Client> {
-        Arc::clone(&self.0.client)
+    pub fn source(&self) -> Arc<RequestSource> {
+        Arc::clone(&self.0.source)
     }
 
     /// The tenant that the request acts in.
@@ -89,17 +89,17 @@ impl Visit {
     }
 
     /// Public routes ignore credentials.
-    pub async fn guest(&self, node: &Node) -> Result<Guest> {
+    pub async fn visitor(&self, node: &Node) -> Result<Visitor> {
         let tenant = match self.named() {
             Some(named) => named.clone(),
             None => node.directory.open_named(&node.config.default_tenant).await?,
         };
         self.learn_home(&tenant);
-        Ok(Guest { tenant, client: self.client() })
+        Ok(Visitor { tenant, source: self.source() })
     }
 }
 
-impl FromRequestParts<Arc<Node>> for Visit {
+impl FromRequestParts<Arc<Node>> for RequestContext {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, _: &Arc<Node>) -> Result<Self> {
