@@ -5,12 +5,13 @@ use std::{
     sync::atomic::{AtomicI64, Ordering::Relaxed},
 };
 
-use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter};
-
 use super::{pattern_covers, shortcut::Shortcut};
 use crate::{
     domain::{Code, Result, TenantId, Timestamp, UserId, scope},
-    store::{Scoped, credentials, grants, lockouts, users},
+    store::{
+        Connection, credentials, grants, lockouts,
+        users::{self, UserStatus},
+    },
 };
 
 #[derive(Clone, Debug)]
@@ -26,41 +27,52 @@ impl Account {
         Self { user, grants: Vec::new(), locked_until: None }
     }
 
-    pub async fn load(
-        db: &impl ConnectionTrait,
-        tenant: TenantId,
-        id: UserId,
-    ) -> Result<Option<Self>> {
-        let user = users::find(db, tenant, users::Column::Id, id).await?;
-        Ok(Self::complete(db, tenant, user.into_iter().collect()).await?.pop())
+    pub async fn load(db: &Connection, tenant: TenantId, id: UserId) -> Result<Option<Self>> {
+        let Some(user) = users::by_id(db, tenant, id).await? else { return Ok(None) };
+        Ok(Self::complete(db, tenant, vec![user]).await?.pop())
     }
 
     /// Fetches the grants and locks of these users.
     pub async fn complete(
-        db: &impl ConnectionTrait,
+        db: &Connection,
         tenant: TenantId,
         users: Vec<users::Model>,
     ) -> Result<Vec<Self>> {
         let mut accounts: Vec<Self> = users.into_iter().map(Self::new).collect();
         for chunk in accounts.chunks_mut(500) {
-            let mut by_id: HashMap<UserId, &mut Self> =
-                chunk.iter_mut().map(|account| (account.user.id, account)).collect();
-            let held = grants::Entity::of(tenant)
-                .filter(grants::Column::UserId.is_in(by_id.keys().copied()));
-            let mut held = held.filter(grants::Column::EndedAt.is_null()).all(db).await?;
-            held.sort_by_key(|grant| grant.id);
-            for grant in held {
-                by_id.entry(grant.user_id).and_modify(|account| account.grants.push(grant));
+            let ids: Vec<UserId> = chunk.iter().map(|account| account.user.id).collect();
+            let mut by_id: HashMap<UserId, &mut Self> = ids.iter().copied().zip(chunk).collect();
+
+            for grant in grants::not_ended_of(db, tenant, &ids).await? {
+                if let Some(account) = by_id.get_mut(&grant.user_id) {
+                    account.grants.push(grant);
+                }
             }
-            let counted = lockouts::Column::Account.is_in(by_id.keys().map(UserId::to_string));
-            for lock in lockouts::Entity::of(tenant).filter(counted).all(db).await? {
+            for lock in lockouts::of_users(db, tenant, &ids).await? {
                 if let Some(account) = lock.user_id.and_then(|user| by_id.get_mut(&user)) {
                     account.locked_until = lock.locked_until;
                 }
             }
-            chunk.iter_mut().for_each(|account| account.grants.shrink_to_fit());
+        }
+
+        for account in &mut accounts {
+            account.grants.shrink_to_fit();
         }
         Ok(accounts)
+    }
+
+    pub fn status(&self, now: Timestamp) -> UserStatus {
+        if self.user.deleted_at.is_some() {
+            UserStatus::Deleted
+        } else if self.user.suspended_at.is_some() {
+            UserStatus::Suspended
+        } else if self.lock_at(now).is_some() {
+            UserStatus::Locked
+        } else if self.user.invited_at.is_some() {
+            UserStatus::Invited
+        } else {
+            UserStatus::Active
+        }
     }
 
     pub fn lock_at(&self, now: Timestamp) -> Option<Timestamp> {

@@ -5,13 +5,12 @@ use std::{
     sync::LazyLock,
 };
 
-use sea_orm::ConnectionTrait;
 use serde::Deserialize;
 
 use crate::{
     domain::{PermissionId, Result, Right, RoleId, RuleId, TenantId, built_in_id, text},
     store::{
-        Packed, Scoped, duty_rules, permissions,
+        self, Connection, Packed, duty_rules, permissions,
         roles::{self, RoleEntry},
     },
 };
@@ -25,26 +24,15 @@ pub struct Definitions {
 }
 
 impl Definitions {
-    pub async fn load(db: &impl ConnectionTrait, owner: TenantId) -> Result<Self> {
+    pub async fn load(db: &Connection, owner: TenantId) -> Result<Self> {
+        let permissions = store::all_of::<permissions::Model>(db, owner).await?;
+        let roles = store::all_of::<roles::Model>(db, owner).await?;
+        let rules = store::all_of::<duty_rules::Model>(db, owner).await?;
+
         Ok(Self {
-            permissions: permissions::Entity::of(owner)
-                .all(db)
-                .await?
-                .into_iter()
-                .map(|row| (row.id, row))
-                .collect(),
-            roles: roles::Entity::of(owner)
-                .all(db)
-                .await?
-                .into_iter()
-                .map(|row| (row.id, row))
-                .collect(),
-            rules: duty_rules::Entity::of(owner)
-                .all(db)
-                .await?
-                .into_iter()
-                .map(|row| (row.id, row))
-                .collect(),
+            permissions: permissions.into_iter().map(|row| (row.id, row)).collect(),
+            roles: roles.into_iter().map(|row| (row.id, row)).collect(),
+            rules: rules.into_iter().map(|row| (row.id, row)).collect(),
         })
     }
 }

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     adapters::redis::Redis,
     domain::{Clock, Code, Digest, Result, TenantId, Timestamp, UserId, text},
-    store::{Database, Scoped, credentials, tenant_hosts, tenants, units},
+    store::{self, Database, credentials, tenant_hosts, tenants, units},
 };
 
 const POLICY_BYTES: u64 = 256 << 20;
@@ -334,7 +334,9 @@ impl Directory {
             },
             units: match units {
                 Some(units) => units,
-                None => Arc::new(UnitTree::build(units::Entity::of(tenant.id).all(db).await?)?),
+                None => {
+                    Arc::new(UnitTree::build(store::all_of::<units::Model>(db, tenant.id).await?)?)
+                }
             },
         };
         self.policies.insert(tenant.id, Stamped { as_of, value: policy.clone() });

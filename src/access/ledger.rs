@@ -167,7 +167,7 @@ impl Ledger {
             0 => head.hash == hash,
             _ if is_leased || seq <= head.pruned_seq => true,
             _ => {
-                let seen = events::since(self.tenant, seq - 1, 1).one(&db.reader).await?;
+                let seen = events::find(&db.reader, self.tenant, seq).await?;
                 seen.is_some_and(|event| event.seal().hash == hash)
             }
         };

@@ -240,7 +240,7 @@ impl RoleBook {
     }
 
     /// The roles that give one of the slots, and the ids under which a grant may name one.
-    pub fn sources(&self, slots: &[Slot]) -> (Vec<RoleId>, Vec<PermissionId>) {
+    pub fn sources(&self, slots: &[Slot]) -> grants::Sources {
         let giving =
             self.gives.iter().filter(|(_, given)| slots.iter().any(|slot| given.contains(slot.0)));
         let shadowed = |slot: Slot| self.own.by_name.get(self.name(slot));
@@ -248,7 +248,10 @@ impl RoleBook {
             let own = shadowed(slot).map(|&place| self.own.permissions[place].id);
             own.into_iter().chain([self.permission(slot).id])
         });
-        (giving.map(|(&role, _)| role).collect(), ids.collect())
+        grants::Sources {
+            roles: giving.map(|(&role, _)| role).collect(),
+            permissions: ids.collect(),
+        }
     }
 
     /// The rules that name the slot, by their place in `rules`.

@@ -2,13 +2,12 @@
 
 use std::{collections::HashMap, ops::Deref, sync::Arc};
 
-use sea_orm::{ConnectionTrait, QueryOrder};
 use tokio::sync::OnceCell;
 
 use super::{BuiltInRole, ledger::Ledger};
 use crate::{
     domain::{ClientId, Code, Result, Settings, TenantId},
-    store::{Database, Scoped, clients, keys, tenants, webhooks},
+    store::{self, Connection, Database, clients, keys, tenants, webhooks},
 };
 
 /// A tenant that exists, as of the start of the request. Only the `Directory` makes one.
@@ -33,9 +32,9 @@ impl Record {
         Ok(Self { settings, row, keys, clients: OnceCell::new(), webhooks: OnceCell::new() })
     }
 
-    pub async fn load(db: &impl ConnectionTrait, id: TenantId) -> Result<Self> {
+    pub async fn load(db: &Connection, id: TenantId) -> Result<Self> {
         let row = tenants::by_id(db, id).await?.ok_or(Code::TenantNotFound)?;
-        Self::new(row, keys::Entity::of(id).order_by_desc(keys::Column::Id).all(db).await?)
+        Self::new(row, keys::all(db, id).await?)
     }
 }
 
@@ -57,14 +56,14 @@ impl Tenant {
 
     pub async fn clients(&self, db: &Database) -> Result<&HashMap<ClientId, Arc<clients::Model>>> {
         let load = async || {
-            let rows = Box::pin(clients::Entity::of(self.id).all(&db.reader)).await?;
+            let rows = Box::pin(store::all_of::<clients::Model>(&db.reader, self.id)).await?;
             Ok(rows.into_iter().map(|row| (row.id, Arc::new(row))).collect())
         };
         self.record.clients.get_or_try_init(load).await
     }
 
     pub async fn webhooks(&self, db: &Database) -> Result<&[webhooks::Model]> {
-        let load = || Box::pin(webhooks::Entity::of(self.id).all(&db.reader));
+        let load = || Box::pin(store::all_of::<webhooks::Model>(&db.reader, self.id));
         Ok(self.record.webhooks.get_or_try_init(load).await?)
     }
 

@@ -5,7 +5,6 @@
 
 use std::sync::Arc;
 
-use sea_orm::DatabaseTransaction;
 use tokio::sync::OwnedMutexGuard;
 
 use super::{Node, Visitor, credentials::authenticate, outbox};
@@ -15,7 +14,7 @@ use crate::{
         Code, Error, Requirement, Result, TenantId, Timestamp, UserId,
         event::{NewEvent, Party, RequestSource},
     },
-    store::{self, events, log_heads, tenants, users},
+    store::{self, Transaction, events, log_heads, tenants, users},
 };
 
 /// Long enough for another process, which can only poll for SQLite's lock, to find it free.
@@ -23,7 +22,7 @@ const GAP: std::time::Duration = std::time::Duration::from_millis(20);
 
 pub struct Change<'n> {
     pub node: &'n Node,
-    pub tx: DatabaseTransaction,
+    pub tx: Transaction,
     /// As of the moment the lock was won.
     pub tenant: Tenant,
     pub now: Timestamp,
@@ -123,7 +122,7 @@ impl<'n> Change<'n> {
         Ok(change)
     }
 
-    fn new(node: &'n Node, tx: DatabaseTransaction, tenant: Tenant, log: Log) -> Self {
+    fn new(node: &'n Node, tx: Transaction, tenant: Tenant, log: Log) -> Self {
         let (actor, source, has_mail, platform_log, turn) = Default::default();
         Self { node, tx, tenant, now: node.now(), actor, source, has_mail, log, platform_log, turn }
     }
@@ -158,7 +157,7 @@ impl<'n> Change<'n> {
     }
 
     pub async fn user(&self, id: UserId) -> Result<users::Model> {
-        let user = users::find(&self.tx, self.tenant.id, users::Column::Id, id).await?;
+        let user = users::by_id(&self.tx, self.tenant.id, id).await?;
         user.ok_or_else(|| Error::not_found("User"))
     }
 
@@ -220,7 +219,7 @@ impl Log {
         Self { stamp_before: head.stamp, head, unwritten: Vec::new() }
     }
 
-    async fn lock(tx: &DatabaseTransaction, tenant: TenantId) -> Result<Self> {
+    async fn lock(tx: &Transaction, tenant: TenantId) -> Result<Self> {
         Ok(Self::at(log_heads::lock(tx, tenant).await?.ok_or(Code::TenantNotFound)?))
     }
 

@@ -9,7 +9,6 @@ use std::{
 
 use anyhow::{Context, Result, bail, ensure};
 use base64::{Engine, prelude::BASE64_STANDARD};
-use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter};
 use secrecy::ExposeSecret;
 use serde_json::Value;
 
@@ -19,7 +18,7 @@ use crate::{
     config::{self, Config},
     domain::{KeyId, TenantId, Timestamp, event::EventType, secret},
     store::{
-        self, Packed, Scoped,
+        self, Connection, Packed,
         keys::{self, KeyPurpose},
     },
 };
@@ -28,8 +27,8 @@ const WRAPPING: &str = "data key";
 type Key = [u8; 32];
 
 /// Opens the data key, making one on the first start. Call under the setup lock.
-pub async fn open(config: &Config, db: &impl ConnectionTrait, now: Timestamp) -> Result<Vault> {
-    let mut wraps = stored_wraps(db).await?;
+pub async fn open(config: &Config, db: &Connection, now: Timestamp) -> Result<Vault> {
+    let mut wraps = keys::all(db, TenantId::SHARED).await?;
     if wraps.is_empty() {
         if config.secret_key.is_none() && !key_file(config).exists() {
             write_key_file(config, &secret::random_bytes())?;
@@ -49,7 +48,7 @@ pub async fn rotate(node: &Node) -> Result<()> {
         (None, None) => secret::random_bytes(),
         (None, Some(_)) => bail!("set TENANTRY_NEW_SECRET_KEY to the key to change to"),
     };
-    let data_key = unwrap(config, &stored_wraps(&node.db.reader).await?)?;
+    let data_key = unwrap(config, &keys::all(&node.db.reader, TenantId::SHARED).await?)?;
     let new_wrap = wrap(&new_key, &data_key, node.now())?;
     store::insert(&node.db.writer, new_wrap.clone()).await?;
     if config.secret_key.is_none() {
@@ -57,8 +56,7 @@ pub async fn rotate(node: &Node) -> Result<()> {
     }
     let operator = node.command_line(node.directory.platform().await?);
     let (mut change, _) = Change::by(node, &operator, operator.tenant.id).await?;
-    let older = keys::Entity::delete_in(TenantId::SHARED).filter(keys::Column::Id.ne(new_wrap.id));
-    older.exec(&change.tx).await?;
+    keys::delete_wraps_but(&change.tx, new_wrap.id).await?;
     change.record(EventType::SecretKeyRotated.about(&*operator.tenant));
     Ok(change.commit().await?)
 }
@@ -98,10 +96,6 @@ fn secret_key(config: &Config) -> Result<Key> {
     let read =
         fs::read_to_string(&path).map_err(Into::into).and_then(|key| config::secret_key(&key));
     Ok(*read.with_context(|| format!("cannot use {}", path.display()))?.expose_secret())
-}
-
-async fn stored_wraps(db: &impl ConnectionTrait) -> Result<Vec<keys::Model>> {
-    Ok(keys::Entity::of(TenantId::SHARED).all(db).await?)
 }
 
 fn wrap(secret_key: &Key, data_key: &[u8], now: Timestamp) -> Result<keys::Model> {

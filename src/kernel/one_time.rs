@@ -1,17 +1,12 @@
 //! Secrets that work once. Only their digest is stored.
 
-use sea_orm::{ColumnTrait, Condition, ConnectionTrait, QueryFilter};
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::Change;
 use crate::{
     access::Tenant,
     domain::{Digest, Result, Secret, TenantId, Timestamp, UserId, secret},
-    store::{
-        self, Packed, Scoped,
-        one_time_secrets::{self, Column, Entity},
-        users,
-    },
+    store::{self, Connection, Packed, one_time_secrets, users},
 };
 
 pub use crate::store::one_time_secrets::{Model as OneTime, Purpose};
@@ -72,32 +67,33 @@ fn row(
 
 /// Finds it whether or not it is spent or expired, so that a refusal can say which.
 pub async fn find(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     tenant: TenantId,
     purpose: Purpose,
     token: &str,
 ) -> Result<Option<OneTime>> {
-    let found = Entity::of(tenant).filter(Column::Digest.eq(Digest::of(token.trim()).to_vec()));
-    Ok(found.filter(Column::Purpose.eq(purpose)).one(db).await?)
+    one_time_secrets::find(db, tenant, purpose, &Digest::of(token.trim()).0).await
 }
 
 /// Like `find`, with the user whom it is for, if they are active.
 pub async fn find_with_user(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     tenant: &Tenant,
     purpose: Purpose,
     token: &Secret,
 ) -> Result<Option<(OneTime, users::Model)>> {
     let secret = find(db, tenant.id, purpose, token.expose()).await?;
     let Some(id) = secret.as_ref().and_then(|secret| secret.user_id) else { return Ok(None) };
-    let user = users::find(db, tenant.id, users::Column::Id, id).await?;
+    let user = users::by_id(db, tenant.id, id).await?;
     Ok(secret.zip(user.filter(users::Model::is_active)))
 }
 
 /// Whether a secret that was found before the change began has been neither spent nor voided.
 pub async fn is_still_usable(change: &Change<'_>, secret: &OneTime) -> Result<bool> {
-    let present = Entity::of(secret.tenant_id).filter(Column::Digest.eq(secret.digest.clone()));
-    Ok(present.one(&change.tx).await?.is_some_and(|present| present.is_usable(change.now)))
+    let present =
+        one_time_secrets::find(&change.tx, secret.tenant_id, secret.purpose, &secret.digest)
+            .await?;
+    Ok(present.is_some_and(|present| present.is_usable(change.now)))
 }
 
 /// Whether this change is the one that spends it.
@@ -107,12 +103,7 @@ pub async fn spend(change: &Change<'_>, secret: &OneTime) -> Result<bool> {
 
 /// Voids the user's unspent secrets: those of one purpose, or all.
 pub async fn void(change: &Change<'_>, user: UserId, purpose: Option<Purpose>) -> Result<()> {
-    let theirs = Condition::all()
-        .add(Column::UserId.eq(user))
-        .add(Column::UsedAt.is_null())
-        .add_option(purpose.map(|purpose| Column::Purpose.eq(purpose)));
-    Entity::delete_in(change.tenant.id).filter(theirs).exec(&change.tx).await?;
-    Ok(())
+    one_time_secrets::void(&change.tx, change.tenant.id, user, purpose).await
 }
 
 impl OneTime {

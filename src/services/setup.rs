@@ -74,7 +74,7 @@ pub async fn seed_admin(node: &Node) -> anyhow::Result<Option<String>> {
     let (config, platform) = (&node.config, node.directory.platform().await?);
     let lock = node.db.lock_for_setup().await?;
     let mut generated = None;
-    if users::people(platform.id).one(&node.db.reader).await?.is_none() {
+    if !users::has_people(&node.db.reader, platform.id).await? {
         let password = match &config.admin_password {
             Some(given) => given.expose_secret().to_owned(),
             None => generated.insert(secret::random_phrase()).clone(),

@@ -1,10 +1,14 @@
 //! The scopes that a user has allowed an OAuth client.
 
 use sea_orm::{
-    ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    QueryFilter,
 };
 
-use super::{Packed, rows::table};
+use super::{
+    Connection, Packed,
+    rows::{Scoped, table},
+};
 use crate::domain::{ClientId, Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -23,10 +27,24 @@ pub struct Model {
 table!();
 
 pub async fn find(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     tenant: TenantId,
     user: UserId,
     client: ClientId,
 ) -> Result<Option<Model>> {
-    Ok(Entity::find_by_id((tenant, user, client)).one(db).await?)
+    Ok(Entity::find_by_id((tenant, user, client)).one(&db.orm()).await?)
+}
+
+pub async fn of_user(db: &Connection, tenant: TenantId, user: UserId) -> Result<Vec<Model>> {
+    Ok(Entity::of(tenant).filter(Column::UserId.eq(user)).all(&db.orm()).await?)
+}
+
+pub async fn delete_of_user(db: &Connection, tenant: TenantId, user: UserId) -> Result<()> {
+    Entity::delete_in(tenant).filter(Column::UserId.eq(user)).exec(&db.orm()).await?;
+    Ok(())
+}
+
+pub async fn delete_of_client(db: &Connection, tenant: TenantId, client: ClientId) -> Result<()> {
+    Entity::delete_in(tenant).filter(Column::ClientId.eq(client)).exec(&db.orm()).await?;
+    Ok(())
 }

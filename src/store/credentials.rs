@@ -1,15 +1,18 @@
 //! Tokens and sessions of every kind. Only a digest is stored, and revoking deletes the row.
 
 use sea_orm::{
-    ActiveValue::NotSet, ColumnTrait, ConnectionTrait, DeriveActiveEnum, DeriveEntityModel,
+    ActiveValue::NotSet, ColumnTrait, Condition, DeriveActiveEnum, DeriveEntityModel,
     DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait, IntoActiveModel, PrimaryKeyTrait,
     QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr,
 };
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Packed, Scoped, rows::table};
-use crate::domain::{ClientId, Digest, Result, TenantId, Timestamp, UserId};
+use super::{
+    Connection, Packed,
+    rows::{Scoped, table},
+};
+use crate::domain::{ClientId, Digest, Paging, Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel, Serialize, Deserialize)]
 #[sea_orm(table_name = "credentials")]
@@ -67,35 +70,94 @@ pub enum CredentialKind {
     OauthRefresh = 5,
 }
 
-pub fn of_user(tenant: TenantId, user: UserId) -> Select<Entity> {
+/// Some of one user's credentials.
+#[derive(Clone, Copy)]
+pub enum Selection {
+    All,
+    AllBut(i64),
+    One(i64),
+    /// All that one authorization code led to.
+    Family(Uuid),
+    OfClient(ClientId),
+}
+
+fn of_user(tenant: TenantId, user: UserId) -> Select<Entity> {
     Entity::of(tenant).filter(Column::UserId.eq(user))
 }
 
+pub async fn find(
+    db: &Connection,
+    tenant: TenantId,
+    user: UserId,
+    id: i64,
+) -> Result<Option<Model>> {
+    Ok(of_user(tenant, user).filter(Column::Id.eq(id)).one(&db.orm()).await?)
+}
+
+/// The user's credentials that have not expired, newest first.
+pub async fn page(
+    db: &Connection,
+    tenant: TenantId,
+    user: UserId,
+    paging: &Paging,
+    now: Timestamp,
+) -> Result<Vec<Model>> {
+    let wanted = Condition::all()
+        .add(Column::ExpiresAt.is_null().or(Column::ExpiresAt.gt(now)))
+        .add_option(paging.cursor::<i64>()?.map(|after| Column::Id.lt(after)));
+    let query = of_user(tenant, user).filter(wanted).order_by_desc(Column::Id);
+    Ok(query.limit(paging.rows_to_fetch()).all(&db.orm()).await?)
+}
+
+/// Returns how many there were.
+pub async fn delete_of_user(
+    db: &Connection,
+    tenant: TenantId,
+    user: UserId,
+    selection: Selection,
+) -> Result<u64> {
+    let theirs = Entity::delete_in(tenant).filter(Column::UserId.eq(user));
+    let selected = match selection {
+        Selection::All => theirs,
+        Selection::AllBut(id) => theirs.filter(Column::Id.ne(id)),
+        Selection::One(id) => theirs.filter(Column::Id.eq(id)),
+        Selection::Family(family) => theirs.filter(Column::FamilyId.eq(family)),
+        Selection::OfClient(client) => theirs.filter(Column::ClientId.eq(client)),
+    };
+    Ok(selected.exec(&db.orm()).await?.rows_affected)
+}
+
+/// Whichever user they are for.
+pub async fn delete_of_client(db: &Connection, tenant: TenantId, client: ClientId) -> Result<()> {
+    Entity::delete_in(tenant).filter(Column::ClientId.eq(client)).exec(&db.orm()).await?;
+    Ok(())
+}
+
 /// Not by tenant: a token may be all that names one.
-pub async fn by_digest(db: &impl ConnectionTrait, digest: Digest) -> Result<Option<Model>> {
-    Ok(Entity::find().filter(Column::Digest.eq(digest.to_vec())).one(db).await?)
+pub async fn by_digest(db: &Connection, digest: Digest) -> Result<Option<Model>> {
+    Ok(Entity::find().filter(Column::Digest.eq(digest.to_vec())).one(&db.orm()).await?)
 }
 
 /// Those of the digests that some credential has, in any tenant.
 pub async fn known_digests(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     digests: &[Vec<u8>],
 ) -> Result<std::collections::HashSet<Vec<u8>>> {
     let mut known = std::collections::HashSet::new();
     for chunk in digests.chunks(500) {
         let found =
             Entity::find().filter(Column::Digest.is_in(chunk.iter().cloned())).select_only();
-        known.extend(found.column(Column::Digest).into_tuple::<Vec<u8>>().all(db).await?);
+        known.extend(found.column(Column::Digest).into_tuple::<Vec<u8>>().all(&db.orm()).await?);
     }
     Ok(known)
 }
 
 /// Returns the id that the database chose.
-pub async fn create(db: &impl ConnectionTrait, credential: Model) -> Result<i64> {
-    Ok(Entity::insert(unnumbered(credential)).exec(db).await?.last_insert_id)
+pub async fn create(db: &Connection, credential: Model) -> Result<i64> {
+    Ok(Entity::insert(unnumbered(credential)).exec(&db.orm()).await?.last_insert_id)
 }
 
-pub async fn create_all(db: &impl ConnectionTrait, credentials: Vec<Model>) -> Result<()> {
+pub async fn create_all(db: &Connection, credentials: Vec<Model>) -> Result<()> {
     super::rows::insert_in_batches(db, credentials.into_iter().map(unnumbered)).await
 }
 
@@ -104,28 +166,32 @@ fn unnumbered(credential: Model) -> ActiveModel {
 }
 
 /// When the last of the tenant's sign-in tokens expires.
-pub async fn last_expiry(db: &impl ConnectionTrait, tenant: TenantId) -> Result<Option<Timestamp>> {
+pub async fn last_expiry(db: &Connection, tenant: TenantId) -> Result<Option<Timestamp>> {
     let tokens = Entity::of(tenant).filter(Column::Kind.eq(CredentialKind::SignIn));
-    Ok(tokens.order_by_desc(Column::ExpiresAt).one(db).await?.and_then(|last| last.expires_at))
+    Ok(tokens
+        .order_by_desc(Column::ExpiresAt)
+        .one(&db.orm())
+        .await?
+        .and_then(|last| last.expires_at))
 }
 
-pub async fn mark_used(db: &impl ConnectionTrait, ids: &[i64], at: Timestamp) -> Result<()> {
+pub async fn mark_used(db: &Connection, ids: &[i64], at: Timestamp) -> Result<()> {
     let earlier = Column::LastUsedAt.is_null().or(Column::LastUsedAt.lt(at));
     for chunk in ids.chunks(500) {
         let update = Entity::update_many().col_expr(Column::LastUsedAt, Expr::value(at));
         update
             .filter(Column::Id.is_in(chunk.iter().copied()))
             .filter(earlier.clone())
-            .exec(db)
+            .exec(&db.orm())
             .await?;
     }
     Ok(())
 }
 
 /// Deletes a batch and returns how many that were.
-pub async fn purge_expired(db: &impl ConnectionTrait, before: Timestamp) -> Result<u64> {
+pub async fn purge_expired(db: &Connection, before: Timestamp) -> Result<u64> {
     let expired =
         Entity::find().filter(Column::ExpiresAt.lt(before)).select_only().column(Column::Id);
-    let ids: Vec<i64> = expired.limit(1000).into_tuple().all(db).await?;
-    Ok(Entity::delete_many().filter(Column::Id.is_in(ids)).exec(db).await?.rows_affected)
+    let ids: Vec<i64> = expired.limit(1000).into_tuple().all(&db.orm()).await?;
+    Ok(Entity::delete_many().filter(Column::Id.is_in(ids)).exec(&db.orm()).await?.rows_affected)
 }

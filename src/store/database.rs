@@ -13,13 +13,14 @@ use std::{
 
 use anyhow::Context;
 use sea_orm::{
-    ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend,
-    IsolationLevel, SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    ConnectOptions, ConnectionTrait, DatabaseConnection, DbBackend, IsolationLevel,
+    SqliteTransactionMode, TransactionOptions, TransactionTrait,
     sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous},
 };
 use sea_orm_migration::MigratorTrait;
 use secrecy::ExposeSecret;
 
+use super::{Connection, Transaction};
 use crate::{config::Config, domain::Result, migration::Migrator};
 
 const READ_WAIT: Duration = Duration::from_secs(3);
@@ -30,8 +31,10 @@ const SQLITE_WRITE_WAIT: Duration = Duration::from_secs(60);
 /// connection that the lock's holder needs to fill a cache.
 #[derive(Clone)]
 pub struct Database {
-    pub reader: DatabaseConnection,
-    pub writer: DatabaseConnection,
+    pub reader: Arc<Connection>,
+    pub writer: Arc<Connection>,
+    read_pool: DatabaseConnection,
+    write_pool: DatabaseConnection,
     file: Option<PathBuf>,
     queries: Arc<AtomicU64>,
 }
@@ -56,8 +59,16 @@ impl Database {
             Some(file) => Some(lock_beside(file).await?),
             None => None,
         };
-        let writer = open(writing, &queries).await?;
-        Ok(Self { reader: open(reading, &queries).await?, writer, file, queries })
+        let write_pool = open(writing, &queries).await?;
+        let read_pool = open(reading, &queries).await?;
+        Ok(Self {
+            reader: Arc::new(Connection::of_pool(read_pool.clone())),
+            writer: Arc::new(Connection::of_pool(write_pool.clone())),
+            read_pool,
+            write_pool,
+            file,
+            queries,
+        })
     }
 
     /// How many statements this process has run.
@@ -70,7 +81,7 @@ impl Database {
         self.file.is_some()
     }
 
-    pub async fn begin(&self) -> Result<DatabaseTransaction> {
+    pub async fn begin(&self) -> Result<Transaction> {
         let options = match self.file {
             Some(_) => TransactionOptions {
                 sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
@@ -82,12 +93,12 @@ impl Database {
                 ..Default::default()
             },
         };
-        Ok(self.writer.begin_with_options(options).await?)
+        Ok(Transaction::new(self.write_pool.begin_with_options(options).await?))
     }
 
     pub async fn ping(&self) -> Result<()> {
         let answer =
-            tokio::time::timeout(READ_WAIT, self.reader.execute_unprepared("SELECT 1")).await;
+            tokio::time::timeout(READ_WAIT, self.read_pool.execute_unprepared("SELECT 1")).await;
         answer
             .ok()
             .and_then(|answer| answer.ok())
@@ -100,7 +111,7 @@ impl Database {
         if let Some(file) = &self.file {
             return Ok(SetupLock::File(lock_beside(file).await?));
         }
-        let statement = match self.reader.get_database_backend() {
+        let statement = match self.read_pool.get_database_backend() {
             DbBackend::Postgres => "SELECT pg_advisory_lock(7468337)",
             // A lock's name is server-wide and at most 64 characters long.
             _ => "SELECT GET_LOCK(CONCAT('tenantry', SHA2(DATABASE(), 224)), 31536000)",
@@ -111,7 +122,7 @@ impl Database {
     }
 
     pub async fn migrate(&self, _: &SetupLock) -> anyhow::Result<()> {
-        Migrator::up(&self.writer, None).await.context("cannot migrate the database")
+        Migrator::up(&self.write_pool, None).await.context("cannot migrate the database")
     }
 
     /// Copies the embedded database, consistently, while it is in use.
@@ -131,12 +142,12 @@ impl Database {
             "VACUUM INTO ?",
             [path.into()],
         );
-        Self::connect(config).await?.reader.execute_raw(statement).await?;
+        Self::connect(config).await?.read_pool.execute_raw(statement).await?;
         Ok(copy.sync_all()?)
     }
 
     pub async fn close(&self) {
-        for pool in [&self.reader, &self.writer] {
+        for pool in [&self.read_pool, &self.write_pool] {
             if let Err(error) = pool.close_by_ref().await {
                 tracing::warn!(%error, "cannot close the database");
             }
@@ -146,10 +157,10 @@ impl Database {
     /// A connection outside the pools; its locks end when it closes.
     async fn single_session(&self) -> anyhow::Result<DatabaseConnection> {
         use sea_orm::sqlx::pool::PoolOptions;
-        Ok(match self.reader.get_database_backend() {
+        Ok(match self.read_pool.get_database_backend() {
             DbBackend::Postgres => {
                 let options =
-                    (*self.reader.get_postgres_connection_pool().connect_options()).clone();
+                    (*self.read_pool.get_postgres_connection_pool().connect_options()).clone();
                 PoolOptions::<sea_orm::sqlx::Postgres>::new()
                     .max_connections(1)
                     .connect_with(options)
@@ -157,7 +168,8 @@ impl Database {
                     .into()
             }
             _ => {
-                let options = (*self.reader.get_mysql_connection_pool().connect_options()).clone();
+                let options =
+                    (*self.read_pool.get_mysql_connection_pool().connect_options()).clone();
                 PoolOptions::<sea_orm::sqlx::MySql>::new()
                     .max_connections(1)
                     .connect_with(options)

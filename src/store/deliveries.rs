@@ -1,13 +1,19 @@
 //! One event for one webhook. A row only points into the log, so an erasure reaches it too.
 
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
-    PrimaryKeyTrait, QueryFilter, QuerySelect, Select, sea_query::Expr,
+    ColumnTrait, Condition, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
+    PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr,
 };
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{events, rows::table, webhooks};
-use crate::domain::{DeliveryId, Result, TenantId, Timestamp, WebhookId};
+use super::{
+    Connection, events,
+    rows::{Scoped, table},
+    webhooks,
+};
+use crate::domain::{DeliveryId, Paging, Result, TenantId, Timestamp, WebhookId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "deliveries")]
@@ -55,37 +61,92 @@ impl Model {
     }
 }
 
-pub fn of_webhook(webhook: &webhooks::Model) -> Select<Entity> {
+#[derive(Clone, Copy, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum DeliveryStatus {
+    Pending,
+    Delivered,
+    Failed,
+}
+
+fn of_webhook(webhook: &webhooks::Model) -> Select<Entity> {
     Entity::find().filter(Column::WebhookId.eq(webhook.id))
 }
 
+pub async fn find(
+    db: &Connection,
+    webhook: &webhooks::Model,
+    id: DeliveryId,
+) -> Result<Option<Model>> {
+    Ok(of_webhook(webhook).filter(Column::Id.eq(id)).one(&db.orm()).await?)
+}
+
+/// Newest first.
+pub async fn page(
+    db: &Connection,
+    webhook: &webhooks::Model,
+    status: Option<DeliveryStatus>,
+    paging: &Paging,
+) -> Result<Vec<Model>> {
+    let has_status = |status| match status {
+        DeliveryStatus::Pending => Column::DueAt.is_not_null(),
+        DeliveryStatus::Delivered => Column::DeliveredAt.is_not_null(),
+        DeliveryStatus::Failed => Column::DueAt.is_null().and(Column::DeliveredAt.is_null()),
+    };
+    let wanted = Condition::all()
+        .add_option(status.map(has_status))
+        .add_option(paging.cursor::<DeliveryId>()?.map(|after| Column::Id.lt(after)));
+    let query = of_webhook(webhook).filter(wanted).order_by_desc(Column::Id);
+    Ok(query.limit(paging.rows_to_fetch()).all(&db.orm()).await?)
+}
+
+/// Those that have waited longest.
+pub async fn due(
+    db: &Connection,
+    webhook: &webhooks::Model,
+    now: Timestamp,
+    most: u64,
+) -> Result<Vec<Model>> {
+    let query = of_webhook(webhook).filter(Column::DueAt.lte(now)).order_by_asc(Column::DueAt);
+    Ok(query.limit(most).all(&db.orm()).await?)
+}
+
+pub async fn delete_of_webhook(db: &Connection, webhook: &webhooks::Model) -> Result<()> {
+    Entity::delete_in(webhook.tenant_id)
+        .filter(Column::WebhookId.eq(webhook.id))
+        .exec(&db.orm())
+        .await?;
+    Ok(())
+}
+
 pub async fn webhooks_with_due(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     now: Timestamp,
 ) -> Result<Vec<(TenantId, WebhookId)>> {
     let due = Entity::find().filter(Column::DueAt.lte(now)).select_only().distinct();
-    Ok(due.columns([Column::TenantId, Column::WebhookId]).into_tuple().all(db).await?)
+    Ok(due.columns([Column::TenantId, Column::WebhookId]).into_tuple().all(&db.orm()).await?)
 }
 
 /// Takes the next attempt, unless another node has, and keeps others off until `until`.
-pub async fn claim(db: &impl ConnectionTrait, delivery: &Model, until: Timestamp) -> Result<bool> {
+pub async fn claim(db: &Connection, delivery: &Model, until: Timestamp) -> Result<bool> {
     let unclaimed = Entity::update_many()
         .filter(Column::WebhookId.eq(delivery.webhook_id))
         .filter(Column::Id.eq(delivery.id))
         .filter(Column::DueAt.eq(delivery.due_at));
-    Ok(unclaimed.col_expr(Column::DueAt, Expr::value(until)).exec(db).await?.rows_affected == 1)
+    Ok(unclaimed.col_expr(Column::DueAt, Expr::value(until)).exec(&db.orm()).await?.rows_affected
+        == 1)
 }
 
-pub async fn purge_finished(db: &impl ConnectionTrait, before: Timestamp) -> Result<()> {
+pub async fn purge_finished(db: &Connection, before: Timestamp) -> Result<()> {
     let finished = Entity::delete_many().filter(Column::DueAt.is_null());
-    finished.filter(Column::CreatedAt.lt(before)).exec(db).await?;
+    finished.filter(Column::CreatedAt.lt(before)).exec(&db.orm()).await?;
     Ok(())
 }
 
 /// Stores the outcome of an attempt, unless the delivery was queued again while it was claimed.
-pub async fn settle(db: &impl ConnectionTrait, delivery: &Model, until: Timestamp) -> Result<()> {
+pub async fn settle(db: &Connection, delivery: &Model, until: Timestamp) -> Result<()> {
     let claimed = Entity::find_by_id((delivery.webhook_id, delivery.id));
-    match claimed.filter(Column::DueAt.eq(until)).lock_exclusive().one(db).await? {
+    match claimed.filter(Column::DueAt.eq(until)).lock_exclusive().one(&db.orm()).await? {
         Some(_) => super::update(db, delivery).await,
         None => Ok(()),
     }

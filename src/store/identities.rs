@@ -1,11 +1,14 @@
 //! Who a user is at another provider.
 
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
-    PrimaryKeyTrait, QueryFilter, QueryOrder,
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    QueryFilter, QueryOrder,
 };
 
-use super::{Scoped, rows::table};
+use super::{
+    Connection,
+    rows::{Scoped, table},
+};
 use crate::domain::{Digest, IdentityId, ProviderId, Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -32,18 +35,32 @@ pub fn digest(issuer: &str, subject: &str) -> Vec<u8> {
 }
 
 pub async fn find(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     tenant: TenantId,
     issuer: &str,
     subject: &str,
 ) -> Result<Option<Model>> {
-    Ok(Entity::of(tenant).filter(Column::Digest.eq(digest(issuer, subject))).one(db).await?)
+    Ok(Entity::of(tenant).filter(Column::Digest.eq(digest(issuer, subject))).one(&db.orm()).await?)
 }
 
-pub async fn of_user(
-    db: &impl ConnectionTrait,
+pub async fn of_user(db: &Connection, tenant: TenantId, user: UserId) -> Result<Vec<Model>> {
+    Ok(Entity::of(tenant)
+        .filter(Column::UserId.eq(user))
+        .order_by_asc(Column::Id)
+        .all(&db.orm())
+        .await?)
+}
+
+pub async fn delete_of_user(db: &Connection, tenant: TenantId, user: UserId) -> Result<()> {
+    Entity::delete_in(tenant).filter(Column::UserId.eq(user)).exec(&db.orm()).await?;
+    Ok(())
+}
+
+pub async fn delete_of_provider(
+    db: &Connection,
     tenant: TenantId,
-    user: UserId,
-) -> Result<Vec<Model>> {
-    Ok(Entity::of(tenant).filter(Column::UserId.eq(user)).order_by_asc(Column::Id).all(db).await?)
+    provider: ProviderId,
+) -> Result<()> {
+    Entity::delete_in(tenant).filter(Column::ProviderId.eq(provider)).exec(&db.orm()).await?;
+    Ok(())
 }

@@ -1,11 +1,15 @@
 //! The data key, wrapped by the secret key, and the tenants' signing keys, sealed by the data key.
 
 use sea_orm::{
-    DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    ColumnTrait, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    PrimaryKeyTrait, QueryFilter, QueryOrder,
 };
 
-use super::{Packed, rows::table};
-use crate::domain::{KeyId, TenantId, Timestamp};
+use super::{
+    Connection, Packed,
+    rows::{Scoped, table},
+};
+use crate::domain::{KeyId, Result, TenantId, Timestamp};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "crypto_keys")]
@@ -33,4 +37,15 @@ pub enum KeyPurpose {
     Es256 = 3,
     /// Signs the checkpoints of the audit log.
     Audit = 4,
+}
+
+/// Newest first.
+pub async fn all(db: &Connection, tenant: TenantId) -> Result<Vec<Model>> {
+    Ok(Entity::of(tenant).order_by_desc(Column::Id).all(&db.orm()).await?)
+}
+
+/// Leaves the data key wrapped by one secret key only.
+pub async fn delete_wraps_but(db: &Connection, kept: KeyId) -> Result<()> {
+    Entity::delete_in(TenantId::SHARED).filter(Column::Id.ne(kept)).exec(&db.orm()).await?;
+    Ok(())
 }

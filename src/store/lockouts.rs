@@ -1,11 +1,14 @@
 //! Failed sign-ins by account. Names that belong to nobody count and lock like any other.
 
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
-    ExprTrait, PrimaryKeyTrait, QueryFilter, QuerySelect,
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
+    PrimaryKeyTrait, QueryFilter, QuerySelect,
 };
 
-use super::{Scoped, rows::table};
+use super::{
+    Connection,
+    rows::{Scoped, table},
+};
 use crate::domain::{Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -24,34 +27,31 @@ pub struct Model {
 
 table!();
 
-pub async fn find(
-    db: &impl ConnectionTrait,
-    tenant: TenantId,
-    account: &str,
-) -> Result<Option<Model>> {
-    Ok(Entity::of(tenant).filter(Column::Account.eq(account)).one(db).await?)
+pub async fn find(db: &Connection, tenant: TenantId, account: &str) -> Result<Option<Model>> {
+    Ok(Entity::of(tenant).filter(Column::Account.eq(account)).one(&db.orm()).await?)
+}
+
+pub async fn of_users(db: &Connection, tenant: TenantId, users: &[UserId]) -> Result<Vec<Model>> {
+    let accounts = users.iter().map(UserId::to_string);
+    Ok(Entity::of(tenant).filter(Column::Account.is_in(accounts)).all(&db.orm()).await?)
 }
 
 /// Users' locks, in all tenants, whose time is over.
-pub async fn run_out(db: &impl ConnectionTrait, now: Timestamp) -> Result<Vec<Model>> {
+pub async fn run_out(db: &Connection, now: Timestamp) -> Result<Vec<Model>> {
     Ok(Entity::find()
         .filter(Column::LockedUntil.lte(now))
         .filter(Column::UserId.is_not_null())
         .limit(500)
-        .all(db)
+        .all(&db.orm())
         .await?)
 }
 
-pub async fn purge_stale(
-    db: &impl ConnectionTrait,
-    failed_before: Timestamp,
-    now: Timestamp,
-) -> Result<()> {
+pub async fn purge_stale(db: &Connection, failed_before: Timestamp, now: Timestamp) -> Result<()> {
     let unlocked = Column::LockedUntil.is_null().or(Column::LockedUntil.lte(now));
     Entity::delete_many()
         .filter(Column::FailedAt.lt(failed_before))
         .filter(unlocked)
-        .exec(db)
+        .exec(&db.orm())
         .await?;
     Ok(())
 }

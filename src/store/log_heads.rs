@@ -1,11 +1,14 @@
 //! Where each tenant's log stands. Its row is the lock that orders the tenant's changes.
 
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DatabaseTransaction, DeriveEntityModel, DerivePrimaryKey,
-    EntityTrait, EnumIter, ExprTrait, PrimaryKeyTrait, QueryFilter, QuerySelect, sea_query::Expr,
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
+    PrimaryKeyTrait, QueryFilter, QuerySelect, sea_query::Expr,
 };
 
-use super::{Scoped, rows::table};
+use super::{
+    Connection, Transaction,
+    rows::{Scoped, table},
+};
 use crate::domain::{Result, TenantId, Timestamp, chain};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -37,23 +40,20 @@ impl Model {
     }
 }
 
-pub async fn find(db: &impl ConnectionTrait, tenant: TenantId) -> Result<Option<Model>> {
-    Ok(Entity::of(tenant).one(db).await?)
+pub async fn find(db: &Connection, tenant: TenantId) -> Result<Option<Model>> {
+    Ok(Entity::of(tenant).one(&db.orm()).await?)
 }
 
-pub async fn lock(transaction: &DatabaseTransaction, tenant: TenantId) -> Result<Option<Model>> {
-    Ok(Entity::of(tenant).lock_exclusive().one(transaction).await?)
+pub async fn lock(transaction: &Transaction, tenant: TenantId) -> Result<Option<Model>> {
+    Ok(Entity::of(tenant).lock_exclusive().one(&transaction.orm()).await?)
 }
 
-pub async fn find_all(db: &impl ConnectionTrait, tenants: Vec<TenantId>) -> Result<Vec<Model>> {
-    Ok(Entity::find().filter(Column::TenantId.is_in(tenants)).all(db).await?)
+pub async fn find_all(db: &Connection, tenants: Vec<TenantId>) -> Result<Vec<Model>> {
+    Ok(Entity::find().filter(Column::TenantId.is_in(tenants)).all(&db.orm()).await?)
 }
 
 /// The tenants whose oldest event is from before `time`.
-pub async fn with_events_before(
-    db: &impl ConnectionTrait,
-    time: Timestamp,
-) -> Result<Vec<TenantId>> {
+pub async fn with_events_before(db: &Connection, time: Timestamp) -> Result<Vec<TenantId>> {
     use sea_orm::QueryTrait;
 
     use super::events;
@@ -67,5 +67,5 @@ pub async fn with_events_before(
         .filter(Expr::exists(old.into_query()))
         .select_only()
         .column(Column::TenantId);
-    Ok(heads.into_tuple().all(db).await?)
+    Ok(heads.into_tuple().all(&db.orm()).await?)
 }

@@ -1,12 +1,12 @@
 //! The queue of mail that has yet to be sent.
 
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
-    PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr,
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    QueryFilter, QueryOrder, QuerySelect, sea_query::Expr,
 };
 use uuid::Uuid;
 
-use super::rows::table;
+use super::{Connection, rows::table};
 use crate::domain::{Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -25,23 +25,23 @@ pub struct Model {
 
 table!();
 
-pub async fn due(db: &impl ConnectionTrait, now: Timestamp) -> Result<Vec<Model>> {
+pub async fn due(db: &Connection, now: Timestamp) -> Result<Vec<Model>> {
     Ok(Entity::find()
         .filter(Column::DueAt.lte(now))
         .order_by_asc(Column::DueAt)
         .order_by_asc(Column::Id)
         .limit(50)
-        .all(db)
+        .all(&db.orm())
         .await?)
 }
 
 /// Takes the next attempt, unless another node has, and keeps others off until `until`.
-pub async fn claim(db: &impl ConnectionTrait, mail: &Model, until: Timestamp) -> Result<bool> {
+pub async fn claim(db: &Connection, mail: &Model, until: Timestamp) -> Result<bool> {
     let unclaimed = Entity::update_many()
         .filter(Column::Id.eq(mail.id))
         .filter(Column::Attempts.eq(mail.attempts));
     let claim = unclaimed
         .col_expr(Column::Attempts, Expr::value(mail.attempts + 1))
         .col_expr(Column::DueAt, Expr::value(until));
-    Ok(claim.exec(db).await?.rows_affected == 1)
+    Ok(claim.exec(&db.orm()).await?.rows_affected == 1)
 }

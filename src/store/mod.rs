@@ -1,6 +1,7 @@
 //! The tables and their queries. The database is the truth; everything else is a cache.
 
 pub mod clients;
+mod connection;
 pub mod consents;
 pub mod credentials;
 mod database;
@@ -27,6 +28,7 @@ pub mod units;
 pub mod users;
 pub mod webhooks;
 
+pub use connection::{Connection, Transaction};
 pub use database::{Database, SetupLock};
 pub use packed::Packed;
-pub use rows::{Scoped, containing, delete, insert, insert_all, starting_with, update};
+pub use rows::{Row, all_of, delete, delete_all_of, insert, insert_all, update};

@@ -1,11 +1,14 @@
 //! Secrets that work once: links in mail, second-factor challenges, authorization codes.
 
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey,
-    EntityTrait, EnumIter, PrimaryKeyTrait, QueryFilter, sea_query::Expr,
+    ColumnTrait, Condition, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait,
+    EnumIter, PrimaryKeyTrait, QueryFilter, sea_query::Expr,
 };
 
-use super::{Packed, Scoped, rows::table};
+use super::{
+    Connection, Packed,
+    rows::{Scoped, table},
+};
 use crate::domain::{Result, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -36,16 +39,42 @@ pub enum Purpose {
     SpentRefreshToken = 7,
 }
 
+/// Whether or not it is spent or expired.
+pub async fn find(
+    db: &Connection,
+    tenant: TenantId,
+    purpose: Purpose,
+    digest: &[u8],
+) -> Result<Option<Model>> {
+    let query = Entity::of(tenant).filter(Column::Digest.eq(digest.to_vec()));
+    Ok(query.filter(Column::Purpose.eq(purpose)).one(&db.orm()).await?)
+}
+
+/// Deletes the user's unspent secrets: those of one purpose, or all.
+pub async fn void(
+    db: &Connection,
+    tenant: TenantId,
+    user: UserId,
+    purpose: Option<Purpose>,
+) -> Result<()> {
+    let theirs = Condition::all()
+        .add(Column::UserId.eq(user))
+        .add(Column::UsedAt.is_null())
+        .add_option(purpose.map(|purpose| Column::Purpose.eq(purpose)));
+    Entity::delete_in(tenant).filter(theirs).exec(&db.orm()).await?;
+    Ok(())
+}
+
 /// Whether this call was the one that spent it.
-pub async fn spend(db: &impl ConnectionTrait, secret: &Model, now: Timestamp) -> Result<bool> {
+pub async fn spend(db: &Connection, secret: &Model, now: Timestamp) -> Result<bool> {
     let unspent = Entity::update_in(secret.tenant_id)
         .filter(Column::Digest.eq(secret.digest.clone()))
         .filter(Column::UsedAt.is_null())
         .filter(Column::ExpiresAt.gt(now));
-    Ok(unspent.col_expr(Column::UsedAt, Expr::value(now)).exec(db).await?.rows_affected == 1)
+    Ok(unspent.col_expr(Column::UsedAt, Expr::value(now)).exec(&db.orm()).await?.rows_affected == 1)
 }
 
-pub async fn purge_expired(db: &impl ConnectionTrait, before: Timestamp) -> Result<()> {
-    Entity::delete_many().filter(Column::ExpiresAt.lt(before)).exec(db).await?;
+pub async fn purge_expired(db: &Connection, before: Timestamp) -> Result<()> {
+    Entity::delete_many().filter(Column::ExpiresAt.lt(before)).exec(&db.orm()).await?;
     Ok(())
 }

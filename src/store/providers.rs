@@ -1,12 +1,15 @@
 //! Other identity providers that a tenant's people sign in through.
 
 use sea_orm::{
-    ConnectionTrait, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
-    PrimaryKeyTrait, QueryOrder,
+    DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    QueryOrder,
 };
 use serde::{Deserialize, Serialize};
 
-use super::{Packed, Scoped, rows::table};
+use super::{
+    Connection, Packed,
+    rows::{Scoped, table},
+};
 use crate::domain::{ProviderId, Result, RoleId, TenantId, Timestamp, event::Party, text};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -61,16 +64,12 @@ impl From<&Model> for Party {
 }
 
 /// Oldest first.
-pub async fn all(db: &impl ConnectionTrait, tenant: TenantId) -> Result<Vec<Model>> {
-    Ok(Entity::of(tenant).order_by_asc(Column::Id).all(db).await?)
+pub async fn all(db: &Connection, tenant: TenantId) -> Result<Vec<Model>> {
+    Ok(Entity::of(tenant).order_by_asc(Column::Id).all(&db.orm()).await?)
 }
 
 /// By id or slug.
-pub async fn find(
-    db: &impl ConnectionTrait,
-    tenant: TenantId,
-    reference: &str,
-) -> Result<Option<Model>> {
+pub async fn find(db: &Connection, tenant: TenantId, reference: &str) -> Result<Option<Model>> {
     let key = text::key(reference);
     let mut all = all(db, tenant).await?.into_iter();
     Ok(all.find(|provider| provider.slug == key || provider.id.to_string() == key))

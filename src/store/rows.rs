@@ -1,15 +1,17 @@
 //! Reading and writing rows. A query on a tenant's data starts from the tenant.
 
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, Condition, ConnectionTrait, DeleteMany, EntityTrait,
-    IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, Select, UpdateMany,
-    sea_query::LikeExpr,
+    ActiveModelTrait, ColumnTrait, Condition, DeleteMany, EntityTrait, IntoActiveModel, Iterable,
+    ModelTrait, PrimaryKeyToColumn, QueryFilter, Select, UpdateMany, Value, sea_query::LikeExpr,
 };
 
+use super::Connection;
 use crate::domain::{Result, TenantId, text};
 
 /// Small enough for every database's limit on parameters, and for its cache of statements.
 const ROWS_PER_INSERT: usize = 100;
+
+pub(super) const VALUES_PER_QUERY: usize = 500;
 
 /// A table whose every row belongs to one tenant.
 pub trait Scoped: EntityTrait {
@@ -39,34 +41,75 @@ macro_rules! table {
     () => {
         table!(unscoped);
 
-        impl $crate::store::Scoped for Entity {
+        impl $crate::store::rows::Scoped for Entity {
             const TENANT: Column = Column::TenantId;
         }
     };
 }
 pub(super) use table;
 
+/// A row of any table.
+pub trait Row:
+    ModelTrait<Entity: EntityTrait<Model = Self>> + IntoActiveModel<Active<Self>>
+{
+}
+
+impl<M> Row for M where M: ModelTrait<Entity: EntityTrait<Model = M>> + IntoActiveModel<Active<M>> {}
+
 type Active<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;
 
-pub async fn insert<M>(db: &impl ConnectionTrait, row: M) -> Result<()>
+/// All of a tenant's rows of one table.
+pub async fn all_of<M>(db: &Connection, tenant: TenantId) -> Result<Vec<M>>
 where
-    M: ModelTrait + IntoActiveModel<Active<M>>,
-    <M::Entity as EntityTrait>::Model: IntoActiveModel<Active<M>>,
+    M: ModelTrait,
+    M::Entity: Scoped<Model = M>,
 {
-    M::Entity::insert(row.into_active_model()).exec_without_returning(db).await?;
+    Ok(M::Entity::of(tenant).all(&db.orm()).await?)
+}
+
+pub async fn delete_all_of<M>(db: &Connection, tenant: TenantId) -> Result<()>
+where
+    M: ModelTrait,
+    M::Entity: Scoped,
+{
+    M::Entity::delete_in(tenant).exec(&db.orm()).await?;
     Ok(())
 }
 
-pub async fn insert_all<M>(db: &impl ConnectionTrait, rows: Vec<M>) -> Result<()>
+/// The rows of `query` whose `column` has one of `values`, in as many statements as the
+/// databases' limits on parameters need.
+pub(super) async fn all_among<E: EntityTrait, V: Into<Value> + Clone>(
+    db: &Connection,
+    query: Select<E>,
+    column: E::Column,
+    values: &[V],
+) -> Result<Vec<E::Model>> {
+    let mut found = Vec::new();
+    for chunk in values.chunks(VALUES_PER_QUERY) {
+        found.extend(
+            query.clone().filter(column.is_in(chunk.iter().cloned())).all(&db.orm()).await?,
+        );
+    }
+    Ok(found)
+}
+
+pub async fn insert<M>(db: &Connection, row: M) -> Result<()>
 where
-    M: ModelTrait + IntoActiveModel<Active<M>>,
-    <M::Entity as EntityTrait>::Model: IntoActiveModel<Active<M>>,
+    M: Row,
+{
+    M::Entity::insert(row.into_active_model()).exec_without_returning(&db.orm()).await?;
+    Ok(())
+}
+
+pub async fn insert_all<M>(db: &Connection, rows: Vec<M>) -> Result<()>
+where
+    M: Row,
 {
     insert_in_batches(db, rows.into_iter().map(IntoActiveModel::into_active_model)).await
 }
 
 pub(super) async fn insert_in_batches<A>(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     mut rows: impl ExactSizeIterator<Item = A>,
 ) -> Result<()>
 where
@@ -78,36 +121,36 @@ where
         let size =
             if rows.len() >= ROWS_PER_INSERT { ROWS_PER_INSERT } else { 1 << rows.len().ilog2() };
         let batch: Vec<A> = rows.by_ref().take(size).collect();
-        A::Entity::insert_many(batch).exec_without_returning(db).await?;
+        A::Entity::insert_many(batch).exec_without_returning(&db.orm()).await?;
     }
     Ok(())
 }
 
 /// Writes the whole row. Safe under the tenant's lock, if the row was read under it too.
-pub async fn update<M>(db: &impl ConnectionTrait, row: &M) -> Result<()>
+pub async fn update<M>(db: &Connection, row: &M) -> Result<()>
 where
-    M: ModelTrait + IntoActiveModel<Active<M>>,
+    M: Row,
 {
     let mut values = row.clone().into_active_model().reset_all();
     for key in <M::Entity as EntityTrait>::PrimaryKey::iter() {
         values.not_set(key.into_column());
     }
-    M::Entity::update_many().set(values).filter(primary_key(row)).exec(db).await?;
+    M::Entity::update_many().set(values).filter(primary_key(row)).exec(&db.orm()).await?;
     Ok(())
 }
 
-pub async fn delete<M: ModelTrait>(db: &impl ConnectionTrait, row: &M) -> Result<()> {
-    M::Entity::delete_many().filter(primary_key(row)).exec(db).await?;
+pub async fn delete<M: ModelTrait>(db: &Connection, row: &M) -> Result<()> {
+    M::Entity::delete_many().filter(primary_key(row)).exec(&db.orm()).await?;
     Ok(())
 }
 
 /// Matches a search key that holds `wanted`, in which `%` and `_` are literal.
-pub fn containing(wanted: &str) -> LikeExpr {
+pub(super) fn containing(wanted: &str) -> LikeExpr {
     LikeExpr::new(format!("%{}%", literal(&text::key(wanted)))).escape('!')
 }
 
 /// Matches text that starts with `prefix`, taken literally.
-pub fn starting_with(prefix: &str) -> LikeExpr {
+pub(super) fn starting_with(prefix: &str) -> LikeExpr {
     LikeExpr::new(format!("{}%", literal(prefix))).escape('!')
 }
 

@@ -1,11 +1,14 @@
 //! Finds tenants by one of their domains or allowed origins.
 
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
-    PrimaryKeyTrait, QueryFilter,
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    QueryFilter,
 };
 
-use super::{Scoped, rows::table};
+use super::{
+    Connection,
+    rows::{Scoped, table},
+};
 use crate::domain::{Result, TenantId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -20,15 +23,15 @@ pub struct Model {
 
 table!();
 
-pub async fn owner(db: &impl ConnectionTrait, host: &str) -> Result<Option<TenantId>> {
-    Ok(Entity::find().filter(Column::Host.eq(host)).one(db).await?.map(|row| row.tenant_id))
+pub async fn owner(db: &Connection, host: &str) -> Result<Option<TenantId>> {
+    Ok(Entity::find().filter(Column::Host.eq(host)).one(&db.orm()).await?.map(|row| row.tenant_id))
 }
 
 pub async fn replace(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     tenant_id: TenantId,
     hosts: std::collections::BTreeSet<String>,
 ) -> Result<()> {
-    Entity::delete_in(tenant_id).exec(db).await?;
+    Entity::delete_in(tenant_id).exec(&db.orm()).await?;
     super::insert_all(db, hosts.into_iter().map(|host| Model { host, tenant_id }).collect()).await
 }

@@ -1,9 +1,9 @@
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
-    PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect,
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    QueryFilter, QueryOrder, QuerySelect,
 };
 
-use super::{Packed, rows::table};
+use super::{Connection, Packed, rows::table};
 use crate::domain::{Paging, Result, Settings, TenantId, Timestamp, event::Party, text};
 
 pub const PLATFORM_SLUG: &str = "platform";
@@ -61,28 +61,24 @@ impl From<&Model> for Party {
     }
 }
 
-pub async fn by_id(db: &impl ConnectionTrait, id: TenantId) -> Result<Option<Model>> {
-    Ok(Entity::find_by_id(id).one(db).await?)
+pub async fn by_id(db: &Connection, id: TenantId) -> Result<Option<Model>> {
+    Ok(Entity::find_by_id(id).one(&db.orm()).await?)
 }
 
-pub async fn by_slug(db: &impl ConnectionTrait, slug: &str) -> Result<Option<Model>> {
-    Ok(Entity::find().filter(Column::Slug.eq(slug)).one(db).await?)
+pub async fn by_slug(db: &Connection, slug: &str) -> Result<Option<Model>> {
+    Ok(Entity::find().filter(Column::Slug.eq(slug)).one(&db.orm()).await?)
 }
 
 /// The tenants that are not deleted, oldest first.
-pub async fn page(
-    db: &impl ConnectionTrait,
-    search: Option<&str>,
-    paging: &Paging,
-) -> Result<Vec<Model>> {
+pub async fn page(db: &Connection, search: Option<&str>, paging: &Paging) -> Result<Vec<Model>> {
     let matching = sea_orm::Condition::all()
         .add(Column::DeletedAt.is_null())
         .add_option(paging.cursor::<TenantId>()?.map(|after| Column::Id.gt(after)))
-        .add_option(search.map(|wanted| Column::SearchKey.like(super::containing(wanted))));
+        .add_option(search.map(|wanted| Column::SearchKey.like(super::rows::containing(wanted))));
     Ok(Entity::find()
         .filter(matching)
         .order_by_asc(Column::Id)
         .limit(paging.rows_to_fetch())
-        .all(db)
+        .all(&db.orm())
         .await?)
 }

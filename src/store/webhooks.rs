@@ -1,10 +1,8 @@
 //! Subscriptions to the event log.
 
-use sea_orm::{
-    ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
-};
+use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
 
-use super::{Packed, rows::table};
+use super::{Connection, Packed, rows::table};
 use crate::domain::{Result, TenantId, Timestamp, WebhookId, event::Party};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -46,10 +44,6 @@ impl From<&Model> for Party {
     }
 }
 
-pub async fn find(
-    db: &impl ConnectionTrait,
-    tenant: TenantId,
-    id: WebhookId,
-) -> Result<Option<Model>> {
-    Ok(Entity::find_by_id((tenant, id)).one(db).await?)
+pub async fn find(db: &Connection, tenant: TenantId, id: WebhookId) -> Result<Option<Model>> {
+    Ok(Entity::find_by_id((tenant, id)).one(&db.orm()).await?)
 }

@@ -1,7 +1,5 @@
 //! A user's email address: proving it by a link, inviting its owner, and moving to a new one.
 
-use sea_orm::{ColumnTrait, QueryFilter};
-
 use super::new_user::check_unique;
 use crate::{
     domain::{Email, Result, event::EventType},
@@ -10,7 +8,7 @@ use crate::{
         one_time::{self, Purpose},
         outbox::mail::{self, Mail},
     },
-    store::{self, Scoped, consents, identities, users},
+    store::{self, consents, identities, users},
 };
 
 /// Mails a link to `email`. If that is not the user's address, opening the link makes it so.
@@ -24,10 +22,8 @@ pub async fn send_link(change: &mut Change<'_>, user: &users::Model, email: &str
 /// For when the address's owner takes over an unverified account. Someone else may have made it,
 /// and must keep no way in. The caller ends the credentials and stores the user.
 pub async fn hand_to_owner(change: &mut Change<'_>, user: &mut users::Model) -> Result<()> {
-    let links = identities::Entity::delete_in(user.tenant_id);
-    links.filter(identities::Column::UserId.eq(user.id)).exec(&change.tx).await?;
-    let allowed = consents::Entity::delete_in(user.tenant_id);
-    allowed.filter(consents::Column::UserId.eq(user.id)).exec(&change.tx).await?;
+    identities::delete_of_user(&change.tx, user.tenant_id, user.id).await?;
+    consents::delete_of_user(&change.tx, user.tenant_id, user.id).await?;
     user.email_verified_at = Some(change.now);
     change.record(EventType::UserEmailVerified.about(&*user));
     Ok(())

@@ -1,14 +1,12 @@
 //! The checks that every way of making a user shares.
 
-use sea_orm::{ColumnTrait, ConnectionTrait, PaginatorTrait, QueryFilter};
-
 use crate::{
     access::Tenant,
     domain::{Code, Email, Error, Problems, Result, Timestamp, event::EventType, text},
     kernel::Change,
     store::{
-        self,
-        users::{self, Column},
+        self, Connection,
+        users::{self, UniqueKey},
     },
 };
 
@@ -68,16 +66,16 @@ pub async fn insert(change: &mut Change<'_>, user: &users::Model, event: EventTy
 }
 
 /// A deleted user's values stay taken.
-pub async fn check_unique(db: &impl ConnectionTrait, user: &users::Model) -> Result<()> {
+pub async fn check_unique(db: &Connection, user: &users::Model) -> Result<()> {
     let mut problems = Problems::default();
     let keys = [
-        ("username", Column::UsernameKey, user.username_key.clone(), "Username already exists"),
-        ("email", Column::EmailKey, Some(user.email_key.clone()), "Email already in use"),
-        ("external_id", Column::ExternalId, user.external_id.clone(), "Already in use"),
+        ("username", UniqueKey::Username, "Username already exists"),
+        ("email", UniqueKey::Email, "Email already in use"),
+        ("external_id", UniqueKey::ExternalId, "Already in use"),
     ];
-    for (field, column, key, message) in keys {
-        let Some(key) = key else { continue };
-        let holder = users::find(db, user.tenant_id, column, key).await?;
+    for (field, key, message) in keys {
+        let Some(value) = key.of(user) else { continue };
+        let holder = users::by_key(db, user.tenant_id, key, value).await?;
         if holder.is_some_and(|holder| holder.id != user.id) {
             problems.add_taken(field, message);
         }
@@ -87,9 +85,9 @@ pub async fn check_unique(db: &impl ConnectionTrait, user: &users::Model) -> Res
 
 pub async fn check_room(change: &Change<'_>, newcomers: u64) -> Result<()> {
     let Some(most) = change.tenant.max_users.filter(|_| newcomers > 0) else { return Ok(()) };
-    let present = users::people(change.tenant.id).filter(Column::DeletedAt.is_null());
-    match present.count(&change.tx).await? + newcomers <= u64::from(most.unsigned_abs()) {
-        true => Ok(()),
-        false => Err(Error::from(Code::UserLimitReached).with("max_users", most)),
+    let present = users::count_people(&change.tx, change.tenant.id).await?;
+    if present + newcomers > u64::from(most.unsigned_abs()) {
+        return Err(Error::from(Code::UserLimitReached).with("max_users", most));
     }
+    Ok(())
 }

@@ -1,11 +1,12 @@
 //! Ends a user's credentials, and logs why.
 
-use sea_orm::{ColumnTrait, Condition, QueryFilter};
-
 use crate::{
     domain::{Result, event::EventType},
     kernel::{Change, one_time},
-    store::{Scoped, credentials, users},
+    store::{
+        credentials::{self, Selection},
+        users,
+    },
 };
 
 /// Ends the user's credentials, but for the one with id `keep`, and voids their links.
@@ -16,24 +17,21 @@ pub async fn end_all(
     reason: &str,
 ) -> Result<()> {
     one_time::void(change, user.id, None).await?;
-    let others = Condition::all().add_option(keep.map(|id| credentials::Column::Id.ne(id)));
-    end_where(change, user, others, reason).await.map(drop)
+    end(change, user, keep.map_or(Selection::All, Selection::AllBut), reason).await
 }
 
-/// Ends those of the user's credentials that match, and returns how many that were.
-pub async fn end_where(
+/// Ends those of the user's credentials that are selected.
+pub async fn end(
     change: &mut Change<'_>,
     user: &users::Model,
-    matching: Condition,
+    selection: Selection,
     reason: &str,
-) -> Result<u64> {
-    let theirs = matching.add(credentials::Column::UserId.eq(user.id));
-    let ended = credentials::Entity::delete_in(user.tenant_id).filter(theirs);
-    let count = ended.exec(&change.tx).await?.rows_affected;
+) -> Result<()> {
+    let count = credentials::delete_of_user(&change.tx, user.tenant_id, user.id, selection).await?;
     if count > 0 {
         change.record(
             EventType::TokenRevoked.about(user).with("count", count).with("reason", reason),
         );
     }
-    Ok(count)
+    Ok(())
 }

@@ -3,16 +3,12 @@
 use std::collections::BTreeMap;
 
 use parking_lot::Mutex;
-use sea_orm::{ColumnTrait, QueryFilter};
 
 use crate::{
     access::Session,
     domain::{Result, Settings, Timestamp},
     kernel::Node,
-    store::{
-        Scoped,
-        credentials::{self, CredentialKind},
-    },
+    store::credentials::{self, CredentialKind},
 };
 
 /// The stored last use lags by at most this, or by a tenth of the idle timeout.
@@ -52,9 +48,10 @@ pub async fn note(node: &Node, session: &Session, now: Timestamp) -> Result<Opti
     let lapsed = || has_lapsed(settings, &credential.row, credential.used_at(), now);
     if lapsed() {
         // Another node may have seen it since.
-        let stored = credentials::Entity::of(session.home.id)
-            .filter(credentials::Column::Id.eq(credential.row.id));
-        let stored = Box::pin(stored.one(&node.db.reader)).await?;
+        let row = &credential.row;
+        let stored =
+            Box::pin(credentials::find(&node.db.reader, row.tenant_id, row.user_id, row.id))
+                .await?;
         credential.learn_of_use(stored.and_then(|row| row.last_used_at).unwrap_or_default());
         if lapsed() {
             return Ok(None);

@@ -10,9 +10,9 @@ use super::{
 };
 use crate::{
     access::{Caller, Question, Reason, Tenant},
-    domain::{Amount, Code, Currency, Error, Result, Right, UserId, text},
+    domain::{Amount, Code, Currency, Error, Result, Right, UserId},
     kernel::Node,
-    store::users::{self, Column},
+    store::users::{self, UniqueKey},
 };
 
 #[derive(Clone, Default, Deserialize, Validate, ToSchema)]
@@ -209,12 +209,12 @@ async fn find_subject<'c>(
     {
         return Subject::find(node, caller, Some(id)).await;
     }
-    for (column, key) in
-        [(Column::ExternalId, name.to_owned()), (Column::UsernameKey, text::key(name))]
-    {
-        if let Some(user) = users::find(db, tenant, column, key).await? {
-            return Subject::find(node, caller, Some(user.id)).await;
-        }
+    let user = match users::by_key(db, tenant, UniqueKey::ExternalId, name).await? {
+        Some(user) => Some(user),
+        None => users::by_username(db, tenant, name).await?,
+    };
+    if let Some(user) = user {
+        return Subject::find(node, caller, Some(user.id)).await;
     }
     // Or the answer would tell those who may not ask which names exist.
     caller.require(Right::CheckAccess).map(|()| None)

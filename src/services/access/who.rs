@@ -1,6 +1,5 @@
 //! Who can?
 
-use sea_orm::{ColumnTrait, Condition, QueryFilter};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -10,7 +9,7 @@ use crate::{
     kernel::Node,
     services::grants::view::Grant,
     store::{
-        grants::{self, Column},
+        grants,
         users::{self, Person},
     },
 };
@@ -36,11 +35,8 @@ pub async fn who(
     })?;
     let above: Vec<UnitId> =
         asked.unit.into_iter().flat_map(|unit| policy.units.lineage(unit)).collect();
-    let candidates = grants::live_giving(tenant, policy.book.sources(&[asked.slot]), now)
-        .filter(Condition::any().add(Column::UnitId.is_null()).add(Column::UnitId.is_in(above)))
-        .filter(grants::has_active_holder(tenant));
-
-    let mut holders = grants::ByUser::new(candidates, paging.cursor()?, 1000);
+    let sources = policy.book.sources(&[asked.slot]);
+    let mut holders = grants::ByUser::giving(tenant, &sources, above, paging.cursor()?, now);
     let mut found = Vec::new();
     while found.len() < paging.rows_to_fetch() as usize
         && let Some(held) = holders.next(db).await?

@@ -46,7 +46,7 @@ pub async fn confirm_password(
 ) -> Result<users::Model> {
     let email = &owner.session.account.user.email;
     let attempt = Attempt::admit(node, Visitor::from(&**owner), Some(email)).await?;
-    let user = users::find(&node.db.reader, owner.tenant.id, users::Column::Id, owner.id()).await?;
+    let user = users::by_id(&node.db.reader, owner.tenant.id, owner.id()).await?;
     let wrong = Error::invalid("current_password", "This is not your current password");
     let (change, user) = attempt.check_password(user, password, wrong).await?;
     change.commit().await.map(|()| user)

@@ -1,6 +1,5 @@
 //! A user's devices and personal tokens.
 
-use sea_orm::{ColumnTrait, Condition, QueryFilter};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use validator::Validate;
@@ -17,7 +16,7 @@ use crate::{
     services::users::devices::{self, Token},
     store::{
         Packed,
-        credentials::{Column, CredentialKind, of_user},
+        credentials::{self, CredentialKind, Selection},
     },
 };
 
@@ -70,13 +69,10 @@ pub async fn own(node: &Node, owner: &Owner, paging: &Paging) -> Result<Page<Tok
 
 pub async fn revoke(node: &Node, owner: &Owner, id: i64) -> Result<()> {
     let (mut change, user) = Change::by_owner(node, owner).await?;
-    let row = of_user(user.tenant_id, user.id).filter(Column::Id.eq(id)).one(&change.tx).await?;
+    let row = credentials::find(&change.tx, user.tenant_id, user.id, id).await?;
     let row = row.ok_or_else(|| Error::not_found("Token"))?;
-    let with_its_family = Condition::any()
-        .add(Column::Id.eq(id))
-        .add_option(row.family_id.map(|family| Column::FamilyId.eq(family)));
-    let those = Condition::all().add(with_its_family);
-    ending::end_where(&mut change, &user, those, "revoked").await?;
+    let with_its_family = row.family_id.map_or(Selection::One(id), Selection::Family);
+    ending::end(&mut change, &user, with_its_family, "revoked").await?;
     change.commit().await
 }
 

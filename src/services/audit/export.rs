@@ -6,7 +6,6 @@ use futures_util::{Stream, StreamExt, stream};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::query::{self, EventFilter, Order};
 use crate::{
     access::{Allowed, Tenant},
     adapters::sheets::writing::{self, Row, cell},
@@ -17,7 +16,11 @@ use crate::{
         needs,
     },
     kernel::{Node, signing_keys},
-    store::{events, keys::KeyPurpose, log_heads},
+    store::{
+        events::{self, Order},
+        keys::KeyPurpose,
+        log_heads,
+    },
 };
 
 const BATCH: u64 = 1000;
@@ -55,7 +58,7 @@ struct Line {
 pub async fn as_csv(
     node: Arc<Node>,
     admin: &Admin,
-    filter: EventFilter,
+    filter: events::Filter,
 ) -> Result<impl Stream<Item = Result<Vec<u8>>> + Send + use<>> {
     const HEADER: [&str; 14] = [
         "seq",
@@ -83,11 +86,12 @@ pub async fn as_csv(
 pub async fn as_json_lines(
     node: Arc<Node>,
     admin: &Admin,
-    filter: EventFilter,
+    filter: events::Filter,
 ) -> Result<impl Stream<Item = Result<Vec<u8>>> + Send + use<>> {
     let tenant = signing_keys::ensure(&node, &admin.tenant, KeyPurpose::Audit).await?;
     let head = head(&node, admin).await?;
-    let is_whole = filter == EventFilter { since_seq: filter.since_seq, ..EventFilter::default() };
+    let is_whole =
+        filter == events::Filter { since_seq: filter.since_seq, ..events::Filter::default() };
     let checkpoint = match is_whole {
         true => Some(opening(&node, &head, filter.since_seq.unwrap_or(0)).await?),
         false => None,
@@ -114,13 +118,14 @@ async fn head(node: &Node, admin: &Admin) -> Result<log_heads::Model> {
 /// The matching events up to the head, so that an export ends however busy the tenant is.
 fn batches(
     node: Arc<Node>,
-    filter: EventFilter,
+    filter: events::Filter,
     head: &log_heads::Model,
 ) -> impl Stream<Item = Result<Vec<events::Model>>> + Send + use<> {
     let (tenant, last) = (head.tenant_id, head.seq);
     stream::try_unfold((node, filter, None), move |(node, filter, cursor)| async move {
         let mut rows =
-            query::read(&node, tenant, &filter, Order::OldestFirst, cursor, BATCH).await?;
+            events::search(&node.db.reader, tenant, &filter, Order::OldestFirst, cursor, BATCH)
+                .await?;
         rows.retain(|row| row.seq <= last);
         let cursor = rows.last().map(|row| row.seq);
         Ok(cursor.map(|_| (rows, (node, filter, cursor))))
@@ -133,7 +138,7 @@ async fn opening(node: &Node, head: &log_heads::Model, since: i64) -> Result<Che
     let hash = match seq == head.pruned_seq {
         true => head.pruned_hash.clone(),
         false => {
-            let event = events::since(head.tenant_id, seq - 1, 1).one(&node.db.reader).await?;
+            let event = events::find(&node.db.reader, head.tenant_id, seq).await?;
             event.ok_or(Code::Unavailable)?.seal().hash
         }
     };

@@ -1,15 +1,9 @@
 //! Deletes events past the operator's retention. The chain then starts from the last one deleted.
 
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
-
 use crate::{
     domain::{Result, TenantId, Timestamp, event::EventType},
     kernel::{Change, Node},
-    store::{
-        Scoped,
-        events::{self, Column},
-        log_heads,
-    },
+    store::{events, log_heads},
 };
 
 const BATCH: u64 = 5000;
@@ -26,18 +20,15 @@ pub async fn prune(node: &Node) -> Result<()> {
 /// Whether it found any to delete.
 async fn prune_batch(node: &Node, tenant: TenantId, cutoff: Timestamp) -> Result<bool> {
     let mut change = Change::for_upkeep(node, tenant).await?;
-    let oldest = events::since(tenant, 0, BATCH).select_only().columns([
-        Column::Seq,
-        Column::At,
-        Column::Hash,
-    ]);
-    let oldest: Vec<(i64, Timestamp, Vec<u8>)> = oldest.into_tuple().all(&change.tx).await?;
-    let Some((seq, _, hash)) = oldest.into_iter().take_while(|(_, at, _)| *at < cutoff).last()
-    else {
+    let oldest = events::oldest(&change.tx, tenant, BATCH).await?;
+    let Some(last) = oldest.into_iter().take_while(|event| event.at < cutoff).last() else {
         return Ok(false);
     };
-    events::Entity::delete_in(tenant).filter(Column::Seq.lte(seq)).exec(&change.tx).await?;
-    (change.head().pruned_seq, change.head().pruned_hash) = (seq, hex::encode(hash));
+
+    let seq = last.seq;
+    events::delete_through(&change.tx, tenant, seq).await?;
+    change.head().pruned_seq = seq;
+    change.head().pruned_hash = hex::encode(last.hash);
     change.record(EventType::AuditPruned.about(&*change.tenant).with("through_seq", seq));
     change.commit().await.map(|()| true)
 }

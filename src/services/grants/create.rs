@@ -1,6 +1,5 @@
 //! Making and ending one grant, with its conditions.
 
-use sea_orm::{ColumnTrait, QueryFilter};
 use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
@@ -20,7 +19,7 @@ use crate::{
         writer::{self, review::Outcome},
     },
     store::{
-        Packed, Scoped,
+        Packed,
         grants::{self, Model},
     },
 };
@@ -85,8 +84,8 @@ pub async fn end(
     dry_run: bool,
 ) -> Result<Outcome<Grant>> {
     let (mut change, admin) = Change::by_admin(node, admin).await?;
-    let found = grants::Entity::of(change.tenant.id).filter(grants::Column::Id.eq(id));
-    let mut grant = found.one(&change.tx).await?.ok_or_else(|| Error::not_found("Grant"))?;
+    let found = grants::find(&change.tx, change.tenant.id, id).await?;
+    let mut grant = found.ok_or_else(|| Error::not_found("Grant"))?;
     if grant.ended_at.is_some() {
         return Err(Code::Conflict.saying("This grant has already ended"));
     }

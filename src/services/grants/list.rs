@@ -3,23 +3,17 @@
 use std::sync::Arc;
 
 use futures_util::{Stream, stream};
-use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, Select};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use validator::Validate;
 
 use super::view::Grant;
 use crate::{
-    access::{Account, Allowed, Caller, Policy},
+    access::{Account, Allowed, Policy},
     adapters::sheets::writing::{self, Row, cell},
-    domain::{Error, GrantId, Page, Paging, Result, Timestamp, UserId, needs},
+    domain::{Error, Page, Paging, Result, Timestamp, UserId, needs},
     kernel::Node,
-    services::users::view::UserStatus,
-    store::{
-        Scoped,
-        grants::{self, Column},
-        users,
-    },
+    store::{grants, users},
 };
 
 #[derive(Deserialize, Validate, IntoParams)]
@@ -45,9 +39,8 @@ pub async fn list(
     paging: &Paging,
 ) -> Result<Page<Grant>> {
     let (db, policy) = (&node.db.reader, node.directory.policy(&admin.tenant).await?);
-    let later = paging.cursor::<GrantId>()?.map(|after| Column::Id.gt(after));
-    let query = matching(admin, &policy, filter)?.filter(Condition::all().add_option(later));
-    let rows = query.order_by_asc(Column::Id).limit(paging.rows_to_fetch()).all(db).await?;
+    let filter = resolve(&policy, filter)?;
+    let rows = grants::page(db, admin.tenant.id, &filter, paging, admin.now).await?;
     let holders: Vec<UserId> = rows.iter().map(|row| row.user_id).collect();
     let persons = users::persons(db, admin.tenant.id, holders).await?;
     let view = |row: grants::Model| {
@@ -83,8 +76,8 @@ pub async fn export(
     ];
     let (policy, tenant, now) =
         (node.directory.policy(&admin.tenant).await?, admin.tenant.id, admin.now);
-    let query = matching(admin, &policy, filter)?.filter(grants::is_live(now));
-    let start = (node, policy, grants::ByUser::new(query, None, 2000));
+    let holders = grants::ByUser::matching(tenant, &resolve(&policy, filter)?, now);
+    let start = (node, policy, holders);
     let batches = stream::try_unfold(start, move |(node, policy, mut holders)| async move {
         let (db, mut held) = (&node.db.reader, Vec::new());
         while held.len() < 200
@@ -94,7 +87,7 @@ pub async fn export(
         }
         let mut ids: Vec<UserId> = held.iter().map(|grant| grant.user_id).collect();
         ids.dedup();
-        let people = users::find_all(db, tenant, users::Column::Id, &ids).await?;
+        let people = users::by_ids(db, tenant, &ids).await?;
         let accounts = Account::complete(db, tenant, people).await?;
         let holder = |grant: &grants::Model| {
             accounts.iter().find(|account| account.user.id == grant.user_id)
@@ -117,7 +110,7 @@ fn row(policy: &Policy, account: &Account, row: &grants::Model, now: Timestamp) 
         grant.user_id.to_string(),
         account.user.name.clone(),
         account.user.email.clone(),
-        UserStatus::of(account, now).name().into(),
+        account.status(now).name().into(),
         cell(grant.role),
         permissions.join("; "),
         cell(grant.unit),
@@ -134,11 +127,7 @@ fn row(policy: &Policy, account: &Account, row: &grants::Model, now: Timestamp) 
     ]
 }
 
-fn matching(
-    admin: &Caller,
-    policy: &Policy,
-    filter: &GrantFilter,
-) -> Result<Select<grants::Entity>> {
+fn resolve(policy: &Policy, filter: &GrantFilter) -> Result<grants::Filter> {
     fn known<T>(
         field: &str,
         given: &Option<String>,
@@ -151,17 +140,13 @@ fn matching(
     let role = known("role", &filter.role, |name| book.find_role(name))?;
     let permission = known("permission", &filter.permission, |name| book.find_permission(name))?;
     let unit = known("unit", &filter.unit, |code| units.find(code))?;
-    let is = |wanted: bool, condition| {
-        let condition = Condition::all().add(condition);
-        if wanted { condition } else { condition.not() }
-    };
-    let wanted = Condition::all()
-        .add_option(filter.user_id.map(|user| Column::UserId.eq(user)))
-        .add_option(role.map(|role| Column::RoleId.eq(role.id)))
-        .add_option(permission.map(|slot| Column::PermissionId.eq(book.permission(slot).id)))
-        .add_option(unit.map(|unit| Column::UnitId.eq(unit.id)))
-        .add_option(filter.live.map(|live| is(live, grants::is_live(admin.now))))
-        .add_option(filter.expires_before.map(|time| Column::ExpiresAt.lt(time)))
-        .add_option(filter.exception.map(|with| is(with, Column::ExceptionRuleId.is_not_null())));
-    Ok(grants::Entity::of(admin.tenant.id).filter(wanted))
+    Ok(grants::Filter {
+        user: filter.user_id,
+        role: role.map(|role| role.id),
+        permission: permission.map(|slot| book.permission(slot).id),
+        unit: unit.map(|unit| unit.id),
+        is_live: filter.live,
+        expires_before: filter.expires_before,
+        has_exception: filter.exception,
+    })
 }

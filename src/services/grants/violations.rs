@@ -1,13 +1,14 @@
 //! Who holds both sides of a duty rule.
 
-use sea_orm::{ColumnTrait, Condition, ConnectionTrait, ExprTrait, QueryFilter, Select};
+use std::ops::Bound;
+
 use serde::Deserialize;
 use utoipa::IntoParams;
 use validator::Validate;
 
 use crate::{
     access::{Allowed, Caller, Policy, Slot, duties},
-    domain::{Page, Paging, Result, RuleId, TenantId, UserId, needs},
+    domain::{Page, Paging, Result, RuleId, UserId, needs},
     kernel::{Node, writer::violation::Violation},
     store::{
         grants,
@@ -52,18 +53,26 @@ pub(in crate::services) async fn scan(
     let first_user: Option<UserId> =
         Paging { after: after.split('.').next().map(Into::into), limit: None }.cursor()?;
 
-    let candidates = grants::live_giving(tenant, policy.book.sources(&slots), now);
-    let start =
-        Condition::all().add_option(first_user.map(|user| grants::Column::UserId.gte(user)));
-    let mut unread = Some(candidates.clone().filter(start));
-    let (mut prefilter, mut found) = (duties::Prefilter::new(&policy.book), Vec::new());
+    let sources = policy.book.sources(&slots);
+    let mut unread = Some(first_user.map_or(Bound::Unbounded, Bound::Included));
+    let mut prefilter = duties::Prefilter::new(&policy.book);
+    let mut found = Vec::new();
     while found.len() < paging.rows_to_fetch() as usize
-        && let Some(query) = unread
+        && let Some(first_user) = unread
     {
-        let (candidates_read, read_to) =
-            first_candidates(db, tenant, query, &mut prefilter).await?;
-        unread = read_to.map(|user| candidates.clone().filter(grants::Column::UserId.gt(user)));
-        let in_full = grants::live_of(db, tenant, &candidates_read, now).await?;
+        let summaries =
+            grants::summaries(db, tenant, &sources, first_user, GRANTS_PER_READ, now).await?;
+        // A full read may hold only a part of its last user's grants.
+        let cut_off = summaries.get(GRANTS_PER_READ as usize - 1).map(|last| last.user_id);
+        unread = cut_off.map(Bound::Excluded);
+
+        let candidates: Vec<UserId> = summaries
+            .chunk_by(|one, other| one.user_id == other.user_id)
+            .filter(|held| Some(held[0].user_id) == cut_off || prefilter.may_conflict(held))
+            .map(|held| held[0].user_id)
+            .collect();
+        let candidates = users::present_among(db, tenant, candidates).await?;
+        let in_full = grants::live_of(db, tenant, &candidates, now).await?;
         for held in in_full.chunk_by(|one, other| one.user_id == other.user_id) {
             let theirs = duties::violations(policy, held, now);
             let theirs = theirs.iter().filter(|violation| is_wanted(violation.rule.row.id));
@@ -77,24 +86,4 @@ pub(in crate::services) async fn scan(
     users::fill_in(db, tenant, page.data.iter_mut().map(|violation| &mut violation.user).collect())
         .await?;
     Ok(page)
-}
-
-/// The users in one read of `query` whose grants deserve a full look, and the last user read if
-/// more may follow.
-async fn first_candidates(
-    db: &impl ConnectionTrait,
-    tenant: TenantId,
-    query: Select<grants::Entity>,
-    prefilter: &mut duties::Prefilter<'_>,
-) -> Result<(Vec<UserId>, Option<UserId>)> {
-    let summaries = grants::summaries(db, query, GRANTS_PER_READ).await?;
-    // A full read may hold only a part of its last user's grants.
-    let cut_off = summaries.get(GRANTS_PER_READ as usize - 1).map(|last| last.user_id);
-    let candidates_read: Vec<UserId> = summaries
-        .chunk_by(|one, other| one.user_id == other.user_id)
-        .filter(|held| Some(held[0].user_id) == cut_off || prefilter.may_conflict(held))
-        .map(|held| held[0].user_id)
-        .collect();
-    let present = users::Column::Id.is_in(candidates_read).and(users::Column::DeletedAt.is_null());
-    Ok((Vec::from_iter(users::ids_where(db, tenant, present).await?), cut_off))
 }

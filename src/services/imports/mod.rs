@@ -16,7 +16,7 @@ use crate::{
     store::{
         self,
         grants::Model as Grant,
-        users::{self, Column, Person},
+        users::{self, Person, UniqueKey},
     },
 };
 
@@ -31,16 +31,11 @@ pub type Progress = Arc<dyn Fn(&str, usize, usize) + Send + Sync>;
 /// The people who already have one of these values of a unique column, by that value.
 async fn holders(
     change: &Change<'_>,
-    column: Column,
+    key: UniqueKey,
     values: &[String],
 ) -> Result<HashMap<String, users::Model>> {
-    let found = users::find_all(&change.tx, change.tenant.id, column, values).await?;
-    let value_of = |user: &users::Model| match column {
-        Column::UsernameKey => user.username_key.clone(),
-        Column::ExternalId => user.external_id.clone(),
-        _ => Some(user.email_key.clone()),
-    };
-    Ok(found.into_iter().filter_map(|user| Some((value_of(&user)?, user))).collect())
+    let found = users::by_keys(&change.tx, change.tenant.id, key, values).await?;
+    Ok(found.into_iter().filter_map(|user| Some((key.of(&user)?.to_owned(), user))).collect())
 }
 
 /// Adds the grant to the account, or says which duty rule forbids that.

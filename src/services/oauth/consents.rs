@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use sea_orm::{ColumnTrait, Condition, QueryFilter};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -19,9 +18,9 @@ use crate::{
         one_time::{self, Purpose},
     },
     store::{
-        self, Packed, Scoped, clients,
-        consents::{self, Column, Model},
-        credentials::Column::ClientId as IssuedTo,
+        self, Packed, clients,
+        consents::{self, Model},
+        credentials::Selection,
         users,
     },
 };
@@ -73,7 +72,7 @@ pub(super) async fn give(
 }
 
 pub async fn list(node: &Node, owner: &Owner, paging: &Paging) -> Result<Page<Consent>> {
-    let theirs = consents::Entity::of(owner.tenant.id).filter(Column::UserId.eq(owner.id()));
+    let theirs = consents::of_user(&node.db.reader, owner.tenant.id, owner.id()).await?;
     let clients = owner.tenant.clients(&node.db).await?;
     let view = |row: Model| {
         Some(Consent {
@@ -83,7 +82,7 @@ pub async fn list(node: &Node, owner: &Owner, paging: &Paging) -> Result<Page<Co
             granted_at: row.granted_at,
         })
     };
-    let consents = theirs.all(&node.db.reader).await?.into_iter().filter_map(view);
+    let consents = theirs.into_iter().filter_map(view);
     paging.slice(consents, |consent| consent.client_id)
 }
 
@@ -95,7 +94,6 @@ pub async fn withdraw(node: &Node, owner: &Owner, client: ClientId) -> Result<()
     let party = change.tenant.clients(&node.db).await?.get(&client).map(|row| Party::from(&**row));
     change.record(EventType::ConsentWithdrawn.about(&user).with("client", party));
     one_time::void(&change, user.id, Some(Purpose::AuthorizationCode)).await?;
-    let its_tokens = Condition::all().add(IssuedTo.eq(client));
-    ending::end_where(&mut change, &user, its_tokens, "consent_withdrawn").await?;
+    ending::end(&mut change, &user, Selection::OfClient(client), "consent_withdrawn").await?;
     change.commit().await
 }

@@ -1,6 +1,5 @@
 //! A client gives a token back (RFC 7009).
 
-use sea_orm::{ColumnTrait, Condition};
 use uuid::Uuid;
 
 use super::{KnownClient, Params, introspection, refusal};
@@ -8,7 +7,7 @@ use crate::{
     domain::{Result, UserId},
     kernel::{Change, Node, credentials::ending},
     store::{
-        credentials::{Column, CredentialKind},
+        credentials::{CredentialKind, Selection},
         users,
     },
 };
@@ -26,8 +25,7 @@ pub async fn revoke(node: &Node, client: &KnownClient, params: &Params) -> Resul
     if row.kind == CredentialKind::OauthRefresh {
         end_family(&mut change, row.user_id, row.family_id, "revoked").await?;
     } else {
-        let this_one = Condition::all().add(Column::Id.eq(row.id));
-        ending::end_where(&mut change, &session.account.user, this_one, "revoked").await?;
+        ending::end(&mut change, &session.account.user, Selection::One(row.id), "revoked").await?;
     }
     change.commit().await
 }
@@ -39,10 +37,9 @@ pub(super) async fn end_family(
     family: Option<Uuid>,
     reason: &str,
 ) -> Result<()> {
-    let user = users::find(&change.tx, change.tenant.id, users::Column::Id, user).await?;
+    let user = users::by_id(&change.tx, change.tenant.id, user).await?;
     if let Some((user, family)) = user.zip(family) {
-        let those = Condition::all().add(Column::FamilyId.eq(family));
-        ending::end_where(change, &user, those, reason).await?;
+        ending::end(change, &user, Selection::Family(family), reason).await?;
     }
     Ok(())
 }

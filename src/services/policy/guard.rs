@@ -61,7 +61,7 @@ async fn check_deleted_units(draft: &Draft<'_>) -> Result<()> {
     let mut deleted: Vec<UnitId> = draft.before.rows.units.keys().copied().collect();
     deleted.retain(|id| !draft.rows.units.contains_key(id));
     let Change { tx, tenant, now, .. } = &draft.change;
-    let held = grants::live_with(tx, tenant.id, grants::Column::UnitId, &deleted, *now).await?;
+    let held = grants::live_on(tx, tenant.id, &deleted, *now).await?;
     match held.first().and_then(|grant| draft.before.rows.units.get(&grant.unit_id?)) {
         Some(unit) => Err(Code::UnitInUse.saying(format!("Unit {} has live grants", unit.code))),
         None => Ok(()),

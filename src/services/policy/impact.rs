@@ -2,8 +2,6 @@
 
 use std::{collections::BTreeSet, sync::Arc};
 
-use sea_orm::ColumnTrait;
-
 use super::draft::{Draft, changed};
 use crate::{
     access::{Policy, RoleBook},
@@ -13,7 +11,7 @@ use crate::{
         writer::review::{self, Preview, UserAccess},
     },
     store::{
-        grants::{self, Column},
+        grants,
         users::{self, Person},
     },
 };
@@ -84,14 +82,14 @@ async fn affected_users(draft: &Draft<'_>, moved: &[UnitId]) -> Result<Vec<UserI
     let units = Vec::from_iter(BTreeSet::from_iter([above(before), above(after)].concat()));
 
     let Change { tx, tenant, now, .. } = &draft.change;
-    let mut held = grants::live_with(tx, tenant.id, Column::RoleId, &roles, *now).await?;
-    held.extend(grants::live_with(tx, tenant.id, Column::PermissionId, &permissions, *now).await?);
-    held.extend(grants::live_with(tx, tenant.id, Column::UnitId, &units, *now).await?);
+    let sources = grants::Sources { roles, permissions };
+    let mut held = grants::live_from(tx, tenant.id, &sources, *now).await?;
+    held.extend(grants::live_on(tx, tenant.id, &units, *now).await?);
     let holders: BTreeSet<UserId> = held.into_iter().map(|grant| grant.user_id).collect();
     if holders.is_empty() {
         return Ok(Vec::new());
     }
-    let deleted = users::ids_where(tx, tenant.id, users::Column::DeletedAt.is_not_null()).await?;
+    let deleted = users::deleted_ids(tx, tenant.id).await?;
     Ok(holders.into_iter().filter(|user| !deleted.contains(user)).collect())
 }
 

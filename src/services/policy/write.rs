@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, ModelTrait};
 use serde_json::{Value, json};
 
 use super::{
@@ -15,14 +14,12 @@ use super::{
 use crate::{
     access::{BuiltInRole, Definitions},
     domain::{
-        PermissionId, Result, RoleId, TenantId, UserId,
+        Result, TenantId, UserId,
         event::{EventType, NewEvent, Party, Touch},
     },
     kernel::{Change, writer},
     store::{self, grants, users},
 };
-
-type Active<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;
 
 pub async fn differences(draft: &mut Draft<'_>) -> Result<()> {
     let (change, versions) = (&mut draft.change, [&draft.before, &draft.built]);
@@ -33,11 +30,9 @@ pub async fn differences(draft: &mut Draft<'_>) -> Result<()> {
     for event in &events {
         change.record_in_platform(event.clone().touching(Touch::Shared)).await?;
     }
-    let (roles, permissions) = deleted(shared);
-    if !roles.is_empty() || !permissions.is_empty() {
-        let of = Condition::any().add(grants::Column::RoleId.is_in(roles));
-        let of = of.add(grants::Column::PermissionId.is_in(permissions));
-        grants::end_everywhere(&change.tx, of.into(), change.now).await?;
+    let gone = deleted(shared);
+    if !gone.roles.is_empty() || !gone.permissions.is_empty() {
+        grants::end_everywhere(&change.tx, gone, change.now).await?;
     }
 
     let own = [&before.rows.own, &after.rows.own];
@@ -97,8 +92,7 @@ async fn rows<K: Ord + Copy, M>(
     [before, after]: [&BTreeMap<K, M>; 2],
 ) -> Result<()>
 where
-    M: ModelTrait + IntoActiveModel<Active<M>> + PartialEq,
-    <M::Entity as EntityTrait>::Model: IntoActiveModel<Active<M>>,
+    M: store::Row + PartialEq,
 {
     let (mut changes, mut added) = (changed(before, after), Vec::new());
     changes.sort_by_key(|(_, _, new)| new.is_some());
@@ -154,26 +148,20 @@ fn with_permission_events(role: NewEvent) -> Vec<NewEvent> {
     [role.clone()].into_iter().chain(shifts.map(event)).collect()
 }
 
-fn deleted([before, after]: [&Definitions; 2]) -> (Vec<RoleId>, Vec<PermissionId>) {
+fn deleted([before, after]: [&Definitions; 2]) -> grants::Sources {
     let roles = before.roles.keys().copied().filter(|id| !after.roles.contains_key(id));
     let permissions = before.permissions.keys().copied();
-    (
-        roles.filter(|&id| BuiltInRole::of(id).is_none()).collect(),
-        permissions.filter(|id| !after.permissions.contains_key(id)).collect(),
-    )
+    grants::Sources {
+        roles: roles.filter(|&id| BuiltInRole::of(id).is_none()).collect(),
+        permissions: permissions.filter(|id| !after.permissions.contains_key(id)).collect(),
+    }
 }
 
-async fn end_grants(
-    change: &mut Change<'_>,
-    (roles, permissions): (Vec<RoleId>, Vec<PermissionId>),
-) -> Result<()> {
+async fn end_grants(change: &mut Change<'_>, gone: grants::Sources) -> Result<()> {
     let (tx, tenant, now) = (&change.tx, change.tenant.id, change.now);
-    let mut held = grants::live_with(tx, tenant, grants::Column::RoleId, &roles, now).await?;
-    held.extend(
-        grants::live_with(tx, tenant, grants::Column::PermissionId, &permissions, now).await?,
-    );
+    let held = grants::live_from(tx, tenant, &gone, now).await?;
     let ids: Vec<UserId> = held.iter().map(|grant| grant.user_id).collect();
-    let holders = users::find_all(tx, tenant, users::Column::Id, &ids).await?;
+    let holders = users::by_ids(tx, tenant, &ids).await?;
     let holders: HashMap<UserId, users::Model> =
         holders.into_iter().map(|user| (user.id, user)).collect();
     for grant in held {

@@ -2,7 +2,6 @@
 //! which ties the trip to one browser and costs an anonymous visitor no write.
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
-use sea_orm::ConnectionTrait;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
@@ -21,7 +20,10 @@ use crate::{
         oauth::{self, Params},
         sign_in::NewCredential,
     },
-    store::providers::{self, ProviderKind},
+    store::{
+        Connection,
+        providers::{self, ProviderKind},
+    },
 };
 
 pub const TRIP_SECONDS: u32 = 15 * Timestamp::MINUTE as u32;
@@ -222,7 +224,7 @@ async fn ask_provider(
 }
 
 pub(super) async fn enabled(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     tenant: TenantId,
     reference: &str,
 ) -> Result<Option<providers::Model>> {

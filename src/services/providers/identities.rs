@@ -1,6 +1,5 @@
 //! A user's linked accounts.
 
-use sea_orm::{ColumnTrait, QueryFilter};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -73,9 +72,8 @@ pub(super) async fn link_own(
     (user, credential): (UserId, i64),
 ) -> Result<()> {
     let (mut change, provider) = matching::begin(node, visitor, provider).await?;
-    let still = credentials::of_user(provider.tenant_id, user)
-        .filter(credentials::Column::Id.eq(credential));
-    still.one(&change.tx).await?.ok_or(Code::Unauthenticated)?;
+    let still_live = credentials::find(&change.tx, provider.tenant_id, user, credential).await?;
+    still_live.ok_or(Code::Unauthenticated)?;
     match identities::find(&change.tx, provider.tenant_id, &provider.issuer, &profile.subject)
         .await?
     {

@@ -72,7 +72,7 @@ impl<'n> Attempt<'n> {
             return lockout::fail(change, &tried, reason, wrong).await;
         };
         // The password may have been reset, or the user deleted, during the hash.
-        let present = users::find(&change.tx, tenant, users::Column::Id, checked.id).await?;
+        let present = users::by_id(&change.tx, tenant, checked.id).await?;
         let unchanged = |present: &users::Model| {
             present.password_version == checked.password_version && present.deleted_at.is_none()
         };

@@ -81,7 +81,7 @@ async fn find_user(node: &Node, tenant: &Tenant, name: &str) -> Result<Option<us
     let db = &node.db.reader;
     let user = match name.contains('@') {
         true => users::by_email(db, tenant.id, name).await?,
-        false => users::find(db, tenant.id, users::Column::UsernameKey, text::key(name)).await?,
+        false => users::by_username(db, tenant.id, name).await?,
     };
     Ok(user.filter(|user| user.deleted_at.is_none()))
 }

@@ -1,6 +1,5 @@
 //! A forgotten password is replaced through a link in a mail.
 
-use sea_orm::ConnectionTrait;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use validator::Validate;
@@ -19,7 +18,7 @@ use crate::{
         outbox::mail::{self, Mail},
         rate_limits::Limited,
     },
-    store::users,
+    store::{Connection, users},
 };
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -102,7 +101,7 @@ pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Resu
 }
 
 async fn open_link(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     visitor: &Visitor,
     input: &PasswordReset,
     now: Timestamp,

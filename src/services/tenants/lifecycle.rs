@@ -1,6 +1,5 @@
 //! Changing, suspending and deleting a tenant.
 
-use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
 use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
@@ -10,7 +9,7 @@ use crate::{
     access::Allowed,
     domain::{Code, Error, Result, event::EventType, needs, text},
     kernel::{Change, Node},
-    store::{Packed, Scoped, credentials, lockouts, one_time_secrets, tenants, users},
+    store::{self, Packed, credentials, lockouts, one_time_secrets, tenants, users},
 };
 
 type Admin = Allowed<needs::ManageTenants>;
@@ -67,9 +66,8 @@ pub async fn resume(node: &Node, admin: &Admin, reference: &str) -> Result<Tenan
 pub async fn delete(node: &Node, admin: &Admin, reference: &str) -> Result<TenantView> {
     let (change, mut row) = begin(node, admin, reference).await?;
     shut_everyone_out(&change).await?;
-    lockouts::Entity::delete_in(row.id).exec(&change.tx).await?;
-    let present = users::Entity::update_in(row.id).filter(users::Column::DeletedAt.is_null());
-    present.col_expr(users::Column::DeletedAt, Expr::value(change.now)).exec(&change.tx).await?;
+    store::delete_all_of::<lockouts::Model>(&change.tx, row.id).await?;
+    users::mark_all_deleted(&change.tx, row.id, change.now).await?;
     row.deleted_at = Some(change.now);
     finish(change, row, EventType::TenantDeleted).await
 }
@@ -89,8 +87,8 @@ async fn shut_everyone_out(change: &Change<'_>) -> Result<()> {
     if change.tenant.is_platform() {
         return Err(Code::Conflict.saying("The platform cannot be suspended or deleted"));
     }
-    credentials::Entity::delete_in(change.tenant.id).exec(&change.tx).await?;
-    one_time_secrets::Entity::delete_in(change.tenant.id).exec(&change.tx).await?;
+    store::delete_all_of::<credentials::Model>(&change.tx, change.tenant.id).await?;
+    store::delete_all_of::<one_time_secrets::Model>(&change.tx, change.tenant.id).await?;
     Ok(())
 }
 

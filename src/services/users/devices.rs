@@ -1,6 +1,5 @@
 //! A user's live credentials, as they and their admins see them.
 
-use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -8,7 +7,7 @@ use crate::{
     access::Caller,
     domain::{Page, Paging, Result, Timestamp, UserId},
     kernel::{Node, credentials::last_use},
-    store::credentials::{Column, CredentialKind, Model, of_user},
+    store::credentials::{self, CredentialKind, Model},
 };
 
 #[derive(Serialize, ToSchema)]
@@ -57,13 +56,8 @@ pub(in crate::services) async fn of(
     paging: &Paging,
 ) -> Result<Page<Token>> {
     last_use::flush(node).await?;
-    let unexpired =
-        Condition::any().add(Column::ExpiresAt.is_null()).add(Column::ExpiresAt.gt(caller.now));
-    let wanted = Condition::all()
-        .add(unexpired)
-        .add_option(paging.cursor::<i64>()?.map(|after| Column::Id.lt(after)));
-    let rows = of_user(caller.tenant.id, user).filter(wanted).order_by_desc(Column::Id);
-    let rows = rows.limit(paging.rows_to_fetch()).all(&node.db.reader).await?;
+    let rows =
+        credentials::page(&node.db.reader, caller.tenant.id, user, paging, caller.now).await?;
     let mut page = paging.page(rows, |row| row.id);
     page.data.retain(|row| {
         let used_at = row.last_used_at.unwrap_or(row.created_at);

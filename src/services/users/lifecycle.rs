@@ -1,6 +1,5 @@
 //! Suspending, deleting, restoring and otherwise helping or stopping a user.
 
-use sea_orm::Condition;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
@@ -23,7 +22,7 @@ use crate::{
             review::{self, Outcome},
         },
     },
-    store,
+    store::{self, credentials::Selection},
 };
 
 type Admin = Allowed<needs::ManageUsers>;
@@ -124,7 +123,7 @@ pub async fn sign_out(node: &Node, admin: &Admin, id: UserId) -> Result<()> {
     for purpose in [Purpose::MfaChallenge, Purpose::MfaEnrolment, Purpose::AuthorizationCode] {
         one_time::void(&change, id, Some(purpose)).await?;
     }
-    ending::end_where(&mut change, &account.user, Condition::all(), "admin").await?;
+    ending::end(&mut change, &account.user, Selection::All, "admin").await?;
     change.commit().await
 }
 

@@ -1,13 +1,13 @@
 //! The user object.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::{
     access::{Account, BuiltInRole, Caller, Credential, Policy, Session, Tenant},
     domain::{Email, Result, TenantId, Timestamp, UserId, scope},
     kernel::{Change, Node},
-    store,
+    store::{self, users::UserStatus},
 };
 
 #[derive(Clone, Serialize, ToSchema)]
@@ -55,36 +55,9 @@ pub struct TenantName {
     pub slug: String,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum UserStatus {
-    Active,
-    Invited,
-    Suspended,
-    Locked,
-    Deleted,
-}
-
 impl From<&Tenant> for TenantName {
     fn from(tenant: &Tenant) -> Self {
         Self { id: tenant.id, name: tenant.name.clone(), slug: tenant.slug.clone() }
-    }
-}
-
-impl UserStatus {
-    pub fn of(account: &Account, now: Timestamp) -> Self {
-        let user = &account.user;
-        let marks = [
-            (user.deleted_at, Self::Deleted),
-            (user.suspended_at, Self::Suspended),
-            (account.lock_at(now), Self::Locked),
-            (user.invited_at, Self::Invited),
-        ];
-        marks.into_iter().find_map(|(mark, status)| mark.map(|_| status)).unwrap_or(Self::Active)
-    }
-
-    pub fn name(self) -> &'static str {
-        ["active", "invited", "suspended", "locked", "deleted"][self as usize]
     }
 }
 
@@ -102,7 +75,7 @@ impl User {
             phone: user.phone.clone(),
             email_verified_at: user.email_verified_at,
             created_at: user.created_at,
-            status: UserStatus::of(account, now),
+            status: account.status(now),
             locked_until: account.lock_at(now),
             mfa_enabled: user.totp_secret.is_some(),
             external_id: user.external_id.clone(),

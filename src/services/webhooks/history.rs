@@ -1,6 +1,5 @@
 //! A webhook's deliveries, and sending one again.
 
-use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use validator::Validate;
@@ -13,7 +12,7 @@ use crate::{
     kernel::{Change, Node},
     store::{
         self,
-        deliveries::{self, Column, Model},
+        deliveries::{self, DeliveryStatus, Model},
     },
 };
 
@@ -37,14 +36,6 @@ pub struct Delivery {
     /// Why the last attempt failed.
     #[schema(required)]
     pub failure: Option<String>,
-}
-
-#[derive(Clone, Copy, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum DeliveryStatus {
-    Pending,
-    Delivered,
-    Failed,
 }
 
 #[derive(Deserialize, Validate, IntoParams)]
@@ -83,18 +74,9 @@ pub async fn list(
     filter: &DeliveryFilter,
     paging: &Paging,
 ) -> Result<Page<Delivery>> {
-    let (db, all) = (&node.db.reader, Condition::all());
-    let wanted = match filter.status {
-        None => all,
-        Some(DeliveryStatus::Pending) => all.add(Column::DueAt.is_not_null()),
-        Some(DeliveryStatus::Delivered) => all.add(Column::DeliveredAt.is_not_null()),
-        Some(DeliveryStatus::Failed) => {
-            all.add(Column::DueAt.is_null()).add(Column::DeliveredAt.is_null())
-        }
-    };
-    let wanted = wanted.add_option(paging.cursor::<DeliveryId>()?.map(|id| Column::Id.lt(id)));
-    let query = deliveries::of_webhook(&find(db, admin, id).await?).filter(wanted);
-    let rows = query.order_by_desc(Column::Id).limit(paging.rows_to_fetch()).all(db).await?;
+    let db = &node.db.reader;
+    let webhook = find(db, admin, id).await?;
+    let rows = deliveries::page(db, &webhook, filter.status, paging).await?;
     Ok(paging.page(rows, |row| row.id).map(Delivery::from))
 }
 
@@ -106,8 +88,8 @@ pub async fn resend(
 ) -> Result<Delivery> {
     let (mut change, admin) = Change::by_admin(node, admin).await?;
     let webhook = find(&change.tx, &admin, id).await?;
-    let row = deliveries::of_webhook(&webhook).filter(Column::Id.eq(delivery));
-    let row = row.one(&change.tx).await?.ok_or_else(|| Error::not_found("Delivery"))?;
+    let row = deliveries::find(&change.tx, &webhook, delivery).await?;
+    let row = row.ok_or_else(|| Error::not_found("Delivery"))?;
     if !webhook.is_enabled {
         return Err(Code::Conflict.saying("This webhook is turned off"));
     }

@@ -1,7 +1,6 @@
 //! Making, changing and deleting webhooks.
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use sea_orm::{ColumnTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use utoipa::ToSchema;
@@ -16,7 +15,7 @@ use crate::{
     },
     kernel::{Change, Node},
     store::{
-        self, Packed, Scoped, deliveries,
+        self, Packed, deliveries,
         webhooks::{self, Model},
     },
 };
@@ -160,9 +159,7 @@ pub async fn delete(node: &Node, admin: &Admin, id: WebhookId) -> Result<()> {
     change.record(EventType::WebhookDeleted.about(&row).with("before", loggable(&row)));
     // Written first, so that this event's delivery to the webhook itself goes with the rest.
     change.write_events().await?;
-    let theirs =
-        deliveries::Entity::delete_in(row.tenant_id).filter(deliveries::Column::WebhookId.eq(id));
-    theirs.exec(&change.tx).await?;
+    deliveries::delete_of_webhook(&change.tx, &row).await?;
     store::delete(&change.tx, &row).await?;
     change.commit().await
 }

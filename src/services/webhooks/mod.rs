@@ -4,12 +4,10 @@ pub mod history;
 pub mod manage;
 pub mod sending;
 
-use sea_orm::ConnectionTrait;
-
 use crate::{
     access::{Allowed, Caller},
     domain::{Error, Result, Right, WebhookId, needs},
-    store::webhooks,
+    store::{Connection, webhooks},
 };
 
 const SEALING: &str = "webhook secret";
@@ -22,7 +20,7 @@ fn require_reader(admin: &Caller, webhook: &webhooks::Model) -> Result<()> {
     if webhook.hears_all_tenants { admin.require(Right::EnterTenants) } else { Ok(()) }
 }
 
-async fn find(db: &impl ConnectionTrait, admin: &Caller, id: WebhookId) -> Result<webhooks::Model> {
+async fn find(db: &Connection, admin: &Caller, id: WebhookId) -> Result<webhooks::Model> {
     let webhook = webhooks::find(db, admin.tenant.id, id).await?;
     let webhook = webhook.ok_or_else(|| Error::not_found("Webhook"))?;
     require_reader(admin, &webhook).map(|()| webhook)

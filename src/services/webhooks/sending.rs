@@ -8,7 +8,6 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use futures_util::future::join_all;
 use parking_lot::Mutex;
 use reqwest::Method;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde_json::json;
 use tokio_util::task::TaskTracker;
 
@@ -18,7 +17,7 @@ use crate::{
     domain::{Result, TenantId, Timestamp, WebhookId, event::Event},
     kernel::Node,
     store::{
-        deliveries::{self, Column, Model},
+        deliveries::{self, Model},
         events, tenants, webhooks,
     },
 };
@@ -84,8 +83,7 @@ async fn drain(node: &Node, tenant: TenantId, id: WebhookId) -> Result<()> {
 }
 
 async fn claim_due(node: &Node, webhook: &webhooks::Model, until: Timestamp) -> Result<Vec<Model>> {
-    let due = deliveries::of_webhook(webhook).filter(Column::DueAt.lte(node.now()));
-    let mut due = due.order_by_asc(Column::DueAt).limit(AT_ONCE).all(&node.db.reader).await?;
+    let mut due = deliveries::due(&node.db.reader, webhook, node.now(), AT_ONCE).await?;
     // Every node locks the rows in the same order.
     due.sort_by_key(|delivery| delivery.id);
     let (transaction, mut claimed) = (node.db.begin().await?, Vec::new());
@@ -136,7 +134,7 @@ async fn attempt(node: &Node, webhook: &webhooks::Model, delivery: Model) -> Res
 
 async fn body_of(node: &Node, delivery: &Model) -> Result<Option<String>> {
     let (db, tenant) = (&node.db.reader, delivery.event_tenant_id);
-    let event = events::Entity::find_by_id((tenant, delivery.event_seq)).one(db).await?;
+    let event = events::find(db, tenant, delivery.event_seq).await?;
     Ok(event.zip(tenants::by_id(db, tenant).await?).map(|(event, tenant)| {
         let (event, tenant) = (Event::from(event), json!({"id": tenant.id, "slug": tenant.slug}));
         json!({"type": event.kind, "timestamp": event.at, "tenant": tenant, "data": event})

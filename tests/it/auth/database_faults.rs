@@ -1,20 +1,14 @@
 //! A statement that fails loses nothing, and is never taken for a verdict on a credential.
 
-use sea_orm::ConnectionTrait;
 use tenantry::kernel::{credentials::last_use, floods};
 
 use crate::harness::*;
 
 /// While `work` runs, every statement on the table fails.
 async fn without_table<T>(app: &TestApp, table: &str, work: impl Future<Output = T>) -> T {
-    let rename = async |from: &str, to: &str| {
-        let statement = format!("ALTER TABLE {from} RENAME TO {to}");
-        let run = app.inside(async move |node| node.db.writer.execute_unprepared(&statement).await);
-        run.await.unwrap();
-    };
-    rename(table, "away").await;
+    app.execute(&format!("ALTER TABLE {table} RENAME TO away")).await;
     let outcome = work.await;
-    rename("away", table).await;
+    app.execute(&format!("ALTER TABLE away RENAME TO {table}")).await;
     outcome
 }
 

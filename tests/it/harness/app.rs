@@ -14,7 +14,7 @@ use tempfile::TempDir;
 use tenantry::{
     config::{Config, HashScheme, Sources},
     domain::{Clock, Timestamp},
-    kernel::Node,
+    services::Node,
     worker,
 };
 
@@ -157,6 +157,13 @@ impl TestApp {
 
     pub fn data_dir(&self) -> &Path {
         self.0.data_dir.path()
+    }
+
+    pub(super) fn database_url(&self) -> String {
+        match &self.0.database {
+            Some(database) => database.url(),
+            None => format!("sqlite://{}", self.data_dir().join("tenantry.db").display()),
+        }
     }
 
     /// A client address that no request has claimed yet, each in a /64 of the documentation range.

@@ -25,6 +25,11 @@ pub fn euros(amount: &str) -> Value {
 }
 
 impl TestApp {
+    /// What `tenantry apply --prune` does with a policy file.
+    pub async fn apply_and_prune(&self, source: &str) -> Result<Applied> {
+        self.apply(source, Options { prune: true, ..Options::default() }).await
+    }
+
     /// What `tenantry apply` does with a policy file.
     pub async fn apply(&self, source: &str, options: Options) -> Result<Applied> {
         let file = PolicyFile::parse(source, None)?;

@@ -12,6 +12,7 @@ mod oauth;
 mod partner;
 mod reply;
 mod server;
+mod tables;
 mod tenant;
 mod user;
 
@@ -21,8 +22,9 @@ pub use client::{Client, encoded, form, parameter};
 pub use erp::{erp, euros};
 pub use futures_util::future::join_all;
 pub use json::{Json, merged};
+pub use mail::Mail;
 pub use oauth::Application;
-pub use partner::Partner;
+pub use partner::{Partner, acme_with_provider};
 pub use reply::{Reply, count_of};
 pub use serde_json::{Value, json};
 pub use tenant::{Tenant, acme};

@@ -24,6 +24,21 @@ impl Application {
         Self { id, secret, door: tenant.guest.clone() }
     }
 
+    /// Where admins find it, followed by `rest`.
+    pub fn path(&self, rest: &str) -> String {
+        format!("admin/clients/{}{rest}", self.id)
+    }
+
+    /// The body of a grant to its service account.
+    pub fn grant(&self, fields: Value) -> Value {
+        merged(json!({"user_id": self.id}), fields)
+    }
+
+    /// The same application running in this browser, from where it calls the endpoints.
+    pub fn running_in(&self, browser: &Client) -> Self {
+        Self { door: browser.clone(), ..self.clone() }
+    }
+
     /// The parameters of an authorization request.
     pub fn request(&self) -> Value {
         let scope = "openid offline_access";
@@ -60,6 +75,11 @@ impl Application {
     pub async fn own_token(&self) -> String {
         let issued = self.call("token", json!({"grant_type": "client_credentials"})).await;
         issued.expect(200).body["access_token"].text()
+    }
+
+    /// Calls the API as its own service account.
+    pub async fn service_account(&self) -> Client {
+        self.door.bearer(&self.own_token().await)
     }
 
     /// Posts a form to one of the endpoints under `/oauth`.

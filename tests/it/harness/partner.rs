@@ -24,6 +24,13 @@ struct Hooks {
     status: StatusCode,
 }
 
+/// The tenant `acme`, with a partner as its provider `partner`.
+pub async fn acme_with_provider() -> Tenant {
+    let acme = TestApp::with(&[Partner::ALLOWED]).await.tenant("acme").await;
+    acme.add("providers", Partner::start().await.as_provider("partner")).await;
+    acme
+}
+
 impl Partner {
     /// The operator's setting that lets the app reach it.
     pub const ALLOWED: (&str, &str) = ("outbound_allow", "127.0.0.1");
@@ -103,6 +110,14 @@ impl Partner {
     pub async fn sign_in(guest: &Client, email: &str) -> Reply {
         let (browser, path) = Self::return_trip(guest, email).await;
         browser.get(&path).await
+    }
+
+    /// The user links the account that is `email` at the provider `partner`.
+    pub async fn link(user: &User, email: &str) {
+        let departure = user.post("auth/identities", json!({"provider": "partner"})).await;
+        let (browser, path) = Self::way_back(&user.guest, &departure, email);
+        let arrival = browser.get(&path).await;
+        assert!(arrival.location().ends_with("/account/security"), "{}", arrival.location());
     }
 }
 

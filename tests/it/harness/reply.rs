@@ -91,6 +91,12 @@ impl Reply {
         })
     }
 
+    /// The name and value of each cookie that this answer sets. An empty value clears one.
+    pub fn cookies(&self) -> Vec<(&str, &str)> {
+        let lines = self.headers.get_all("set-cookie").into_iter();
+        lines.filter_map(|line| line.to_str().ok()?.split(';').next()?.split_once('=')).collect()
+    }
+
     /// Where a 303 leads.
     #[track_caller]
     pub fn location(&self) -> &str {

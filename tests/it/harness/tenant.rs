@@ -40,6 +40,15 @@ impl Tenant {
         user.holding(&user.sign_in().await.token())
     }
 
+    /// Like `user`, with a grant without conditions of each of these permissions.
+    pub async fn user_holding(&self, name: &str, permissions: &[&str]) -> User {
+        let user = self.user(name).await;
+        for permission in permissions {
+            self.grant(&user, json!({"permission": permission})).await;
+        }
+        user
+    }
+
     /// A user who has not signed in. `fields` add to or replace their name, email and password.
     pub async fn add_user(&self, name: &str, fields: Value) -> User {
         let email = format!("{name}@example.com");
@@ -52,6 +61,12 @@ impl Tenant {
         let email = format!("{name}@example.com");
         let new = json!({"name": name, "email": email, "password": PASSWORD});
         self.guest.elsewhere().post("auth/register", merged(new, fields)).await
+    }
+
+    /// Like `register`, for the user who then holds the registration's token.
+    pub async fn registered_user(&self, name: &str) -> User {
+        let reply = self.register(name, json!({})).await;
+        User::new(self, &reply.created()["user"]).holding(&reply.token())
     }
 
     pub async fn set(&self, settings: Value) {

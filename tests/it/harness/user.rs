@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use super::{mail::Mail, *};
+use super::*;
 
 pub const PASSWORD: &str = "plum tractor lantern";
 pub const NEW_PASSWORD: &str = "walnut ferry compass";
@@ -43,6 +43,11 @@ impl User {
         format!("admin/users/{}{rest}", self.id)
     }
 
+    /// Their user object, as admins see it now.
+    pub async fn record(&self) -> Value {
+        self.tenant.root.get(&self.path("")).await.ok()
+    }
+
     /// The body of a grant to them.
     pub fn grant(&self, fields: Value) -> Value {
         merged(json!({"user_id": self.id}), fields)
@@ -56,6 +61,11 @@ impl User {
     pub async fn sign_in_with(&self, fields: Value) -> Reply {
         let known = json!({"email": self.email, "password": PASSWORD});
         self.guest.post("auth/login", merged(known, fields)).await
+    }
+
+    /// The same person with the token of a further sign-in, which has these further `fields`.
+    pub async fn signed_in_with(&self, fields: Value) -> Self {
+        self.holding(&self.sign_in_with(fields).await.token())
     }
 
     /// Wrong passwords, each from another address, so that only the account counts them.

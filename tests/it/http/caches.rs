@@ -1,5 +1,4 @@
-use sea_orm::{ColumnTrait, QueryFilter};
-use tenantry::store::{self, Scoped, events, log_heads};
+use tenantry::store::{self, log_heads};
 
 use crate::harness::*;
 
@@ -89,11 +88,9 @@ async fn lose_commits(acme: &Tenant) {
         acme.set(json!({"lockout": {"attempts": attempts}})).await;
     }
     acme.root.me().await.ok();
-    let restored = acme.app.inside(async move |node| {
-        let lost = events::Entity::delete_in(tenant).filter(events::Column::Seq.gt(head.seq));
-        lost.exec(&node.db.writer).await?;
-        store::update(&node.db.writer, &head).await
-    });
+    // No other log is as long as this tenant's.
+    acme.app.execute(&format!("DELETE FROM events WHERE seq > {}", head.seq)).await;
+    let restored = acme.app.inside(async move |node| store::update(&node.db.writer, &head).await);
     restored.await.unwrap();
 }
 

@@ -16,9 +16,9 @@ use crate::{
     domain::{Page, Paging, Result, event::Event, needs::ReadAudit},
     services::audit::{
         activity::{self, DayActivity, Period},
-        export,
-        query::{self, EventFilter},
+        export, query,
     },
+    store::events,
 };
 
 pub fn routes() -> Routes {
@@ -44,12 +44,12 @@ enum AuditFormat {
 
 /// The audit log, newest first
 #[utoipa::path(get, path = "/api/v1/admin/audit",
-    params(EventFilter, Paging, Export), responses((status = 200,
+    params(events::Filter, Paging, Export), responses((status = 200,
     content((Page<Event> = "application/json"), (String = "text/csv"), (String = "application/x-ndjson")))))]
 async fn list_events(
     State(node): NodeState,
     admin: Allowed<ReadAudit>,
-    Query(filter): Query<EventFilter>,
+    Query(filter): Query<events::Filter>,
     Query(paging): Query<Paging>,
     Query(Export { format }): Query<Export>,
 ) -> Result<Response> {

@@ -20,7 +20,7 @@ use crate::{
     store::{
         credentials,
         grants::Model as Grant,
-        users::{self, Column},
+        users::{self, UniqueKey},
     },
 };
 
@@ -204,22 +204,18 @@ impl Taken {
         let usernames = Vec::from_iter(usernames.map(|name| text::key(&text::clip(name, 255))));
         let keys = Vec::from_iter(members.iter().map(|member| text::clip(&member.user.id, 255)));
         let ids: Vec<UserId> = keys.iter().filter_map(|key| key.parse().ok()).collect();
-        let known = holders(change, Column::ExternalId, &keys).await?.into_values().collect();
+        let known = holders(change, UniqueKey::ExternalId, &keys).await?.into_values().collect();
         let known = Account::complete(tx, tenant, known).await?.into_iter();
         Ok(Self {
-            emails: holders(change, Column::EmailKey, &emails).await?.into_keys().collect(),
-            usernames: holders(change, Column::UsernameKey, &usernames)
+            emails: holders(change, UniqueKey::Email, &emails).await?.into_keys().collect(),
+            usernames: holders(change, UniqueKey::Username, &usernames)
                 .await?
                 .into_keys()
                 .collect(),
             external_ids: known
                 .filter_map(|account| Some((account.user.external_id.clone()?, account)))
                 .collect(),
-            ids: users::find_all(tx, tenant, Column::Id, &ids)
-                .await?
-                .into_iter()
-                .map(|user| user.id)
-                .collect(),
+            ids: users::by_ids(tx, tenant, &ids).await?.into_iter().map(|user| user.id).collect(),
         })
     }
 }

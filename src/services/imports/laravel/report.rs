@@ -5,7 +5,7 @@ use std::{collections::HashSet, fmt::Display};
 use crate::{
     domain::{Digest, Result, TenantId, text},
     kernel::Change,
-    store::{self, Scoped, imported},
+    store::{self, imported},
 };
 
 #[derive(Default)]
@@ -39,8 +39,10 @@ pub(super) struct Memory {
 
 impl Memory {
     pub async fn of(change: &Change<'_>, owner: TenantId) -> Result<Self> {
-        let known =
-            imported::Entity::of(owner).all(&change.tx).await?.into_iter().map(|row| row.digest);
+        let known = store::all_of::<imported::Model>(&change.tx, owner)
+            .await?
+            .into_iter()
+            .map(|row| row.digest);
         Ok(Self { owner, known: known.collect(), unwritten: Vec::new() })
     }
 

@@ -25,12 +25,12 @@ pub async fn as_csv(
     admin: &Allowed<needs::ReadUsers>,
     filter: &UserFilter,
 ) -> Result<impl Stream<Item = Result<Vec<u8>>> + Send + use<>> {
-    let (policy, tenant) = (node.directory.policy(&admin.tenant).await?, admin.tenant.id);
-    let query = list::matching(admin, &policy, filter)?;
+    let policy = node.directory.policy(&admin.tenant).await?;
+    let filter = list::resolve(admin, &policy, filter)?;
     let batches = stream::try_unfold(None, move |cursor| {
-        let (node, policy, query) = (Arc::clone(&node), policy.clone(), query.clone());
+        let (node, policy, filter) = (Arc::clone(&node), policy.clone(), filter.clone());
         async move {
-            let accounts = list::after(&node.db.reader, tenant, query, cursor, BATCH).await?;
+            let accounts = list::accounts(&node.db.reader, &filter, cursor, BATCH).await?;
             let rows = accounts.iter().flat_map(|account| rows_of(&policy, account)).collect();
             Ok(accounts.last().map(|last| (rows, Some(last.user.id))))
         }

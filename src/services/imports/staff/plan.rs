@@ -17,7 +17,11 @@ use crate::{
         writer,
     },
     services::imports::{add_grant, holders},
-    store::{grants::Model as Grant, roles, users},
+    store::{
+        grants::Model as Grant,
+        roles,
+        users::{self, UniqueKey},
+    },
 };
 
 /// What is to become of one person.
@@ -63,9 +67,9 @@ impl Planner<'_, '_> {
         let all_are_new = self.all_are_new;
         let among =
             |column, values| holders(change, column, if all_are_new { &[] } else { values });
-        let known = among(users::Column::EmailKey, &emails[..]).await?;
-        let by_username = among(users::Column::UsernameKey, &usernames).await?;
-        let by_external_id = among(users::Column::ExternalId, &external_ids).await?;
+        let known = among(UniqueKey::Email, &emails[..]).await?;
+        let by_username = among(UniqueKey::Username, &usernames).await?;
+        let by_external_id = among(UniqueKey::ExternalId, &external_ids).await?;
         let known =
             Account::complete(&change.tx, change.tenant.id, known.into_values().collect()).await?;
         let mut known: HashMap<_, _> =

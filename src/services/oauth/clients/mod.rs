@@ -4,7 +4,6 @@ mod shapes;
 
 use std::collections::BTreeSet;
 
-use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::{Value, json};
 
 use crate::{
@@ -17,7 +16,7 @@ use crate::{
     kernel::{Change, Node},
     services::grants::assign,
     store::{
-        self, Packed, Scoped,
+        self, Packed,
         clients::{GrantType, Model, TokenAlgorithm},
         consents, credentials, users,
     },
@@ -106,7 +105,7 @@ pub async fn update(
             end_tokens(&change, id).await?;
         }
         if leads_elsewhere {
-            forget_consents(&change, id).await?;
+            consents::delete_of_client(&change.tx, change.tenant.id, id).await?;
         }
         let event = EventType::ClientUpdated.about(&row).with("before", loggable(&before));
         change.record(event.with("after", loggable(&row)));
@@ -140,7 +139,7 @@ pub async fn rotate_secret(
 pub async fn delete(node: &Node, admin: &Admin, id: ClientId) -> Result<()> {
     let (mut change, _, row, account) = begin(node, admin, id).await?;
     end_tokens(&change, id).await?;
-    forget_consents(&change, id).await?;
+    consents::delete_of_client(&change.tx, change.tenant.id, id).await?;
     users::remove(&change.tx, &account.user, change.now).await?;
     store::delete(&change.tx, &row).await?;
     change.record(EventType::ClientDeleted.about(&row).with("before", loggable(&row)));
@@ -178,15 +177,7 @@ async fn find(node: &Node, tenant: &Tenant, id: ClientId) -> Result<Model> {
 
 /// The change's event must touch everything: these tokens may be any user's.
 async fn end_tokens(change: &Change<'_>, id: ClientId) -> Result<()> {
-    let theirs = credentials::Entity::delete_in(change.tenant.id);
-    theirs.filter(credentials::Column::ClientId.eq(id)).exec(&change.tx).await?;
-    Ok(())
-}
-
-async fn forget_consents(change: &Change<'_>, id: ClientId) -> Result<()> {
-    let theirs = consents::Entity::delete_in(change.tenant.id);
-    theirs.filter(consents::Column::ClientId.eq(id)).exec(&change.tx).await?;
-    Ok(())
+    credentials::delete_of_client(&change.tx, change.tenant.id, id).await
 }
 
 fn service_account(row: &Model) -> users::Model {

@@ -4,8 +4,6 @@ mod shapes;
 
 pub use shapes::{NewProvider, Provider, ProviderPatch};
 
-use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter};
-
 use super::SEALING;
 use crate::{
     access::{Allowed, BuiltInRole, Caller, hierarchy},
@@ -14,7 +12,7 @@ use crate::{
     },
     kernel::{Change, Node},
     store::{
-        self, Packed, Scoped, identities,
+        self, Connection, Packed, identities,
         providers::{self, Model},
     },
 };
@@ -105,9 +103,7 @@ pub async fn update(
 pub async fn delete(node: &Node, admin: &Admin, reference: &str) -> Result<()> {
     let mut change = begin(node, admin).await?;
     let row = find(&change.tx, admin, reference).await?;
-    let links = identities::Entity::delete_in(row.tenant_id)
-        .filter(identities::Column::ProviderId.eq(row.id));
-    links.exec(&change.tx).await?;
+    identities::delete_of_provider(&change.tx, row.tenant_id, row.id).await?;
     store::delete(&change.tx, &row).await?;
     change
         .record(EventType::ProviderDeleted.about(&row).with("before", view(&change, &row).await?));
@@ -150,7 +146,7 @@ async fn view(change: &Change<'_>, row: &Model) -> Result<Provider> {
     Ok(Provider::new(change.node, &change.tenant, &change.policy().await?, row))
 }
 
-async fn find(db: &impl ConnectionTrait, admin: &Caller, reference: &str) -> Result<Model> {
+async fn find(db: &Connection, admin: &Caller, reference: &str) -> Result<Model> {
     providers::find(db, admin.tenant.id, reference)
         .await?
         .ok_or_else(|| Error::not_found("Provider"))

@@ -1,10 +1,21 @@
+//! People, and the service accounts of OAuth clients.
+
+use std::collections::HashSet;
+
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
-    PrimaryKeyTrait, QueryFilter, QuerySelect, Select, Value, sea_query::Expr,
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PaginatorTrait,
+    PrimaryKeyTrait, QueryFilter, QuerySelect, QueryTrait, Select, sea_query::Expr,
 };
 
-use super::{Packed, Scoped, rows::table};
-use crate::domain::{Email, Result, TenantId, Timestamp, UserId, event::Party, text};
+use super::{
+    Connection, Packed, grants,
+    rows::{Scoped, all_among, table},
+};
+use crate::domain::{Email, Result, RoleId, TenantId, Timestamp, UserId, event::Party, text};
+
+mod search;
+
+pub use search::{Filter, UserStatus, search};
 
 #[derive(Clone, PartialEq, Debug, DeriveEntityModel)]
 #[sea_orm(table_name = "users")]
@@ -113,42 +124,71 @@ impl From<&Model> for Party {
     }
 }
 
+/// A column by which no two users of a tenant are alike.
+#[derive(Clone, Copy)]
+pub enum UniqueKey {
+    Email,
+    Username,
+    ExternalId,
+}
+
+impl UniqueKey {
+    pub fn of(self, user: &Model) -> Option<&str> {
+        match self {
+            Self::Email => Some(&user.email_key),
+            Self::Username => user.username_key.as_deref(),
+            Self::ExternalId => user.external_id.as_deref(),
+        }
+    }
+
+    fn column(self) -> Column {
+        match self {
+            Self::Email => Column::EmailKey,
+            Self::Username => Column::UsernameKey,
+            Self::ExternalId => Column::ExternalId,
+        }
+    }
+}
+
 /// The tenant's people: no service accounts.
-pub fn people(tenant: TenantId) -> Select<Entity> {
+fn people(tenant: TenantId) -> Select<Entity> {
     Entity::of(tenant).filter(Column::IsService.eq(false))
 }
 
-/// Finds a user, deleted or not, by one of the unique columns.
-pub async fn find(
-    db: &impl ConnectionTrait,
-    tenant: TenantId,
-    column: Column,
-    value: impl Into<Value>,
-) -> Result<Option<Model>> {
-    Ok(Entity::of(tenant).filter(column.eq(value.into())).one(db).await?)
+/// Like every lookup here, this finds deleted users too.
+pub async fn by_id(db: &Connection, tenant: TenantId, id: UserId) -> Result<Option<Model>> {
+    Ok(Entity::of(tenant).filter(Column::Id.eq(id)).one(&db.orm()).await?)
 }
 
-/// Finds a person, deleted or not, by their address as it was typed.
-pub async fn by_email(
-    db: &impl ConnectionTrait,
-    tenant: TenantId,
-    typed: &str,
-) -> Result<Option<Model>> {
-    Ok(people(tenant).filter(Column::EmailKey.eq(Email::key_of(typed))).one(db).await?)
+pub async fn by_ids(db: &Connection, tenant: TenantId, ids: &[UserId]) -> Result<Vec<Model>> {
+    all_among(db, Entity::of(tenant), Column::Id, ids).await
 }
 
-/// Finds many users, in as many queries as the databases' limits on parameters need.
-pub async fn find_all<V: Into<Value> + Clone>(
-    db: &impl ConnectionTrait,
+pub async fn by_key(
+    db: &Connection,
     tenant: TenantId,
-    column: Column,
-    values: &[V],
+    key: UniqueKey,
+    value: &str,
+) -> Result<Option<Model>> {
+    Ok(Entity::of(tenant).filter(key.column().eq(value)).one(&db.orm()).await?)
+}
+
+pub async fn by_keys(
+    db: &Connection,
+    tenant: TenantId,
+    key: UniqueKey,
+    values: &[String],
 ) -> Result<Vec<Model>> {
-    let mut found = Vec::new();
-    for chunk in values.chunks(500) {
-        found.extend(Entity::of(tenant).filter(column.is_in(chunk.iter().cloned())).all(db).await?);
-    }
-    Ok(found)
+    all_among(db, Entity::of(tenant), key.column(), values).await
+}
+
+/// Finds a person by their address as it was typed.
+pub async fn by_email(db: &Connection, tenant: TenantId, typed: &str) -> Result<Option<Model>> {
+    Ok(people(tenant).filter(Column::EmailKey.eq(Email::key_of(typed))).one(&db.orm()).await?)
+}
+
+pub async fn by_username(db: &Connection, tenant: TenantId, typed: &str) -> Result<Option<Model>> {
+    by_key(db, tenant, UniqueKey::Username, &text::key(typed)).await
 }
 
 /// A user's name and email, for lists that need no more.
@@ -174,11 +214,7 @@ impl Person {
     }
 }
 
-pub async fn fill_in(
-    db: &impl ConnectionTrait,
-    tenant: TenantId,
-    unnamed: Vec<&mut Person>,
-) -> Result<()> {
+pub async fn fill_in(db: &Connection, tenant: TenantId, unnamed: Vec<&mut Person>) -> Result<()> {
     let ids: Vec<UserId> = unnamed.iter().map(|person| person.id).collect();
     let named = persons(db, tenant, ids).await?;
     for person in unnamed {
@@ -188,7 +224,7 @@ pub async fn fill_in(
 }
 
 pub async fn persons(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     tenant: TenantId,
     ids: impl IntoIterator<Item = UserId>,
 ) -> Result<std::collections::HashMap<UserId, Person>> {
@@ -200,36 +236,79 @@ pub async fn persons(
         let rows = query
             .columns([Column::Id, Column::Name, Column::Email])
             .into_model::<Person>()
-            .all(db)
+            .all(&db.orm())
             .await?;
         found.extend(rows.into_iter().map(|person| (person.id, person)));
     }
     Ok(found)
 }
 
-/// The ids of the users for whom `condition` holds.
-pub async fn ids_where(
-    db: &impl ConnectionTrait,
+/// The ids of the tenant's deleted users.
+pub async fn deleted_ids(db: &Connection, tenant: TenantId) -> Result<HashSet<UserId>> {
+    let deleted = Entity::of(tenant).filter(Column::DeletedAt.is_not_null());
+    let ids: Vec<UserId> =
+        deleted.select_only().column(Column::Id).into_tuple().all(&db.orm()).await?;
+    Ok(ids.into_iter().collect())
+}
+
+/// Those of the ids whose user is not deleted.
+pub async fn present_among(
+    db: &Connection,
     tenant: TenantId,
-    condition: impl sea_orm::sea_query::IntoCondition,
-) -> Result<std::collections::HashSet<UserId>> {
-    let ids = Entity::of(tenant)
-        .filter(condition)
+    ids: Vec<UserId>,
+) -> Result<Vec<UserId>> {
+    let present =
+        Entity::of(tenant).filter(Column::Id.is_in(ids)).filter(Column::DeletedAt.is_null());
+    Ok(present.select_only().column(Column::Id).into_tuple().all(&db.orm()).await?)
+}
+
+/// Whether the tenant has any people, deleted ones too.
+pub async fn has_people(db: &Connection, tenant: TenantId) -> Result<bool> {
+    Ok(people(tenant).one(&db.orm()).await?.is_some())
+}
+
+/// How many people the tenant has who are not deleted.
+pub async fn count_people(db: &Connection, tenant: TenantId) -> Result<u64> {
+    Ok(people(tenant).filter(Column::DeletedAt.is_null()).count(&db.orm()).await?)
+}
+
+/// Whether someone other than `user` can sign in and holds the role without conditions.
+pub async fn has_other_holder(db: &Connection, user: &Model, role: RoleId) -> Result<bool> {
+    let holders = grants::Entity::of(user.tenant_id)
+        .filter(grants::Column::RoleId.eq(role))
+        .filter(grants::Column::EndedAt.is_null())
+        .filter(grants::Column::UnitId.is_null())
+        .filter(grants::Column::StartsAt.is_null())
+        .filter(grants::Column::ExpiresAt.is_null())
+        .filter(grants::Column::AmountLimit.is_null())
         .select_only()
-        .column(Column::Id)
-        .into_tuple::<UserId>();
-    Ok(ids.all(db).await?.into_iter().collect())
+        .column(grants::Column::UserId);
+
+    let others = people(user.tenant_id)
+        .filter(Column::Id.in_subquery(holders.into_query()))
+        .filter(Column::Id.ne(user.id))
+        .filter(Column::InvitedAt.is_null())
+        .filter(Column::SuspendedAt.is_null())
+        .filter(Column::DeletedAt.is_null());
+    Ok(others.one(&db.orm()).await?.is_some())
+}
+
+/// For when their tenant is deleted.
+pub async fn mark_all_deleted(db: &Connection, tenant: TenantId, now: Timestamp) -> Result<()> {
+    let present = Entity::update_in(tenant).filter(Column::DeletedAt.is_null());
+    present.col_expr(Column::DeletedAt, Expr::value(now)).exec(&db.orm()).await?;
+    Ok(())
 }
 
 /// Deletes the user with all that hangs on them. Their grants end and stay, without free text.
-pub async fn remove(db: &impl ConnectionTrait, user: &Model, now: Timestamp) -> Result<()> {
+pub async fn remove(db: &Connection, user: &Model, now: Timestamp) -> Result<()> {
     use super::{consents, credentials, grants, identities, lockouts, mails, one_time_secrets};
     async fn delete_theirs<E: Scoped>(
-        db: &impl ConnectionTrait,
+        db: &Connection,
         user: &Model,
         column: E::Column,
     ) -> Result<()> {
-        E::delete_in(user.tenant_id).filter(column.eq(user.id)).exec(db).await?;
+        E::delete_in(user.tenant_id).filter(column.eq(user.id)).exec(&db.orm()).await?;
         Ok(())
     }
     delete_theirs::<credentials::Entity>(db, user, credentials::Column::UserId).await?;
@@ -241,9 +320,9 @@ pub async fn remove(db: &impl ConnectionTrait, user: &Model, now: Timestamp) -> 
     let theirs =
         grants::Entity::update_in(user.tenant_id).filter(grants::Column::UserId.eq(user.id));
     let open = theirs.clone().filter(grants::Column::EndedAt.is_null());
-    open.col_expr(grants::Column::EndedAt, Expr::value(now)).exec(db).await?;
+    open.col_expr(grants::Column::EndedAt, Expr::value(now)).exec(&db.orm()).await?;
     let no_text = || Expr::value(None::<String>);
     let blanked = theirs.col_expr(grants::Column::Reason, no_text());
-    blanked.col_expr(grants::Column::ExceptionReason, no_text()).exec(db).await?;
+    blanked.col_expr(grants::Column::ExceptionReason, no_text()).exec(&db.orm()).await?;
     super::delete(db, user).await
 }

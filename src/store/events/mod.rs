@@ -1,14 +1,21 @@
 //! The event log: appended to, and changed only by erasure and retention.
 
+mod search;
+
+pub use search::{Filter, Order, count, first_seq_from, own_sign_ins, search};
+
 use sea_orm::{
-    ColumnTrait, Condition, ConnectionTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait,
-    EnumIter, ExprTrait, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, Select,
+    ColumnTrait, Condition, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
+    FromQueryResult, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, Select,
     sea_query::Expr,
 };
 use serde_json::Map;
 use uuid::Uuid;
 
-use super::{Packed, Scoped, log_heads, rows::table};
+use super::{
+    Connection, Packed, log_heads,
+    rows::{Scoped, table},
+};
 use crate::domain::{
     Email, Result, TenantId, Timestamp, UserId,
     chain::Seal,
@@ -149,13 +156,36 @@ impl From<Model> for Event {
 }
 
 /// Up to `limit` events after `seq`, oldest first.
-pub fn since(tenant: TenantId, seq: i64, limit: u64) -> Select<Entity> {
+fn since(tenant: TenantId, seq: i64, limit: u64) -> Select<Entity> {
     Entity::of(tenant).filter(Column::Seq.gt(seq)).order_by_asc(Column::Seq).limit(limit)
+}
+
+pub async fn find(db: &Connection, tenant: TenantId, seq: i64) -> Result<Option<Model>> {
+    Ok(Entity::find_by_id((tenant, seq)).one(&db.orm()).await?)
+}
+
+/// An event's place in time and in the chain.
+#[derive(FromQueryResult)]
+pub struct Position {
+    pub seq: i64,
+    pub at: Timestamp,
+    pub hash: Vec<u8>,
+}
+
+pub async fn oldest(db: &Connection, tenant: TenantId, most: u64) -> Result<Vec<Position>> {
+    let query =
+        since(tenant, 0, most).select_only().columns([Column::Seq, Column::At, Column::Hash]);
+    Ok(query.into_model().all(&db.orm()).await?)
+}
+
+pub async fn delete_through(db: &Connection, tenant: TenantId, seq: i64) -> Result<()> {
+    Entity::delete_in(tenant).filter(Column::Seq.lte(seq)).exec(&db.orm()).await?;
+    Ok(())
 }
 
 /// What the events after `seq` made stale: each one's `seq`, touch and subject.
 pub async fn touches(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     tenant: TenantId,
     seq: i64,
     limit: u64,
@@ -165,12 +195,12 @@ pub async fn touches(
         Column::Touch,
         Column::SubjectId,
     ]);
-    Ok(rows.into_tuple().all(db).await?)
+    Ok(rows.into_tuple().all(&db.orm()).await?)
 }
 
 /// Drops what the log holds about a person, as actor in any tenant and as subject in their own.
 pub async fn erase(
-    db: &impl ConnectionTrait,
+    db: &Connection,
     tenant: TenantId,
     user: UserId,
     username_key: Option<String>,
@@ -180,8 +210,13 @@ pub async fn erase(
     let is_subject = Column::SubjectId.eq(user.to_string());
     let addresses =
         Entity::of(tenant).filter(is_subject.clone()).filter(Column::EmailKey.is_not_null());
-    let mut names: Vec<String> =
-        addresses.select_only().column(Column::EmailKey).distinct().into_tuple().all(db).await?;
+    let mut names: Vec<String> = addresses
+        .select_only()
+        .column(Column::EmailKey)
+        .distinct()
+        .into_tuple()
+        .all(&db.orm())
+        .await?;
     names.extend(username_key);
     // Attempts under one of their names, from when that name belonged to nobody.
     let is_their_name = Column::SubjectId.is_null().and(Column::EmailKey.is_in(names));
@@ -193,12 +228,12 @@ pub async fn erase(
         })
     };
     without_actor(Entity::update_many().filter(Column::ActorId.eq(user.to_string())))
-        .exec(db)
+        .exec(&db.orm())
         .await?;
     for about in [is_subject, is_their_name] {
         // Where nobody was signed in, the address and browser are most likely the subject's.
         let anonymous = Condition::all().add(about.clone()).add(Column::ActorType.is_null());
-        without_actor(Entity::update_in(tenant).filter(anonymous)).exec(db).await?;
+        without_actor(Entity::update_in(tenant).filter(anonymous)).exec(&db.orm()).await?;
         let update =
             Entity::update_in(tenant).filter(about).col_expr(Column::SubjectSalt, no_salt());
         let update = update.col_expr(Column::Personal, Expr::value(Fields::default()));
@@ -206,7 +241,7 @@ pub async fn erase(
         columns
             .into_iter()
             .fold(update, |update, column| update.col_expr(column, no_text()))
-            .exec(db)
+            .exec(&db.orm())
             .await?;
     }
     Ok(())

@@ -1,0 +1,157 @@
+//! Who was given which role or permission, where, when and up to how much. Rows are never deleted.
+
+mod scan;
+
+pub use scan::{ByUser, Filter, Summary, page, summaries};
+
+use sea_orm::{
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
+    PrimaryKeyTrait, QueryFilter, Select, sea_query::Expr,
+};
+
+use super::{
+    Connection, Packed,
+    rows::{Scoped, all_among, table},
+};
+use crate::domain::{
+    GrantId, Limit, PermissionId, Result, RoleId, RuleId, TenantId, Timestamp, UnitId, UserId,
+};
+
+#[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+#[sea_orm(table_name = "grants")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub tenant_id: TenantId,
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: GrantId,
+    pub user_id: UserId,
+    /// Exactly one of the role and the permission is set.
+    pub role_id: Option<RoleId>,
+    pub permission_id: Option<PermissionId>,
+    /// The name at the time, for the record once the role or permission is gone.
+    pub name: String,
+    pub unit_id: Option<UnitId>,
+    /// Likewise the unit's code.
+    pub unit_code: Option<String>,
+    pub starts_at: Option<Timestamp>,
+    pub expires_at: Option<Timestamp>,
+    pub amount_limit: Option<Packed<Limit>>,
+    pub reason: Option<String>,
+    pub exception_rule_id: Option<RuleId>,
+    pub exception_reason: Option<String>,
+    pub granted_by: String,
+    pub created_at: Timestamp,
+    pub ended_at: Option<Timestamp>,
+}
+
+table!();
+
+impl Model {
+    /// In force now or later.
+    pub fn is_live(&self, now: Timestamp) -> bool {
+        self.ended_at.is_none() && self.expires_at.is_none_or(|end| now < end)
+    }
+
+    pub fn is_in_force(&self, now: Timestamp) -> bool {
+        self.is_live(now) && self.starts_at.is_none_or(|start| start <= now)
+    }
+
+    /// Whether this grant holds at every time, from `now` on, at which `other` does.
+    pub fn spans(&self, other: &Self, now: Timestamp) -> bool {
+        let their_start = other.starts_at.filter(|&start| start > now).unwrap_or(now);
+        let lasts = |end| other.expires_at.is_some_and(|theirs| theirs <= end);
+        self.is_live(now)
+            && self.starts_at.is_none_or(|start| start <= their_start)
+            && self.expires_at.is_none_or(lasts)
+    }
+
+    /// Whether this grant allows every amount that `other` does.
+    pub fn reaches(&self, other: &Self) -> bool {
+        self.amount_limit.as_ref().is_none_or(|limit| {
+            other.amount_limit.as_ref().is_some_and(|theirs| limit.includes(theirs))
+        })
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        self.unit_id.is_some()
+            || self.starts_at.is_some()
+            || self.expires_at.is_some()
+            || self.amount_limit.is_some()
+    }
+}
+
+/// The roles and permissions under which grants give something.
+#[derive(Clone, Default)]
+pub struct Sources {
+    pub roles: Vec<RoleId>,
+    pub permissions: Vec<PermissionId>,
+}
+
+pub(super) fn is_live(now: Timestamp) -> Expr {
+    Column::EndedAt.is_null().and(Column::ExpiresAt.is_null().or(Column::ExpiresAt.gt(now)))
+}
+
+pub(super) fn live(tenant: TenantId, now: Timestamp) -> Select<Entity> {
+    Entity::of(tenant).filter(is_live(now))
+}
+
+pub async fn find(db: &Connection, tenant: TenantId, id: GrantId) -> Result<Option<Model>> {
+    Ok(Entity::of(tenant).filter(Column::Id.eq(id)).one(&db.orm()).await?)
+}
+
+/// The grants of these users that nobody has ended, expired ones too, oldest first.
+pub async fn not_ended_of(
+    db: &Connection,
+    tenant: TenantId,
+    users: &[UserId],
+) -> Result<Vec<Model>> {
+    let not_ended = Entity::of(tenant).filter(Column::EndedAt.is_null());
+    let mut found = all_among(db, not_ended, Column::UserId, users).await?;
+    found.sort_by_key(|grant| grant.id);
+    Ok(found)
+}
+
+/// The live grants of these users, by user and then oldest first.
+pub async fn live_of(
+    db: &Connection,
+    tenant: TenantId,
+    users: &[UserId],
+    now: Timestamp,
+) -> Result<Vec<Model>> {
+    let mut found = all_among(db, live(tenant, now), Column::UserId, users).await?;
+    found.sort_by_key(|grant| (grant.user_id, grant.id));
+    Ok(found)
+}
+
+/// The live grants of one of these roles or permissions.
+pub async fn live_from(
+    db: &Connection,
+    tenant: TenantId,
+    sources: &Sources,
+    now: Timestamp,
+) -> Result<Vec<Model>> {
+    let mut found = all_among(db, live(tenant, now), Column::RoleId, &sources.roles).await?;
+    found.extend(
+        all_among(db, live(tenant, now), Column::PermissionId, &sources.permissions).await?,
+    );
+    Ok(found)
+}
+
+/// The live grants on exactly these units.
+pub async fn live_on(
+    db: &Connection,
+    tenant: TenantId,
+    units: &[UnitId],
+    now: Timestamp,
+) -> Result<Vec<Model>> {
+    all_among(db, live(tenant, now), Column::UnitId, units).await
+}
+
+/// Ends, in every tenant, the grants of something shared that is being deleted.
+pub async fn end_everywhere(db: &Connection, sources: Sources, now: Timestamp) -> Result<()> {
+    let theirs =
+        Column::RoleId.is_in(sources.roles).or(Column::PermissionId.is_in(sources.permissions));
+    let update = Entity::update_many().filter(theirs).filter(is_live(now));
+    update.col_expr(Column::EndedAt, Expr::value(now)).exec(&db.orm()).await?;
+    Ok(())
+}
