@@ -17,5 +17,6 @@ mod routes;
 pub mod server;
 mod source;
 mod tenancy;
+mod webhook_docs;
 
 pub use front::Front;

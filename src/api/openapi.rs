@@ -8,7 +8,7 @@ use utoipa::OpenApi;
 use super::{
     cookie,
     refusal::{ErrorBody, ErrorFormat, OAuthErrorBody},
-    routes,
+    routes, webhook_docs,
 };
 use crate::domain::{Code, Result};
 
@@ -87,6 +87,7 @@ pub fn document() -> Result<Value> {
         }
     }
     refer_to_named_schemas(&mut document["components"]["schemas"]);
+    webhook_docs::add_to(&mut document)?;
     Ok(document)
 }
 

@@ -38,7 +38,7 @@ macro_rules! event_types {
                 match self { $(Self::$type => $name,)* }
             }
 
-            fn touch(self) -> Touch {
+            pub fn touch(self) -> Touch {
                 match self { $(Self::$type => Touch::$touch,)* }
             }
         }
@@ -179,29 +179,7 @@ pub struct NewEvent {
     pub personal: Map<String, Value>,
 }
 
-impl EventType {
-    pub fn about(self, subject: impl Into<Party>) -> NewEvent {
-        NewEvent {
-            kind: self,
-            touch: self.touch(),
-            subject: subject.into(),
-            data: Map::new(),
-            personal: Map::new(),
-        }
-    }
-}
-
 impl NewEvent {
-    pub fn with(mut self, field: &str, value: impl Serialize) -> Self {
-        self.data.insert(field.into(), serde_json::to_value(value).unwrap_or_default());
-        self
-    }
-
-    pub fn with_personal(mut self, field: &str, value: impl Serialize) -> Self {
-        self.personal.insert(field.into(), serde_json::to_value(value).unwrap_or_default());
-        self
-    }
-
     pub fn touching(self, touch: Touch) -> Self {
         Self { touch, ..self }
     }

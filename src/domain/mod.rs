@@ -8,6 +8,7 @@ mod ids;
 mod money;
 mod page;
 mod problems;
+mod proof;
 mod right;
 pub mod scope;
 pub mod secret;
@@ -24,6 +25,7 @@ pub use ids::{
 pub use money::{Amount, Currency, Limit};
 pub use page::{Page, PageMeta, Paging};
 pub use problems::{Problem, Problems};
+pub use proof::SignInMethod;
 pub use right::{Requirement, Right, Rights, needs};
 pub use secret::{Digest, Secret};
 pub use settings::Settings;

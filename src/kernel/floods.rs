@@ -4,10 +4,14 @@ use std::{collections::HashMap, net::IpAddr, sync::Arc};
 
 use parking_lot::Mutex;
 
-use super::{Change, Node, Visitor, rate_limits};
+use super::{
+    Change, Node, Visitor,
+    events::{FailureReason, LoginFailed, Payload},
+    rate_limits,
+};
 use crate::domain::{
     Code, Quota, Result, TenantId, Timestamp,
-    event::{EventType, Party, RequestSource},
+    event::{Party, RequestSource},
 };
 
 #[derive(Default)]
@@ -69,7 +73,8 @@ async fn log(
     count: u64,
 ) -> Result<()> {
     let mut change = Change::begin(node, tenant, source).await?;
-    let event = EventType::LoginFailed.about(Party::stranger(attempted));
-    change.record(event.with("reason", "rate_limited").with("count", count));
+    let event =
+        LoginFailed { count: Some(count), ..LoginFailed::because(FailureReason::RateLimited) };
+    change.record(event.about(Party::stranger(attempted)));
     change.commit().await
 }

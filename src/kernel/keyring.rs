@@ -12,11 +12,14 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use secrecy::ExposeSecret;
 use serde_json::Value;
 
-use super::{Change, Node};
+use super::{
+    Change, Node,
+    events::{Payload, SecretKeyRotated},
+};
 use crate::{
     adapters::vault::Vault,
     config::{self, Config},
-    domain::{KeyId, TenantId, Timestamp, event::EventType, secret},
+    domain::{KeyId, TenantId, Timestamp, secret},
     store::{
         self, Connection, Packed,
         keys::{self, KeyPurpose},
@@ -57,7 +60,7 @@ pub async fn rotate(node: &Node) -> Result<()> {
     let operator = node.command_line(node.directory.platform().await?);
     let (mut change, _) = Change::by(node, &operator, operator.tenant.id).await?;
     keys::delete_wraps_but(&change.tx, new_wrap.id).await?;
-    change.record(EventType::SecretKeyRotated.about(&*operator.tenant));
+    change.record(SecretKeyRotated {}.about(&*operator.tenant));
     Ok(change.commit().await?)
 }
 

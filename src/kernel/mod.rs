@@ -3,6 +3,7 @@
 pub mod accounts;
 mod change;
 pub mod credentials;
+pub mod events;
 pub mod floods;
 pub mod keyring;
 mod node;

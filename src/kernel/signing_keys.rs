@@ -6,15 +6,14 @@ use serde::Serialize;
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use super::{Change, Node};
+use super::{
+    Change, Node,
+    events::{KeyCreated, KeyRotated, Payload},
+};
 use crate::{
     access::{Allowed, Tenant},
     adapters::jwt::{Algorithm, Signer},
-    domain::{
-        Code, Error, KeyId, Result, Timestamp,
-        event::{EventType, Party},
-        needs,
-    },
+    domain::{Code, Error, KeyId, Result, Timestamp, event::Party, needs},
     store::{
         self, Packed, credentials,
         keys::{self, KeyPurpose},
@@ -41,7 +40,7 @@ pub async fn ensure(node: &Node, tenant: &Tenant, purpose: KeyPurpose) -> Result
     let key = generate(node, tenant, purpose).await?;
     let mut change = Change::by_system(node, tenant.id).await?;
     if active(&change.tenant, purpose).is_none() {
-        change.record(EventType::KeyCreated.about(party(&key)));
+        change.record(KeyCreated {}.about(party(&key)));
         store::insert(&change.tx, key).await?;
     }
     change.commit().await?;
@@ -80,8 +79,7 @@ pub async fn rotate(node: &Node, admin: &Allowed<needs::ManageSettings>) -> Resu
     let until = last_expiry.unwrap_or_default().max(change.now.plus_seconds(Timestamp::DAY));
     for key in [rsa, elliptic] {
         let old = active(&change.tenant, key.purpose).cloned();
-        let event = EventType::KeyRotated.about(party(&key));
-        change.record(event.with("replaces", old.as_ref().map(|old| old.id)));
+        change.record(KeyRotated { replaces: old.as_ref().map(|old| old.id) }.about(party(&key)));
         if let Some(old) = old {
             let retired = keys::Model { published_until: Some(until), sealed: Vec::new(), ..old };
             store::update(&change.tx, &retired).await?;

@@ -8,13 +8,14 @@ use crate::{
     config::Config,
     domain::{
         Clock, Error, Result, Secret, TenantId, Timestamp,
-        event::{EventType, Party, RequestSource},
+        event::{Party, RequestSource},
         secret,
     },
     kernel::{
         Change, Node,
         accounts::{lockout, passwords},
         credentials::ending,
+        events::{EndReason, Payload, TenantCreated, UnlockedBy, UserRescued},
         keyring, writer,
     },
     services::users::create::{self, NewUser},
@@ -53,7 +54,7 @@ pub(super) fn make_data_dir(config: &Config) -> anyhow::Result<()> {
 async fn found_platform(db: &Database, now: Timestamp) -> Result<TenantId> {
     let platform = tenants::Model::new(tenants::PLATFORM_SLUG, "Platform", now)?;
     let mut head = log_heads::Model::empty(platform.id);
-    let event = EventType::TenantCreated.about(&platform);
+    let event = TenantCreated { after: None }.about(&platform);
     let event = events::Model::following(
         &mut head,
         event,
@@ -117,9 +118,9 @@ pub async fn rescue_admin(
     user.email_verified_at.get_or_insert(change.now);
     user.forget_second_factor();
     passwords::replace(&change, &mut user, hash).await?;
-    change.record(EventType::UserRescued.about(&user));
-    ending::end_all(&mut change, &user, None, "rescued").await?;
-    lockout::lift(&mut change, &user, "rescued").await?;
+    change.record(UserRescued {}.about(&user));
+    ending::end_all(&mut change, &user, None, EndReason::Rescued).await?;
+    lockout::lift(&mut change, &user, UnlockedBy::Rescued).await?;
     let role = tenant.admin_role();
     if !held.iter().any(|grant| grant.role_id == Some(role.id()) && !grant.has_conditions()) {
         let grant = writer::of_role(&change, user.id, role.id(), role.name());

@@ -2,9 +2,12 @@
 
 use super::new_user::check_unique;
 use crate::{
-    domain::{Email, Result, event::EventType},
+    domain::{Email, Result},
     kernel::{
         Change,
+        events::{
+            Payload, UserEmailChanged, UserEmailVerified, UserInvited, UserVerificationRequested,
+        },
         one_time::{self, Purpose},
         outbox::mail::{self, Mail},
     },
@@ -15,7 +18,7 @@ use crate::{
 pub async fn send_link(change: &mut Change<'_>, user: &users::Model, email: &str) -> Result<()> {
     one_time::void(change, user.id, Some(Purpose::EmailVerification)).await?;
     let token = one_time::issue(change, user.id, Purpose::EmailVerification, email).await?;
-    change.record(EventType::UserVerificationRequested.about(user).with_personal("email", email));
+    change.record(UserVerificationRequested { sent: None, email: Some(email.into()) }.about(user));
     mail::queue(change, user, Mail::Verification { token: &token, email }).await
 }
 
@@ -25,7 +28,7 @@ pub async fn hand_to_owner(change: &mut Change<'_>, user: &mut users::Model) -> 
     identities::delete_of_user(&change.tx, user.tenant_id, user.id).await?;
     consents::delete_of_user(&change.tx, user.tenant_id, user.id).await?;
     user.email_verified_at = Some(change.now);
-    change.record(EventType::UserEmailVerified.about(&*user));
+    change.record(UserEmailVerified {}.about(&*user));
     Ok(())
 }
 
@@ -37,13 +40,13 @@ pub async fn move_to(change: &mut Change<'_>, user: &mut users::Model, email: Em
     check_unique(&change.tx, user).await?;
     store::update(&change.tx, &*user).await?;
     one_time::void(change, user.id, None).await?;
-    let event = EventType::UserEmailChanged.about(&*user);
-    change.record(event.with_personal("before", &before.email).with_personal("after", &user.email));
+    let event = UserEmailChanged { before: before.email.clone(), after: user.email.clone() };
+    change.record(event.about(&*user));
     mail::queue(change, &before, Mail::EmailChanged { new_email: &user.email }).await
 }
 
 pub async fn invite(change: &mut Change<'_>, user: &users::Model) -> Result<()> {
     let token = one_time::issue(change, user.id, Purpose::Invitation, ()).await?;
-    change.record(EventType::UserInvited.about(user));
+    change.record(UserInvited {}.about(user));
     mail::queue(change, user, Mail::Invitation { token: &token }).await
 }

@@ -3,10 +3,11 @@
 use crate::{
     domain::{
         Code, Digest, Email, Error, Result, Timestamp,
-        event::{EventType, NewEvent, Party},
+        event::{NewEvent, Party},
     },
     kernel::{
         Change, Node,
+        events::{AccountLocked, AccountUnlocked, FailureReason, LoginFailed, Payload, UnlockedBy},
         outbox::mail::{self, Mail},
     },
     store::{self, lockouts, users},
@@ -28,9 +29,9 @@ impl TriedAccount {
         })
     }
 
-    fn failed(&self, reason: &str) -> NewEvent {
-        let event = EventType::LoginFailed.about(self.party.clone()).with("reason", reason);
-        event.with_personal("email", &self.party.email)
+    fn failed(&self, reason: FailureReason) -> NewEvent {
+        let event = LoginFailed { email: self.party.email.clone(), ..LoginFailed::because(reason) };
+        event.about(self.party.clone())
     }
 }
 
@@ -45,7 +46,7 @@ pub async fn unless_locked<'n>(mut change: Change<'n>, tried: &TriedAccount) -> 
     let lock = lockouts::find(&change.tx, change.tenant.id, &tried.account).await?;
     match lock.and_then(|lock| lock.locked_until) {
         Some(until) if change.now < until => refuse_as_locked(change, tried, until).await,
-        Some(_) => forget(&mut change, tried, "time").await.map(|()| change),
+        Some(_) => forget(&mut change, tried, UnlockedBy::Time).await.map(|()| change),
         None => Ok(change),
     }
 }
@@ -55,15 +56,20 @@ pub async fn refuse_as_locked<T>(
     tried: &TriedAccount,
     until: Timestamp,
 ) -> Result<T> {
-    turn_away(change, tried, "locked", Error::from(Code::AccountLocked).with("locked_until", until))
-        .await
+    turn_away(
+        change,
+        tried,
+        FailureReason::Locked,
+        Error::from(Code::AccountLocked).with("locked_until", until),
+    )
+    .await
 }
 
 /// Logs a failure that does not count toward the lock, and refuses.
 pub async fn turn_away<T>(
     mut change: Change<'_>,
     tried: &TriedAccount,
-    reason: &str,
+    reason: FailureReason,
     refusal: Error,
 ) -> Result<T> {
     change.record(tried.failed(reason));
@@ -74,7 +80,7 @@ pub async fn turn_away<T>(
 pub async fn fail<T>(
     mut change: Change<'_>,
     tried: &TriedAccount,
-    reason: &str,
+    reason: FailureReason,
     refusal: Error,
 ) -> Result<T> {
     let settings = change.tenant.settings().lockout.clone();
@@ -91,7 +97,7 @@ pub async fn fail<T>(
     };
     change.record(tried.failed(reason));
     if let Some(until) = row.locked_until {
-        change.record(EventType::AccountLocked.about(tried.party.clone()).with("until", until));
+        change.record(AccountLocked { until }.about(tried.party.clone()));
         if let Some(user) = &tried.user {
             mail::queue(&mut change, user, Mail::Lockout { until }).await?;
         }
@@ -104,16 +110,16 @@ pub async fn fail<T>(
 }
 
 /// Resets the count, and ends the lock if there is one.
-pub async fn lift(change: &mut Change<'_>, user: &users::Model, by: &str) -> Result<()> {
+pub async fn lift(change: &mut Change<'_>, user: &users::Model, by: UnlockedBy) -> Result<()> {
     forget(change, &user.into(), by).await
 }
 
-async fn forget(change: &mut Change<'_>, tried: &TriedAccount, by: &str) -> Result<()> {
+async fn forget(change: &mut Change<'_>, tried: &TriedAccount, by: UnlockedBy) -> Result<()> {
     let Some(row) = lockouts::find(&change.tx, change.tenant.id, &tried.account).await? else {
         return Ok(());
     };
     if row.locked_until.is_some() {
-        change.record(EventType::AccountUnlocked.about(tried.party.clone()).with("by", by));
+        change.record(AccountUnlocked { by }.about(tried.party.clone()));
     }
     store::delete(&change.tx, &row).await
 }
@@ -125,7 +131,7 @@ pub async fn log_ended(node: &Node) -> Result<()> {
         let present = lockouts::find(&change.tx, lock.tenant_id, &lock.account).await?;
         if let Some(user) = lock.user_id.filter(|_| present.as_ref() == Some(&lock)) {
             let user = change.user(user).await?;
-            lift(&mut change, &user, "time").await?;
+            lift(&mut change, &user, UnlockedBy::Time).await?;
         }
         change.commit().await?;
     }

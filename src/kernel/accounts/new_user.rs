@@ -2,8 +2,8 @@
 
 use crate::{
     access::Tenant,
-    domain::{Code, Email, Error, Problems, Result, Timestamp, event::EventType, text},
-    kernel::Change,
+    domain::{Code, Email, Error, Problems, Result, Timestamp, text},
+    kernel::{Change, events::Payload},
     store::{
         self, Connection,
         users::{self, UniqueKey},
@@ -58,7 +58,11 @@ pub fn full_name(first: &Option<String>, last: &Option<String>) -> Option<String
     Some(format!("{} {}", first.as_ref()?, last.as_ref()?))
 }
 
-pub async fn insert(change: &mut Change<'_>, user: &users::Model, event: EventType) -> Result<()> {
+pub async fn insert(
+    change: &mut Change<'_>,
+    user: &users::Model,
+    event: impl Payload,
+) -> Result<()> {
     check_unique(&change.tx, user).await?;
     check_room(change, 1).await?;
     change.record(event.about(user));

@@ -3,11 +3,10 @@
 use crate::{
     access::{Account, Policy, Tenant, hierarchy::Rank},
     adapters::totp,
-    domain::{
-        Code, Digest, Result, Secret, Timestamp, event::EventType, secret, settings::MfaRequirement,
-    },
+    domain::{Code, Digest, Result, Secret, Timestamp, secret, settings::MfaRequirement},
     kernel::{
         Change,
+        events::Payload,
         one_time::{self, Purpose},
         outbox::mail::{self, Mail},
     },
@@ -42,7 +41,7 @@ pub async fn require_if_due(change: &Change<'_>, account: &Account) -> Result<()
 pub async fn save(
     change: &mut Change<'_>,
     user: &users::Model,
-    event: EventType,
+    event: impl Payload,
     what: &'static str,
 ) -> Result<()> {
     store::update(&change.tx, user).await?;

@@ -1,8 +1,12 @@
 //! Ends a user's credentials, and logs why.
 
 use crate::{
-    domain::{Result, event::EventType},
-    kernel::{Change, one_time},
+    domain::Result,
+    kernel::{
+        Change,
+        events::{EndReason, Payload, TokenRevoked},
+        one_time,
+    },
     store::{
         credentials::{self, Selection},
         users,
@@ -14,7 +18,7 @@ pub async fn end_all(
     change: &mut Change<'_>,
     user: &users::Model,
     keep: Option<i64>,
-    reason: &str,
+    reason: EndReason,
 ) -> Result<()> {
     one_time::void(change, user.id, None).await?;
     end(change, user, keep.map_or(Selection::All, Selection::AllBut), reason).await
@@ -25,13 +29,11 @@ pub async fn end(
     change: &mut Change<'_>,
     user: &users::Model,
     selection: Selection,
-    reason: &str,
+    reason: EndReason,
 ) -> Result<()> {
     let count = credentials::delete_of_user(&change.tx, user.tenant_id, user.id, selection).await?;
     if count > 0 {
-        change.record(
-            EventType::TokenRevoked.about(user).with("count", count).with("reason", reason),
-        );
+        change.record(TokenRevoked { count, reason }.about(user));
     }
     Ok(())
 }

@@ -1,17 +1,22 @@
 //! The rules that every write of access passes.
 
+pub mod definition_events;
 pub mod last_admin;
 pub mod review;
+pub mod version;
 pub mod violation;
 
 use self::review::Preview;
-use super::Change;
+use super::{
+    Change,
+    events::{
+        GrantTerms, Payload, PermissionChange, PermissionGranted, PermissionRevoked, RoleAssigned,
+        RoleRevoked,
+    },
+};
 use crate::{
     access::{Account, Caller, hierarchy},
-    domain::{
-        GrantId, PermissionId, Result, RoleId, UserId,
-        event::{EventType, NewEvent},
-    },
+    domain::{GrantId, PermissionId, Result, RoleId, UserId},
     store::{self, grants::Model, users},
 };
 
@@ -103,31 +108,26 @@ pub async fn exchange_as(
 }
 
 pub async fn end(change: &mut Change<'_>, user: &users::Model, grant: Model) -> Result<()> {
-    let kinds = [EventType::RoleRevoked, EventType::PermissionRevoked];
-    change.record(event(kinds, user, &grant));
+    let terms = GrantTerms::from(&grant);
+    let name = grant.name.clone();
+    change.record(match grant.role_id {
+        Some(_) => RoleRevoked { role: name, terms }.about(user),
+        None => PermissionRevoked { change: PermissionChange::OfUser { permission: name, terms } }
+            .about(user),
+    });
     store::update(&change.tx, &Model { ended_at: Some(change.now), ..grant }).await
 }
 
 pub fn record_given(change: &mut Change<'_>, user: &users::Model, grant: &Model) {
-    let given = event([EventType::RoleAssigned, EventType::PermissionGranted], user, grant);
-    change.record(match &grant.reason {
-        Some(reason) => given.with_personal("reason", reason),
-        None => given,
+    let terms = GrantTerms::from(grant);
+    let name = grant.name.clone();
+    let reason = grant.reason.clone();
+    change.record(match grant.role_id {
+        Some(_) => RoleAssigned { role: name, terms, reason }.about(user),
+        None => PermissionGranted {
+            change: PermissionChange::OfUser { permission: name, terms },
+            reason,
+        }
+        .about(user),
     });
-}
-
-fn event(
-    [for_role, for_permission]: [EventType; 2],
-    user: &users::Model,
-    grant: &Model,
-) -> NewEvent {
-    let mut event = match grant.role_id {
-        Some(_) => for_role.about(user).with("role", &grant.name),
-        None => for_permission.about(user).with("permission", &grant.name),
-    };
-    event = event.with("grant_id", grant.id).with("unit", &grant.unit_code);
-    event = event.with("starts_at", grant.starts_at).with("expires_at", grant.expires_at);
-    event = event.with("limit", &grant.amount_limit);
-    event.data.retain(|_, value| !value.is_null());
-    event
 }

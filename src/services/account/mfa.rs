@@ -8,12 +8,16 @@ use super::recent;
 use crate::{
     access::Owner,
     adapters::totp,
-    domain::{Code, Error, Result, Secret, event::EventType, secret},
+    domain::{Code, Error, Result, Secret, secret},
     kernel::{
         Change, Node, Visitor,
         accounts::{
             lockout::{self, TriedAccount},
             second_factor,
+        },
+        events::{
+            FailureReason, MfaDisabled, MfaEnabled, MfaEnrolmentStarted, MfaRecoveryCodesRenewed,
+            Payload,
         },
     },
     services::sign_in::{self, SecondFactor, SignedIn, attempt::Attempt, challenge::Pending},
@@ -58,7 +62,7 @@ pub async fn begin_enrolment(
     let enrolment = totp::enrolment(&secret, &change.tenant.name, &user.email)?;
     user.totp_pending = Some(node.vault.seal(second_factor::SEALING, &secret)?);
     store::update(&change.tx, &user).await?;
-    change.record(EventType::MfaEnrolmentStarted.about(&user));
+    change.record(MfaEnrolmentStarted {}.about(&user));
     change.commit().await.map(|()| enrolment)
 }
 
@@ -78,7 +82,8 @@ pub async fn confirm(node: &Node, enrollee: Enrollee, code: &Secret) -> Result<R
         // It counts against the address only: a slip while enrolling locks nobody out.
         let wrong = Error::invalid("code", Code::MfaCodeInvalid.message());
         let refusal =
-            lockout::turn_away(change, &TriedAccount::from(&user), "wrong_code", wrong).await;
+            lockout::turn_away(change, &TriedAccount::from(&user), FailureReason::WrongCode, wrong)
+                .await;
         return attempt.count_failure().await.and(refusal);
     };
     (user.totp_secret, user.totp_last_step) = (user.totp_pending.take(), step);
@@ -86,7 +91,7 @@ pub async fn confirm(node: &Node, enrollee: Enrollee, code: &Secret) -> Result<R
     if let Enrollee::Pending(pending) = &enrollee {
         pending.spend(&change).await?;
     }
-    second_factor::save(&mut change, &user, EventType::MfaEnabled, "enabled").await?;
+    second_factor::save(&mut change, &user, MfaEnabled {}, "enabled").await?;
     let Enrollee::Pending(Pending { intent, .. }) = enrollee else {
         return change.commit().await.map(|()| RecoveryCodes { recovery_codes, sign_in: None });
     };
@@ -107,7 +112,7 @@ pub async fn disable(node: &Node, owner: &Owner, current_password: Option<&Secre
         return Err(Code::Conflict.saying("This tenant requires a second factor"));
     }
     user.forget_second_factor();
-    second_factor::save(&mut change, &user, EventType::MfaDisabled, "disabled").await?;
+    second_factor::save(&mut change, &user, MfaDisabled {}, "disabled").await?;
     change.commit().await
 }
 
@@ -118,8 +123,7 @@ pub async fn renew_recovery_codes(
 ) -> Result<RecoveryCodes> {
     let (mut change, mut user) = change_enrolled(node, owner, current_password).await?;
     let recovery_codes = second_factor::renew_codes(&mut user);
-    second_factor::save(&mut change, &user, EventType::MfaRecoveryCodesRenewed, "recovery_codes")
-        .await?;
+    second_factor::save(&mut change, &user, MfaRecoveryCodesRenewed {}, "recovery_codes").await?;
     change.commit().await.map(|()| RecoveryCodes { recovery_codes, sign_in: None })
 }
 

@@ -7,11 +7,12 @@ use validator::Validate;
 use super::recent;
 use crate::{
     access::Owner,
-    domain::{Result, Secret, event::EventType, secret},
+    domain::{Result, Secret, secret},
     kernel::{
         Change, Node,
         accounts::passwords,
         credentials::ending,
+        events::{EndReason, Payload, UserPasswordChanged},
         outbox::mail::{self, Mail},
     },
 };
@@ -34,9 +35,9 @@ pub async fn change(node: &Node, owner: &Owner, input: PasswordChange) -> Result
 
     let (mut change, mut user) = Change::by_owner(node, owner).await?;
     passwords::replace(&change, &mut user, hash).await?;
-    change.record(EventType::UserPasswordChanged.about(&user));
+    change.record(UserPasswordChanged {}.about(&user));
     let in_use = owner.session.credential.row.id;
-    ending::end_all(&mut change, &user, Some(in_use), "password_changed").await?;
+    ending::end_all(&mut change, &user, Some(in_use), EndReason::PasswordChanged).await?;
     mail::queue(&mut change, &user, Mail::PasswordChanged).await?;
     change.commit().await
 }

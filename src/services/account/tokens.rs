@@ -7,11 +7,12 @@ use validator::Validate;
 use super::recent;
 use crate::{
     access::Owner,
-    domain::{Error, Page, Paging, Result, Secret, Timestamp, event::EventType, secret, text},
+    domain::{Error, Page, Paging, Result, Secret, Timestamp, secret, text},
     kernel::{
         Change, Node,
         accounts::second_factor,
         credentials::{ending, issuing},
+        events::{EndReason, Payload, TokenCreated},
     },
     services::users::devices::{self, Token},
     store::{
@@ -57,9 +58,14 @@ pub async fn create(node: &Node, owner: &Owner, input: NewToken) -> Result<Creat
         row.abilities = Packed(abilities.iter().map(|ability| ability.trim().into()).collect());
     }
     let issuing::Issued { token, row } = issuing::issue(&change, &account, row).await?;
-    let event = EventType::TokenCreated.about(&user).with("token_id", row.id);
-    let event = event.with("abilities", &row.abilities).with("expires_at", row.expires_at);
-    change.record(event.with_personal("name", &row.name));
+    let event = TokenCreated {
+        abilities: row.abilities.to_vec(),
+        token_id: Some(row.id),
+        expires_at: row.expires_at,
+        imported: None,
+        name: Some(row.name.clone()),
+    };
+    change.record(event.about(&user));
     change.commit().await.map(|()| CreatedToken { token, details: Token::new(row, owner) })
 }
 
@@ -72,12 +78,12 @@ pub async fn revoke(node: &Node, owner: &Owner, id: i64) -> Result<()> {
     let row = credentials::find(&change.tx, user.tenant_id, user.id, id).await?;
     let row = row.ok_or_else(|| Error::not_found("Token"))?;
     let with_its_family = row.family_id.map_or(Selection::One(id), Selection::Family);
-    ending::end(&mut change, &user, with_its_family, "revoked").await?;
+    ending::end(&mut change, &user, with_its_family, EndReason::Revoked).await?;
     change.commit().await
 }
 
 pub async fn revoke_all(node: &Node, owner: &Owner) -> Result<()> {
     let (mut change, user) = Change::by_owner(node, owner).await?;
-    ending::end_all(&mut change, &user, None, "signed_out_everywhere").await?;
+    ending::end_all(&mut change, &user, None, EndReason::SignedOutEverywhere).await?;
     change.commit().await
 }

@@ -10,8 +10,11 @@ use std::sync::Arc;
 
 use crate::{
     access::Caller,
-    domain::{Error, Result, event::EventType, text},
-    kernel::{Change, Node},
+    domain::{Error, Result, text},
+    kernel::{
+        Change, Node,
+        events::{AccessDenied, Payload},
+    },
 };
 
 /// Logs that an administrative request was refused.
@@ -24,7 +27,7 @@ pub async fn record_denial(
     let mut change = Change::begin(node, caller.tenant.id, Arc::clone(&caller.source)).await?;
     change.actor = Some(caller.party());
     let event =
-        EventType::AccessDenied.about(&*caller.tenant).with("request", text::clip(request, 300));
-    change.record(event.with("message", &refusal.message));
+        AccessDenied { request: text::clip(request, 300), message: refusal.message.to_string() };
+    change.record(event.about(&*caller.tenant));
     change.commit().await
 }

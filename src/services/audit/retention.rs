@@ -1,8 +1,11 @@
 //! Deletes events past the operator's retention. The chain then starts from the last one deleted.
 
 use crate::{
-    domain::{Result, TenantId, Timestamp, event::EventType},
-    kernel::{Change, Node},
+    domain::{Result, TenantId, Timestamp},
+    kernel::{
+        Change, Node,
+        events::{AuditPruned, Payload},
+    },
     store::{events, log_heads},
 };
 
@@ -29,6 +32,6 @@ async fn prune_batch(node: &Node, tenant: TenantId, cutoff: Timestamp) -> Result
     events::delete_through(&change.tx, tenant, seq).await?;
     change.head().pruned_seq = seq;
     change.head().pruned_hash = hex::encode(last.hash);
-    change.record(EventType::AuditPruned.about(&*change.tenant).with("through_seq", seq));
+    change.record(AuditPruned { through_seq: seq }.about(&*change.tenant));
     change.commit().await.map(|()| true)
 }

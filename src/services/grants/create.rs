@@ -10,12 +10,10 @@ use super::{
 };
 use crate::{
     access::Policy,
-    domain::{
-        Code, Error, GrantId, Limit, Problems, Result, Right, Timestamp, UserId, event::EventType,
-        text,
-    },
+    domain::{Code, Error, GrantId, Limit, Problems, Result, Right, Timestamp, UserId, text},
     kernel::{
         Change, Node,
+        events::{DutyExceptionGranted, Payload},
         writer::{self, review::Outcome},
     },
     store::{
@@ -66,9 +64,13 @@ pub async fn create(
         if admin.is(grant.user_id) {
             return Err(Code::Forbidden.saying("An exception must come from another person"));
         }
-        let event = EventType::DutyExceptionGranted.about(&account.user).with("grant_id", grant.id);
-        let event = event.with("rule", &exception.rule).with("expires_at", grant.expires_at);
-        change.record(event.with_personal("reason", &exception.reason));
+        let event = DutyExceptionGranted {
+            grant_id: grant.id,
+            rule: exception.rule.clone(),
+            expires_at: grant.expires_at,
+            reason: exception.reason.clone(),
+        };
+        change.record(event.about(&account.user));
     }
     let grants = (vec![grant], Vec::new());
     match writer::exchange_as(&mut change, &admin, &account, grants, dry_run).await? {

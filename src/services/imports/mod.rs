@@ -7,10 +7,11 @@ use std::{collections::HashMap, sync::Arc};
 
 use crate::{
     access::{Account, Policy},
-    domain::{Result, Timestamp, event::EventType},
+    domain::{Result, Timestamp},
     kernel::{
         Change,
         accounts::new_user::check_room,
+        events::{Payload, UserCreated},
         writer::{self, review},
     },
     store::{
@@ -67,7 +68,7 @@ struct Newcomers {
 
 impl Newcomers {
     fn add_user(&mut self, change: &mut Change<'_>, user: &users::Model) {
-        change.record(EventType::UserCreated.about(user).with("imported", true));
+        change.record(UserCreated { imported: Some(true) }.about(user));
         self.users.push(user.clone());
     }
 

@@ -13,14 +13,11 @@ use super::{
 };
 use crate::{
     access::{Caller, Owner, Session, Tenant},
-    domain::{
-        ClientId, Result, Timestamp,
-        event::{EventType, Party},
-        text,
-    },
+    domain::{ClientId, Result, Timestamp, event::Party, text},
     kernel::{
         Change, Node, Visitor,
         accounts::second_factor,
+        events::{ClientAuthorized, Payload},
         one_time::{self, Purpose},
     },
 };
@@ -128,8 +125,9 @@ impl Flow<'_> {
         {
             return self.consent_page(&request, signed_in_at);
         }
-        let event = EventType::ClientAuthorized.about(user).with("client", Party::from(&**client));
-        change.record(event.with("scopes", &request.scopes));
+        let event =
+            ClientAuthorized { client: Party::from(&**client), scopes: request.scopes.clone() };
+        change.record(event.about(user));
         let authorization = Authorization {
             client: client.id,
             redirect_uri: destination.uri.clone(),

@@ -8,13 +8,11 @@ use utoipa::ToSchema;
 use super::scopes::{self, Scope};
 use crate::{
     access::Owner,
-    domain::{
-        ClientId, Error, Page, Paging, Result, Right, Timestamp, UserId,
-        event::{EventType, Party},
-    },
+    domain::{ClientId, Error, Page, Paging, Result, Right, Timestamp, UserId, event::Party},
     kernel::{
         Change, Node,
         credentials::ending,
+        events::{ConsentGiven, ConsentWithdrawn, EndReason, Payload},
         one_time::{self, Purpose},
     },
     store::{
@@ -63,8 +61,7 @@ pub(super) async fn give(
         scopes: Packed(BTreeSet::from_iter(all).into_iter().cloned().collect()),
         granted_at: change.now,
     };
-    let event = EventType::ConsentGiven.about(user).with("client", Party::from(client));
-    change.record(event.with("scopes", &row.scopes));
+    change.record(ConsentGiven { client: client.into(), scopes: row.scopes.to_vec() }.about(user));
     match earlier {
         Some(_) => store::update(&change.tx, &row).await,
         None => store::insert(&change.tx, row).await,
@@ -92,8 +89,9 @@ pub async fn withdraw(node: &Node, owner: &Owner, client: ClientId) -> Result<()
     let row = consents::find(&change.tx, user.tenant_id, user.id, client).await?;
     store::delete(&change.tx, &row.ok_or_else(|| Error::not_found("Consent"))?).await?;
     let party = change.tenant.clients(&node.db).await?.get(&client).map(|row| Party::from(&**row));
-    change.record(EventType::ConsentWithdrawn.about(&user).with("client", party));
+    change.record(ConsentWithdrawn { client: party }.about(&user));
     one_time::void(&change, user.id, Some(Purpose::AuthorizationCode)).await?;
-    ending::end(&mut change, &user, Selection::OfClient(client), "consent_withdrawn").await?;
+    ending::end(&mut change, &user, Selection::OfClient(client), EndReason::ConsentWithdrawn)
+        .await?;
     change.commit().await
 }

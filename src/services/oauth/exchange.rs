@@ -15,15 +15,12 @@ use super::{
 };
 use crate::{
     access::Account,
-    domain::{
-        ClientId, Code, Digest, Error, Result,
-        event::{EventType, Party},
-        scope,
-    },
+    domain::{ClientId, Code, Digest, Error, Result, event::Party, scope},
     kernel::{
         Change, Node, Visitor,
         accounts::second_factor,
         credentials::{issuing, last_use},
+        events::{EndReason, Payload, TokenIssued, TokenRefreshed},
         one_time::{self, Purpose},
     },
     store::{
@@ -71,7 +68,8 @@ async fn redeem_code(node: &Node, client: &KnownClient, params: &Params) -> Resu
     signing::ensure_keys(node, &client.visitor.tenant, client, true).await?;
     let mut change = client.change(node).await?;
     if !one_time::spend(&change, &code).await? {
-        revocation::end_family(&mut change, user, Some(given.family), "code_reused").await?;
+        revocation::end_family(&mut change, user, Some(given.family), EndReason::CodeReused)
+            .await?;
         return change.refuse(invalid_grant()).await;
     }
     let grant = Model {
@@ -121,7 +119,7 @@ async fn end_if_reused(change: &mut Change<'_>, client: &KnownClient, token: &st
     let spent: Spent = found.read()?;
     match found.user_id.filter(|_| spent.client == client.id) {
         Some(user) => {
-            revocation::end_family(change, user, spent.family, "refresh_token_reused").await
+            revocation::end_family(change, user, spent.family, EndReason::RefreshTokenReused).await
         }
         None => Ok(()),
     }
@@ -150,9 +148,15 @@ async fn conclude(
     if scope::among(&access.abilities, scope::OPENID) {
         tokens.id_token = Some(issuer.id_token(&account.user, &access, nonce)?);
     }
-    let kind = if grant.id == 0 { EventType::TokenIssued } else { EventType::TokenRefreshed };
-    let event = kind.about(&account.user).with("client", Party::from(&**client));
-    change.record(event.with("scopes", &access.abilities));
+    let scopes = access.abilities.to_vec();
+    let party = Some(Party::from(&**client));
+    let is_refresh = grant.id != 0;
+    change.record(if is_refresh {
+        TokenRefreshed { before: None, after: None, client: party, scopes: Some(scopes) }
+            .about(&account.user)
+    } else {
+        TokenIssued { client: party, scopes }.about(&account.user)
+    });
     if scope::among(&grant.abilities, scope::OFFLINE) {
         tokens.refresh_token = Some(issuing::issue(&change, &account, grant).await?.token);
     }

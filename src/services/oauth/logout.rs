@@ -8,7 +8,7 @@ use crate::{
     access::{Caller, Tenant},
     adapters::jwt,
     domain::{ClientId, Result, UserId, text},
-    kernel::{Change, Node, Visitor},
+    kernel::{Change, Node, Visitor, events::EndReason},
     services::sign_in::session,
 };
 
@@ -52,7 +52,7 @@ pub async fn log_out(
     }
     if let Some(hint) = hint {
         let mut change = Change::by_visitor(node, visitor).await?;
-        revocation::end_family(&mut change, hint.sub, Some(hint.sid), "logout").await?;
+        revocation::end_family(&mut change, hint.sub, Some(hint.sid), EndReason::Logout).await?;
         change.commit().await?;
     }
     let redirect_to = onward.unwrap_or_else(|| format!("{base}/login"));

@@ -12,8 +12,11 @@ use super::{
 };
 use crate::{
     access::Tenant,
-    domain::{Error, Result, TenantId, UserId, event::EventType},
-    kernel::{Change, Node, Visitor},
+    domain::{Error, Result, TenantId, UserId},
+    kernel::{
+        Change, Node, Visitor,
+        events::{Payload, TokenIssued},
+    },
     store::credentials,
 };
 
@@ -97,7 +100,9 @@ async fn store(mut change: Change<'_>, waiting: &mut [Waiting]) -> Result<()> {
         if verdict.is_ok() {
             change.actor = Some((&**client).into());
             change.source = Arc::clone(&client.visitor.source);
-            change.record(EventType::TokenIssued.about(&**client).with("scopes", &row.abilities));
+            change.record(
+                TokenIssued { client: None, scopes: row.abilities.to_vec() }.about(&**client),
+            );
             rows.push(row.clone());
         }
     }

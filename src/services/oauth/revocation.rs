@@ -5,7 +5,7 @@ use uuid::Uuid;
 use super::{KnownClient, Params, introspection, refusal};
 use crate::{
     domain::{Result, UserId},
-    kernel::{Change, Node, credentials::ending},
+    kernel::{Change, Node, credentials::ending, events::EndReason},
     store::{
         credentials::{CredentialKind, Selection},
         users,
@@ -23,9 +23,10 @@ pub async fn revoke(node: &Node, client: &KnownClient, params: &Params) -> Resul
     }
     let mut change = client.change(node).await?;
     if row.kind == CredentialKind::OauthRefresh {
-        end_family(&mut change, row.user_id, row.family_id, "revoked").await?;
+        end_family(&mut change, row.user_id, row.family_id, EndReason::Revoked).await?;
     } else {
-        ending::end(&mut change, &session.account.user, Selection::One(row.id), "revoked").await?;
+        ending::end(&mut change, &session.account.user, Selection::One(row.id), EndReason::Revoked)
+            .await?;
     }
     change.commit().await
 }
@@ -35,7 +36,7 @@ pub(super) async fn end_family(
     change: &mut Change<'_>,
     user: UserId,
     family: Option<Uuid>,
-    reason: &str,
+    reason: EndReason,
 ) -> Result<()> {
     let user = users::by_id(&change.tx, change.tenant.id, user).await?;
     if let Some((user, family)) = user.zip(family) {

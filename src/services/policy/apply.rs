@@ -21,10 +21,13 @@ use crate::{
     access::{Allowed, BuiltInRole, Caller},
     domain::{
         Error, PermissionId, Result, Right, RoleId, RuleId, Settings, TenantId, UnitId,
-        event::{EventType, NewEvent},
-        needs, text,
+        event::NewEvent, needs, text,
     },
-    kernel::{Change, Node, writer::review::Preview},
+    kernel::{
+        Change, Node,
+        events::{Payload, TenantCreated},
+        writer::review::Preview,
+    },
     services::tenants,
     store,
 };
@@ -85,7 +88,7 @@ async fn begin<'n>(
     let name = part.and_then(|part| part.name.as_deref()).unwrap_or(slug);
     let mut row = store::tenants::Model::new(slug, name, node.now())?;
     let change = tenants::create::found(node, operator, &mut row, &[]).await?;
-    Ok((change, Some(EventType::TenantCreated.about(&row))))
+    Ok((change, Some(TenantCreated { after: None }.about(&row))))
 }
 
 async fn put_tenant(draft: &mut Draft<'_>, part: TenantPart, prune: bool) -> Result<()> {

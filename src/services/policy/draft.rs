@@ -1,13 +1,18 @@
 //! A tenant's policy while it is being edited: changed in memory, judged as a whole, then stored.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::sync::Arc;
 
 use super::{guard, impact, write};
 use crate::{
-    access::{Allowed, Caller, Definitions, Policy, RoleBook, UnitTree},
-    domain::{Requirement, Result, TenantId, UnitId, event::NewEvent, needs},
-    kernel::{Change, Node, writer::review::Outcome},
-    store::units,
+    access::{Allowed, Caller, Definitions, RoleBook, UnitTree},
+    domain::{Requirement, Result, TenantId, event::NewEvent, needs},
+    kernel::{
+        Change, Node,
+        writer::{
+            review::Outcome,
+            version::{Rows, Version},
+        },
+    },
 };
 
 /// Who reads or edits definitions: a tenant's admin their own, or the vendor the shared ones.
@@ -23,22 +28,6 @@ impl<R> Author<'_, R> {
             Self::Vendor(_) => node.directory.vendor_book().await,
         }
     }
-}
-
-/// All that can be edited.
-#[derive(Clone, PartialEq)]
-pub struct Rows {
-    pub shared: Definitions,
-    pub own: Definitions,
-    pub units: BTreeMap<UnitId, units::Model>,
-}
-
-/// Rows, with what is built from them.
-#[derive(Clone)]
-pub struct Version {
-    pub rows: Rows,
-    pub vendor: Arc<RoleBook>,
-    pub policy: Policy,
 }
 
 pub struct Draft<'n> {
@@ -115,22 +104,4 @@ impl<'n> Draft<'n> {
         write::differences(&mut self).await?;
         self.change.commit().await.map(|()| Outcome::Saved(self.built))
     }
-}
-
-impl Version {
-    /// The book in which `owner`'s definitions are looked up.
-    pub fn book_of(&self, owner: TenantId) -> &RoleBook {
-        if owner == TenantId::SHARED { &self.vendor } else { &self.policy.book }
-    }
-}
-
-/// The keys whose rows differ, each with its row before and after.
-pub fn changed<'a, K: Ord + Copy, V: PartialEq>(
-    before: &'a BTreeMap<K, V>,
-    after: &'a BTreeMap<K, V>,
-) -> Vec<(K, Option<&'a V>, Option<&'a V>)> {
-    let keys = before.keys().chain(after.keys().filter(|key| !before.contains_key(key)));
-    keys.map(|key| (*key, before.get(key), after.get(key)))
-        .filter(|(_, old, new)| old != new)
-        .collect()
 }

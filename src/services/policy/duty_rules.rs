@@ -8,10 +8,11 @@ use validator::Validate;
 
 use super::{Author, draft::Draft};
 use crate::{
-    access::{Allowed, RoleBook, Rule, Slot},
+    access::{Allowed, RoleBook, Rule},
     domain::{Page, Paging, Problems, Result, RuleId, needs, text},
     kernel::{
         Node,
+        events::RuleSnapshot,
         writer::{
             review::{Outcome, Preview},
             violation::Violation,
@@ -75,13 +76,8 @@ pub struct RulePatch {
 
 impl NewRule {
     pub(super) fn describing(book: &RoleBook, rule: &Rule) -> Self {
-        let names = |slots: &[Slot]| {
-            Vec::from_iter(BTreeSet::from_iter(
-                slots.iter().map(|&slot| book.name(slot).to_owned()),
-            ))
-        };
-        let (left, right) = (names(&rule.left), names(&rule.right));
-        Self { name: rule.row.name.clone(), left, right, mode: rule.row.mode }
+        let RuleSnapshot { name, left, right, mode } = RuleSnapshot::new(book, rule);
+        Self { name, left, right, mode }
     }
 }
 

@@ -1,10 +1,13 @@
 //! What no draft may do, whichever edits led to it.
 
-use super::draft::{Draft, changed};
+use super::draft::Draft;
 use crate::{
     access::{RoleBook, hierarchy},
     domain::{Code, Error, Result, Right, RoleId, TenantId, UnitId},
-    kernel::Change,
+    kernel::{
+        Change,
+        writer::version::{RowChange, changed},
+    },
     store::grants,
 };
 
@@ -20,7 +23,7 @@ pub async fn check(draft: &Draft<'_>) -> Result<()> {
         (draft.change.tenant.id, changed(&before.rows.own.roles, &after.rows.own.roles)),
     ];
     for (owner, roles) in edits {
-        for (id, ..) in roles {
+        for RowChange { id, .. } in roles {
             let rights = [before, after].map(|version| version.book_of(owner).rights_of_role(id));
             hierarchy::may_hand_out(&draft.author, rights[0] | rights[1])?;
         }

@@ -2,13 +2,16 @@
 
 use std::{collections::BTreeSet, sync::Arc};
 
-use super::draft::{Draft, changed};
+use super::draft::Draft;
 use crate::{
     access::{Policy, RoleBook},
     domain::{PermissionId, Result, RoleId, UnitId, UserId},
     kernel::{
         Change,
-        writer::review::{self, Preview, UserAccess},
+        writer::{
+            review::{self, Preview, UserAccess},
+            version::changed,
+        },
     },
     store::{
         grants,
@@ -28,10 +31,10 @@ pub async fn assess(draft: &Draft<'_>, dry_run: bool) -> Result<Preview> {
     let Change { tx, tenant, now, .. } = &draft.change;
     let baseline = baseline(draft).await?;
     let mut moved = changed(&draft.before.rows.units, &draft.rows.units);
-    moved.retain(|(_, old, new)| {
-        old.zip(*new).is_some_and(|(old, new)| old.parent_id != new.parent_id)
+    moved.retain(|row| {
+        row.before.zip(row.after).is_some_and(|(old, new)| old.parent_id != new.parent_id)
     });
-    let moved: Vec<UnitId> = moved.into_iter().map(|(id, ..)| id).collect();
+    let moved: Vec<UnitId> = moved.into_iter().map(|row| row.id).collect();
 
     let mut listed = 0;
     for users in affected_users(draft, &moved).await?.chunks(500) {

@@ -10,7 +10,7 @@ use super::{Author, NameFilter, Origin, draft::Draft};
 use crate::{
     access::{BuiltInRole, RoleBook},
     domain::{Code, Error, Page, Paging, Problems, Result, Right, RoleId, TenantId, needs, text},
-    kernel::{Node, writer::review::Outcome},
+    kernel::{Node, events::RoleSnapshot, writer::review::Outcome},
     store::{
         Packed,
         roles::{Model, RoleEntry},
@@ -87,16 +87,9 @@ pub enum RoleEdit {
 
 impl NewRole {
     pub(super) fn describing(book: &RoleBook, role: &Model) -> Self {
-        let sorted = |names: BTreeSet<&str>| names.into_iter().map(Into::into).collect();
-        let parents = role.inherits.iter().filter_map(|&id| Some(book.role(id)?.name.as_str()));
-        Self {
-            name: role.name.clone(),
-            description: role.description.clone(),
-            permissions: sorted(
-                book.entries(role.id).filter_map(|entry| book.entry_name(entry)).collect(),
-            ),
-            inherits: sorted(parents.collect()),
-        }
+        let RoleSnapshot { name, description, permissions, inherits } =
+            RoleSnapshot::new(book, role);
+        Self { name, description, permissions, inherits }
     }
 }
 

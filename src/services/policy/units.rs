@@ -10,7 +10,7 @@ use super::{Author, NameFilter, draft::Draft};
 use crate::{
     access::{Allowed, UnitTree},
     domain::{Code, Error, Page, Paging, Problems, Result, UnitId, needs, text},
-    kernel::{Node, writer::review::Outcome},
+    kernel::{Node, events::UnitSnapshot, writer::review::Outcome},
     store::units::Model,
 };
 
@@ -57,8 +57,8 @@ pub struct UnitPatch {
 
 impl NewUnit {
     pub(super) fn describing(tree: &UnitTree, unit: &Model) -> Self {
-        let parent = unit.parent_id.and_then(|id| tree.get(id)).map(|parent| parent.code.clone());
-        Self { code: unit.code.clone(), name: unit.name.clone(), parent }
+        let UnitSnapshot { code, name, parent } = UnitSnapshot::new(tree, unit);
+        Self { code, name, parent }
     }
 }
 

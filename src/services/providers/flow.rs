@@ -10,11 +10,11 @@ use validator::Validate;
 use super::{Redemption, failed, github, identities, matching, oidc};
 use crate::{
     access::{Owner, Tenant},
-    domain::{
-        Code, Error, ProviderId, Result, Secret, TenantId, Timestamp, UserId, event::EventType,
-        secret, text,
+    domain::{Code, Error, ProviderId, Result, Secret, TenantId, Timestamp, UserId, secret, text},
+    kernel::{
+        Node, Visitor,
+        events::{IdentityLinkStarted, Payload},
     },
-    kernel::{Node, Visitor},
     services::{
         account::recent,
         oauth::{self, Params},
@@ -104,7 +104,7 @@ pub async fn start_link(node: &Node, owner: &Owner, request: LinkRequest) -> Res
     let linking = Some((owner.id(), owner.session.credential.row.id));
     let departure = depart(node, &owner.tenant, &provider, None, linking).await?;
     let (mut change, user) = recent::change(node, owner, request.current_password.as_ref()).await?;
-    change.record(EventType::IdentityLinkStarted.about(&user).with("provider", &provider.slug));
+    change.record(IdentityLinkStarted { provider: provider.slug.clone() }.about(&user));
     change.commit().await.map(|()| departure)
 }
 

@@ -6,11 +6,11 @@ use utoipa::ToSchema;
 use super::{Profile, matching};
 use crate::{
     access::Owner,
-    domain::{
-        Code, Error, IdentityId, Page, Paging, ProviderId, Result, Timestamp, UserId,
-        event::EventType,
+    domain::{Code, Error, IdentityId, Page, Paging, ProviderId, Result, Timestamp, UserId},
+    kernel::{
+        Change, Node, Visitor,
+        events::{IdentityLinked, IdentityUnlinked, Payload},
     },
-    kernel::{Change, Node, Visitor},
     store::{
         self, credentials,
         identities::{self, Model},
@@ -59,7 +59,7 @@ pub async fn unlink(node: &Node, owner: &Owner, id: IdentityId) -> Result<()> {
         return Err(Code::Conflict.saying("This is your only way to sign in; set a password first"));
     }
     store::delete(&change.tx, row).await?;
-    change.record(EventType::IdentityUnlinked.about(&user).with("issuer", &row.issuer));
+    change.record(IdentityUnlinked { issuer: row.issuer.clone() }.about(&user));
     change.commit().await
 }
 
@@ -93,8 +93,9 @@ pub(super) async fn link(
     provider: &providers::Model,
     profile: &Profile,
 ) -> Result<()> {
-    let event = EventType::IdentityLinked.about(user).with("issuer", &provider.issuer);
-    change.record(event.with_personal("subject", &profile.subject));
+    let event =
+        IdentityLinked { issuer: provider.issuer.clone(), subject: profile.subject.clone() };
+    change.record(event.about(user));
     let row = Model {
         tenant_id: user.tenant_id,
         id: IdentityId::generate(),

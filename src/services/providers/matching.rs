@@ -2,11 +2,7 @@
 
 use super::{Profile, flow, identities};
 use crate::{
-    domain::{
-        Code, Email, Error, Problems, Result,
-        event::{EventType, Party},
-        text,
-    },
+    domain::{Code, Email, Error, Problems, Result, SignInMethod, event::Party, text},
     kernel::{
         Change, Node, Visitor,
         accounts::{
@@ -15,10 +11,13 @@ use crate::{
             new_user::{self, Details},
         },
         credentials::ending,
+        events::{
+            EndReason, FailureReason, LoginFailed, Payload, UserInvitationAccepted, UserRegistered,
+        },
         rate_limits::Limited,
         writer,
     },
-    services::sign_in::{self, Intent, Method, SecondFactor, SignedIn},
+    services::sign_in::{self, Intent, SecondFactor, SignedIn},
     store::{self, providers, users},
 };
 
@@ -33,10 +32,11 @@ pub(super) async fn sign_in(
     let user = find_or_admit(&mut change, &provider, &profile).await?;
     let Some(user) = user.filter(|user| user.deleted_at.is_none()) else {
         let (stranger, refusal) = (TriedAccount::new(None, typed), Code::IdentityNotLinked.into());
-        return lockout::turn_away(change, &stranger, "identity_not_linked", refusal).await;
+        return lockout::turn_away(change, &stranger, FailureReason::IdentityNotLinked, refusal)
+            .await;
     };
     let change = lockout::unless_locked(change, &TriedAccount::from(&user)).await?;
-    let intent = Intent { method: Method::Provider, device_name: None, cookie: true };
+    let intent = Intent { method: SignInMethod::Provider, device_name: None, cookie: true };
     sign_in::conclude(change, user, intent, SecondFactor::NotGiven).await
 }
 
@@ -61,9 +61,12 @@ pub(super) async fn log_failure<T>(
     // Anyone can provoke this, and must not fill the log with it.
     Limited::ProviderFailure.spend(node, visitor).await?;
     let mut change = Change::by_visitor(node, visitor).await?;
-    let event =
-        EventType::LoginFailed.about(Party::stranger(None)).with("reason", "provider_failed");
-    change.record(event.with("provider", &provider.slug).with("message", &refusal.message));
+    let event = LoginFailed {
+        provider: Some(provider.slug.clone()),
+        message: Some(refusal.message.to_string()),
+        ..LoginFailed::because(FailureReason::ProviderFailed)
+    };
+    change.record(event.about(Party::stranger(None)));
     change.refuse(refusal).await
 }
 
@@ -100,12 +103,12 @@ async fn claim(change: &mut Change<'_>, mut user: users::Model) -> Result<users:
         user.password_hash = None;
         user.password_version += 1;
         user.forget_second_factor();
-        ending::end_all(change, &user, None, "claimed_by_provider").await?;
+        ending::end_all(change, &user, None, EndReason::ClaimedByProvider).await?;
         address::hand_to_owner(change, &mut user).await?;
     }
     if user.invited_at.take().is_some() {
-        ending::end_all(change, &user, None, "claimed_by_provider").await?;
-        change.record(EventType::UserInvitationAccepted.about(&user));
+        ending::end_all(change, &user, None, EndReason::ClaimedByProvider).await?;
+        change.record(UserInvitationAccepted {}.about(&user));
     }
     store::update(&change.tx, &user).await.map(|()| user)
 }
@@ -127,6 +130,6 @@ async fn admit(
     let mut user = details.into_user(&change.tenant, change.now, &mut Problems::default());
     user.email_verified_at = Some(change.now);
     change.actor = Some((&user).into());
-    new_user::insert(change, &user, EventType::UserRegistered).await?;
+    new_user::insert(change, &user, UserRegistered {}).await?;
     writer::give_defaults(change, &user, &provider.default_roles).await.map(|()| user)
 }

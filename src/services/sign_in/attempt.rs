@@ -9,6 +9,7 @@ use crate::{
     kernel::{
         Change, Node, Visitor,
         accounts::lockout::{self, TriedAccount},
+        events::FailureReason,
         floods,
         rate_limits::Limited,
     },
@@ -68,7 +69,11 @@ impl<'n> Attempt<'n> {
         let change = Change::by_visitor(node, &self.visitor).await?;
         let change = lockout::unless_locked(change, &tried).await?;
         let (Verdict::Right { upgrade }, Some(checked)) = (verdict, &user) else {
-            let reason = if user.is_some() { "wrong_password" } else { "unknown_user" };
+            let reason = if user.is_some() {
+                FailureReason::WrongPassword
+            } else {
+                FailureReason::UnknownUser
+            };
             return lockout::fail(change, &tried, reason, wrong).await;
         };
         // The password may have been reset, or the user deleted, during the hash.
@@ -77,7 +82,7 @@ impl<'n> Attempt<'n> {
             present.password_version == checked.password_version && present.deleted_at.is_none()
         };
         let Some(mut present) = present.filter(unchanged) else {
-            return lockout::fail(change, &tried, "wrong_password", wrong).await;
+            return lockout::fail(change, &tried, FailureReason::WrongPassword, wrong).await;
         };
         if upgrade.is_some() {
             present.password_hash = upgrade;

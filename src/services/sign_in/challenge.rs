@@ -9,11 +9,7 @@ use validator::Validate;
 use super::{Intent, SignedIn, attempt::Attempt};
 use crate::{
     access::Tenant,
-    domain::{
-        Code, Error, Result, Secret, UserId,
-        event::{EventType, RequestSource},
-        secret,
-    },
+    domain::{Code, Error, Result, Secret, UserId, event::RequestSource, secret},
     kernel::{
         Change, Node, Visitor,
         accounts::{
@@ -21,6 +17,7 @@ use crate::{
             second_factor,
         },
         credentials::issuing,
+        events::{LoginChallenged, Payload},
         one_time::{self, OneTime, Purpose},
     },
     services::sign_in,
@@ -75,7 +72,7 @@ async fn pause<T>(
     let secret = one_time::issue(&change, user.id, purpose, intent).await?;
     let token = format!("{PREFIX}{}.{secret}", change.tenant.id.0.simple());
     let enrolment = purpose == Purpose::MfaEnrolment;
-    change.record(EventType::LoginChallenged.about(user).with("enrolment", enrolment));
+    change.record(LoginChallenged { enrolment }.about(user));
     change.refuse(Error::from(code).with("mfa_token", token)).await
 }
 

@@ -4,13 +4,14 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{Intent, Method, SecondFactor, SignedIn};
+use super::{Intent, SecondFactor, SignedIn};
 use crate::{
-    domain::{Code, Result, Secret, event::EventType, secret},
+    domain::{Code, Result, Secret, SignInMethod, secret},
     kernel::{
         Change, Node, Visitor,
         accounts::passwords,
         credentials::issuing,
+        events::{Payload, UserInvitationAccepted},
         one_time::{self, Purpose},
     },
     services::sign_in,
@@ -49,7 +50,8 @@ pub async fn accept(node: &Node, visitor: &Visitor, input: Acceptance) -> Result
     (user.invited_at, user.email_verified_at) = (None, Some(change.now));
     passwords::replace(&change, &mut user, hash).await?;
     change.actor = Some((&user).into());
-    change.record(EventType::UserInvitationAccepted.about(&user));
-    let intent = Intent { method: Method::Invitation, device_name: None, cookie: input.cookie };
+    change.record(UserInvitationAccepted {}.about(&user));
+    let intent =
+        Intent { method: SignInMethod::Invitation, device_name: None, cookie: input.cookie };
     sign_in::conclude(change, user, intent, SecondFactor::NotGiven).await
 }

@@ -17,7 +17,7 @@ use utoipa::ToSchema;
 use self::attempt::Attempt;
 use crate::{
     access::{Account, Tenant},
-    domain::{Code, Error, Result, Secret, Timestamp, event::EventType, text},
+    domain::{Code, Error, Result, Secret, SignInMethod, Timestamp, text},
     kernel::{
         Change,
         accounts::{
@@ -25,6 +25,7 @@ use crate::{
             passwords, second_factor,
         },
         credentials::issuing,
+        events::{FailureReason, Payload, UnlockedBy, UserLoggedIn},
     },
     services::users::view::User,
     store::{credentials::CredentialKind, grants, users},
@@ -33,18 +34,9 @@ use crate::{
 /// What a sign-in is to give, remembered across a challenge.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Intent {
-    pub method: Method,
+    pub method: SignInMethod,
     pub device_name: Option<String>,
     pub cookie: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Method {
-    Password,
-    Registration,
-    Invitation,
-    Provider,
 }
 
 pub enum SecondFactor<'a> {
@@ -132,21 +124,27 @@ pub async fn conclude(
         (true, SecondFactor::Code(code))
             if !second_factor::spend_code(&change, &mut account.user, code).await? =>
         {
-            return lockout::fail(change, &tried, "wrong_code", Code::MfaCodeInvalid.into()).await;
+            return lockout::fail(
+                change,
+                &tried,
+                FailureReason::WrongCode,
+                Code::MfaCodeInvalid.into(),
+            )
+            .await;
         }
         (false, _) if second_factor::is_required(&change.tenant, &policy, &account, change.now) => {
             return challenge::ask_to_enrol(change, &account.user, &intent).await;
         }
         _ => {}
     }
-    lockout::lift(&mut change, &account.user, "sign_in").await?;
+    lockout::lift(&mut change, &account.user, UnlockedBy::SignIn).await?;
     // After the second factor, because the way to a new password is as good as a sign-in.
-    if intent.method == Method::Password && passwords::has_expired(&change, &account.user) {
+    if intent.method == SignInMethod::Password && passwords::has_expired(&change, &account.user) {
         let handover = password_reset::Handover::SignIn;
         let token = password_reset::issue_token(&change, &account.user, handover).await?;
         let refusal = Error::from(Code::PasswordExpired).with("reset_token", token);
         let refusal = refusal.with("email", &account.user.email);
-        return lockout::turn_away(change, &tried, "password_expired", refusal).await;
+        return lockout::turn_away(change, &tried, FailureReason::PasswordExpired, refusal).await;
     }
 
     let credential = open_session(&mut change, &account, intent).await?;
@@ -154,13 +152,17 @@ pub async fn conclude(
     change.commit().await.map(|()| SignedIn { credential, user })
 }
 
-fn obstacle(tenant: &Tenant, user: &users::Model, method: Method) -> Option<(&'static str, Code)> {
+fn obstacle(
+    tenant: &Tenant,
+    user: &users::Model,
+    method: SignInMethod,
+) -> Option<(FailureReason, Code)> {
     let unverified = tenant.settings().require_verified_email && user.email_verified_at.is_none();
     match user.is_active() {
-        false => Some(("suspended", Code::UserSuspended)),
+        false => Some((FailureReason::Suspended, Code::UserSuspended)),
         // A registration's token is good for little until the address is verified.
-        true if unverified && method != Method::Registration => {
-            Some(("email_not_verified", Code::EmailNotVerified))
+        true if unverified && method != SignInMethod::Registration => {
+            Some((FailureReason::EmailNotVerified, Code::EmailNotVerified))
         }
         true => None,
     }
@@ -180,8 +182,12 @@ async fn open_session(
     row.signed_in_at = Some(change.now);
     let issued = issuing::issue(change, account, row).await?;
     change.actor = Some((&account.user).into());
-    let event = EventType::UserLoggedIn.about(&account.user).with("method", intent.method);
-    let event = event.with("second_factor", account.user.totp_secret.is_some());
-    change.record(event.with("token_id", issued.row.id).with_personal("device", name));
+    let event = UserLoggedIn {
+        method: intent.method,
+        second_factor: account.user.totp_secret.is_some(),
+        token_id: issued.row.id,
+        device: name,
+    };
+    change.record(event.about(&account.user));
     Ok(NewCredential::new(&change.tenant, issued))
 }

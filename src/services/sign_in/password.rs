@@ -4,12 +4,10 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{
-    Intent, Method, SecondFactor, SignedIn, attempt::Attempt, conclude, conclude_with_code,
-};
+use super::{Intent, SecondFactor, SignedIn, attempt::Attempt, conclude, conclude_with_code};
 use crate::{
     access::Tenant,
-    domain::{Code, Email, Problems, Result, Secret, secret, text},
+    domain::{Code, Email, Problems, Result, Secret, SignInMethod, secret, text},
     kernel::{Node, Visitor, credentials::issuing},
     store::users,
 };
@@ -51,8 +49,11 @@ pub async fn with_password(
     issuing::prepare(node, tenant).await?;
     let (password, wrong) = (input.password.unwrap_or_default(), Code::InvalidCredentials.into());
     let (change, user) = attempt.check_password(user, &password, wrong).await?;
-    let intent =
-        Intent { method: Method::Password, device_name: input.device_name, cookie: input.cookie };
+    let intent = Intent {
+        method: SignInMethod::Password,
+        device_name: input.device_name,
+        cookie: input.cookie,
+    };
     match input.code.filter(|code| !code.expose().trim().is_empty()) {
         Some(code) => conclude_with_code(&attempt, change, user, intent, &code).await,
         None => conclude(change, user, intent, SecondFactor::NotGiven).await,

@@ -5,15 +5,12 @@ use utoipa::ToSchema;
 use validator::Validate;
 
 use crate::{
-    domain::{
-        Code, Email, Problems, Result, Secret, Timestamp,
-        event::{EventType, Party},
-        secret, text,
-    },
+    domain::{Code, Email, Problems, Result, Secret, Timestamp, event::Party, secret, text},
     kernel::{
         Change, Node, Visitor,
         accounts::{address, lockout, passwords},
         credentials::ending,
+        events::{EndReason, Payload, UnlockedBy, UserPasswordReset, UserPasswordResetRequested},
         one_time::{self, OneTime, Purpose},
         outbox::mail::{self, Mail},
         rate_limits::Limited,
@@ -46,7 +43,7 @@ pub async fn request(node: &Node, visitor: &Visitor, email: &str) -> Result<()> 
     let mut change = Change::by_visitor(node, visitor).await?;
     let user = users::by_email(&change.tx, visitor.tenant.id, email).await?;
     let subject = user.as_ref().map_or_else(|| Party::stranger(Some(email)), Party::from);
-    change.record(EventType::UserPasswordResetRequested.about(subject));
+    change.record(UserPasswordResetRequested {}.about(subject));
     if let Some(user) = user.filter(users::Model::is_active) {
         let token = issue_token(&change, &user, Handover::Mail).await?;
         mail::queue(&mut change, &user, Mail::PasswordReset { token: &token }).await?;
@@ -93,9 +90,9 @@ pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Resu
     user.invited_at = None;
     passwords::replace(&change, &mut user, hash).await?;
     change.actor = Some((&user).into());
-    change.record(EventType::UserPasswordReset.about(&user));
-    ending::end_all(&mut change, &user, None, "password_reset").await?;
-    lockout::lift(&mut change, &user, "password_reset").await?;
+    change.record(UserPasswordReset {}.about(&user));
+    ending::end_all(&mut change, &user, None, EndReason::PasswordReset).await?;
+    lockout::lift(&mut change, &user, UnlockedBy::PasswordReset).await?;
     mail::queue(&mut change, &user, Mail::PasswordChanged).await?;
     change.commit().await
 }

@@ -4,11 +4,11 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{Intent, Method, SecondFactor, SignedIn};
+use super::{Intent, SecondFactor, SignedIn};
 use crate::{
     access::{BuiltInRole, Tenant},
     domain::{
-        Code, Problems, Result, Secret, event::EventType, secret, settings::RegistrationMode, text,
+        Code, Problems, Result, Secret, SignInMethod, secret, settings::RegistrationMode, text,
     },
     kernel::{
         Change, Node, Visitor,
@@ -18,6 +18,7 @@ use crate::{
             passwords,
         },
         credentials::issuing,
+        events::UserRegistered,
         rate_limits::Limited,
         writer,
     },
@@ -76,10 +77,11 @@ pub async fn register(
     let mut change = Change::by_visitor(node, visitor).await?;
     require_open(&change.tenant)?;
     change.actor = Some((&user).into());
-    new_user::insert(&mut change, &user, EventType::UserRegistered).await?;
+    new_user::insert(&mut change, &user, UserRegistered {}).await?;
     writer::give_defaults(&mut change, &user, &[BuiltInRole::User.id()]).await?;
     address::send_link(&mut change, &user, &user.email).await?;
-    let intent = Intent { method: Method::Registration, device_name: None, cookie: input.cookie };
+    let intent =
+        Intent { method: SignInMethod::Registration, device_name: None, cookie: input.cookie };
     sign_in::conclude(change, user, intent, SecondFactor::NotGiven).await
 }
 

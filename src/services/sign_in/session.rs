@@ -3,8 +3,13 @@
 use super::NewCredential;
 use crate::{
     access::Caller,
-    domain::{Code, Result, event::EventType},
-    kernel::{Change, Node, accounts::second_factor, credentials::issuing},
+    domain::{Code, Result},
+    kernel::{
+        Change, Node,
+        accounts::second_factor,
+        credentials::issuing,
+        events::{Payload, TokenRefreshed, UserLoggedOut},
+    },
     store::{
         self,
         credentials::{CredentialKind, Model},
@@ -16,7 +21,7 @@ pub async fn log_out(node: &Node, caller: &Caller) -> Result<()> {
     let (mut change, _) = Change::by(node, caller, session.home.id).await?;
     let row = &session.credential.row;
     store::delete(&change.tx, row).await?;
-    change.record(EventType::UserLoggedOut.about(&session.account.user).with("token_id", row.id));
+    change.record(UserLoggedOut { token_id: row.id }.about(&session.account.user));
     change.commit().await
 }
 
@@ -40,8 +45,13 @@ pub async fn refresh(node: &Node, caller: &Caller) -> Result<NewCredential> {
     };
     store::delete(&change.tx, old).await?;
     let issued = issuing::issue(&change, &account, new).await?;
-    let event = EventType::TokenRefreshed.about(&account.user).with("before", old.id);
-    change.record(event.with("after", issued.row.id));
+    let event = TokenRefreshed {
+        before: Some(old.id),
+        after: Some(issued.row.id),
+        client: None,
+        scopes: None,
+    };
+    change.record(event.about(&account.user));
     let credential = NewCredential::new(&change.tenant, issued);
     change.commit().await.map(|()| credential)
 }

@@ -5,14 +5,11 @@ use utoipa::ToSchema;
 use validator::Validate;
 
 use crate::{
-    domain::{
-        Code, Email, Result, Secret,
-        event::{EventType, Party},
-        secret,
-    },
+    domain::{Code, Email, Result, Secret, event::Party, secret},
     kernel::{
         Change, Node, Visitor,
         accounts::address,
+        events::{Payload, UserEmailVerified, UserVerificationRequested},
         one_time::{self, Purpose},
         rate_limits::Limited,
     },
@@ -35,7 +32,9 @@ pub async fn resend(node: &Node, visitor: &Visitor, email: &str) -> Result<()> {
         }
         other => {
             let subject = other.as_ref().map_or_else(|| Party::stranger(Some(email)), Party::from);
-            change.record(EventType::UserVerificationRequested.about(subject).with("sent", false));
+            change.record(
+                UserVerificationRequested { sent: Some(false), email: None }.about(subject),
+            );
         }
     }
     change.commit().await
@@ -65,6 +64,6 @@ pub async fn verify(node: &Node, visitor: &Visitor, token: &Secret) -> Result<()
     }
     user.email_verified_at = Some(change.now);
     store::update(&change.tx, &user).await?;
-    change.record(EventType::UserEmailVerified.about(&user));
+    change.record(UserEmailVerified {}.about(&user));
     change.commit().await
 }

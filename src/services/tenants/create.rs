@@ -4,11 +4,14 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{presets, view::TenantView};
+use super::presets;
 use crate::{
     access::{Allowed, BuiltInRole},
-    domain::{Problems, Result, Secret, event::EventType, needs, text},
-    kernel::{Change, Node},
+    domain::{Problems, Result, Secret, needs, text},
+    kernel::{
+        Change, Node,
+        events::{Payload, TenantCreated, TenantView},
+    },
     services::users::create::{self, NewUser},
     store::{Packed, tenants},
 };
@@ -79,6 +82,6 @@ pub(in crate::services) async fn found<'n>(
 ) -> Result<Change<'n>> {
     let mut change = Change::founding(node, founder, row.clone()).await?;
     row.domains = Packed(super::claim_domains(&mut change, domains).await?);
-    let event = EventType::TenantCreated.about(&*row).with("after", TenantView::from(&*row));
+    let event = TenantCreated { after: Some(TenantView::from(&*row)) }.about(&*row);
     super::record_in_both(&mut change, event).await.map(|()| change)
 }

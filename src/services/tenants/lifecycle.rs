@@ -4,11 +4,15 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::view::TenantView;
 use crate::{
     access::Allowed,
-    domain::{Code, Error, Result, event::EventType, needs, text},
-    kernel::{Change, Node},
+    domain::{Code, Error, Result, needs, text},
+    kernel::{
+        Change, Node,
+        events::{
+            Payload, TenantDeleted, TenantResumed, TenantSuspended, TenantUpdated, TenantView,
+        },
+    },
     store::{self, Packed, credentials, lockouts, one_time_secrets, tenants, users},
 };
 
@@ -48,19 +52,23 @@ pub async fn update(
         row.domains = Packed(super::claim_domains(&mut change, &domains).await?);
     }
     row.max_users = patch.max_users.unwrap_or(row.max_users);
-    finish(change, row, EventType::TenantUpdated).await
+    finish(change, row, |before, after| TenantUpdated { before, after }).await
 }
 
 pub async fn suspend(node: &Node, admin: &Admin, reference: &str) -> Result<TenantView> {
     let (change, mut row) = begin(node, admin, reference).await?;
     shut_everyone_out(&change).await?;
     row.suspended_at.get_or_insert(change.now);
-    finish(change, row, EventType::TenantSuspended).await
+    finish(change, row, |before, after| TenantSuspended { before, after }).await
 }
 
 pub async fn resume(node: &Node, admin: &Admin, reference: &str) -> Result<TenantView> {
     let (change, row) = begin(node, admin, reference).await?;
-    finish(change, tenants::Model { suspended_at: None, ..row }, EventType::TenantResumed).await
+    finish(change, tenants::Model { suspended_at: None, ..row }, |before, after| TenantResumed {
+        before,
+        after,
+    })
+    .await
 }
 
 pub async fn delete(node: &Node, admin: &Admin, reference: &str) -> Result<TenantView> {
@@ -69,7 +77,7 @@ pub async fn delete(node: &Node, admin: &Admin, reference: &str) -> Result<Tenan
     store::delete_all_of::<lockouts::Model>(&change.tx, row.id).await?;
     users::mark_all_deleted(&change.tx, row.id, change.now).await?;
     row.deleted_at = Some(change.now);
-    finish(change, row, EventType::TenantDeleted).await
+    finish(change, row, |before, after| TenantDeleted { before, after }).await
 }
 
 async fn begin<'n>(
@@ -92,14 +100,15 @@ async fn shut_everyone_out(change: &Change<'_>) -> Result<()> {
     Ok(())
 }
 
-async fn finish(
+/// `event` makes the event from the tenant before and after.
+async fn finish<P: Payload>(
     mut change: Change<'_>,
     row: tenants::Model,
-    kind: EventType,
+    event: fn(TenantView, TenantView) -> P,
 ) -> Result<TenantView> {
     if row != change.tenant.to_row()? {
-        let event = kind.about(&row).with("before", TenantView::from(&*change.tenant));
-        super::record_in_both(&mut change, event.with("after", TenantView::from(&row))).await?;
+        let event = event(TenantView::from(&*change.tenant), TenantView::from(&row)).about(&row);
+        super::record_in_both(&mut change, event).await?;
     }
     super::save(change, &row).await.map(|()| (&row).into())
 }

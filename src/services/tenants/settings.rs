@@ -1,15 +1,14 @@
 //! A tenant's admins change its settings.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::{
     access::{Allowed, Tenant},
-    domain::{
-        Result, Settings,
-        event::{EventType, NewEvent},
-        needs,
+    domain::{Result, Settings, event::NewEvent, needs},
+    kernel::{
+        Change, Node,
+        events::{Payload, SettingsUpdated, TenantUpdated},
     },
-    kernel::{Change, Node},
     store::{Packed, tenants},
 };
 
@@ -39,8 +38,7 @@ pub(in crate::services) async fn replace(
     row.rename(name);
     super::write(change, &row).await?;
     let renamed = (row.name != change.tenant.name).then(|| {
-        let event = EventType::TenantUpdated.about(&row).with("after", json!({"name": row.name}));
-        event.with("before", json!({"name": change.tenant.name}))
+        TenantUpdated { before: (&*change.tenant).into(), after: (&row).into() }.about(&row)
     });
     Ok(renamed.into_iter().chain(difference(&change.tenant, settings)?).collect())
 }
@@ -56,10 +54,10 @@ fn difference(tenant: &Tenant, settings: &Settings) -> Result<Option<NewEvent>> 
     let differing = |one: &Value, other: &Value| {
         let groups = one.as_object().into_iter().flatten();
         let groups = groups.filter(|(name, value)| other[name] != **value);
-        Value::from_iter(groups.map(|(name, value)| (name.clone(), value.clone())))
+        groups.map(|(name, value)| (name.clone(), value.clone())).collect()
     };
     Ok((before != after).then(|| {
-        let event = EventType::SettingsUpdated.about(&**tenant);
-        event.with("before", differing(&before, &after)).with("after", differing(&after, &before))
+        SettingsUpdated { before: differing(&before, &after), after: differing(&after, &before) }
+            .about(&**tenant)
     }))
 }

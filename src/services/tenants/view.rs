@@ -1,40 +1,15 @@
 //! Tenants as the platform sees them.
 
-use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use serde::Deserialize;
+use utoipa::IntoParams;
 use validator::Validate;
 
 use crate::{
     access::Allowed,
-    domain::{Page, Paging, Result, TenantId, Timestamp, needs, text},
-    kernel::Node,
+    domain::{Page, Paging, Result, needs, text},
+    kernel::{Node, events::TenantView},
     store::tenants,
 };
-
-#[derive(Serialize, ToSchema)]
-#[schema(as = Tenant)]
-pub struct TenantView {
-    pub id: TenantId,
-    #[schema(example = "Acme")]
-    pub name: String,
-    #[schema(example = "acme")]
-    pub slug: String,
-    pub status: TenantStatus,
-    #[schema(required)]
-    pub max_users: Option<i32>,
-    pub domains: Vec<String>,
-    #[schema(required)]
-    pub external_id: Option<String>,
-    pub created_at: Timestamp,
-}
-
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum TenantStatus {
-    Active,
-    Suspended,
-    Deleted,
-}
 
 #[derive(Deserialize, Validate, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -42,25 +17,6 @@ pub struct TenantFilter {
     /// Part of the name or slug.
     #[validate(custom(function = text::label))]
     pub q: Option<String>,
-}
-
-impl From<&tenants::Model> for TenantView {
-    fn from(row: &tenants::Model) -> Self {
-        Self {
-            id: row.id,
-            name: row.name.clone(),
-            slug: row.slug.clone(),
-            status: match (row.deleted_at, row.suspended_at) {
-                (Some(_), _) => TenantStatus::Deleted,
-                (_, Some(_)) => TenantStatus::Suspended,
-                _ => TenantStatus::Active,
-            },
-            max_users: row.max_users,
-            domains: row.domains.0.clone(),
-            external_id: row.external_id.clone(),
-            created_at: row.created_at,
-        }
-    }
 }
 
 pub async fn list(

@@ -8,7 +8,7 @@ use super::view::User;
 use crate::{
     access::{Account, Allowed, BuiltInRole, Caller, Tenant, hierarchy},
     adapters::password,
-    domain::{Problems, Result, Secret, UserId, event::EventType, needs, text},
+    domain::{Problems, Result, Secret, UserId, needs, text},
     kernel::{
         Change, Node,
         accounts::{
@@ -16,6 +16,7 @@ use crate::{
             new_user::{self, Details},
             passwords,
         },
+        events::UserCreated,
         writer,
     },
     store::users,
@@ -122,7 +123,7 @@ pub(in crate::services) async fn admit(
         }
         given.push(grant);
     }
-    new_user::insert(change, &user, EventType::UserCreated).await?;
+    new_user::insert(change, &user, UserCreated { imported: None }).await?;
     writer::give(change, &Account::new(user.clone()), given).await?;
     if user.invited_at.is_some() {
         address::invite(change, &user).await?;

@@ -1,21 +1,17 @@
 //! Changing what describes a user.
 
 use serde::Deserialize;
-use serde_json::json;
 use utoipa::ToSchema;
 use validator::Validate;
 
 use super::view::User;
 use crate::{
     access::{Account, Allowed},
-    domain::{
-        Email, Result, UserId,
-        event::{EventType, NewEvent},
-        needs, text,
-    },
+    domain::{Email, Result, UserId, needs, text},
     kernel::{
         Change, Node,
         accounts::{address, new_user},
+        events::{Payload, UserUpdated},
     },
     store::{self, users},
 };
@@ -94,19 +90,9 @@ pub(in crate::services) async fn apply(
     if *user != before {
         new_user::check_unique(&change.tx, user).await?;
         store::update(&change.tx, &*user).await?;
-        change.record(updated(&before, user));
+        let event =
+            UserUpdated { password_set: None, before: (&before).into(), after: (&*user).into() };
+        change.record(event.about(&*user));
     }
     Ok(())
-}
-
-pub(in crate::services) fn updated(before: &users::Model, after: &users::Model) -> NewEvent {
-    let describe = |user: &users::Model| {
-        let users::Model { name, first_name, last_name, username, phone, external_id, .. } = user;
-        json!({
-            "name": name, "first_name": first_name, "last_name": last_name,
-            "username": username, "phone": phone, "external_id": external_id,
-        })
-    };
-    let event = EventType::UserUpdated.about(after).with_personal("before", describe(before));
-    event.with_personal("after", describe(after))
 }

@@ -2,8 +2,12 @@
 
 use crate::{
     access::Allowed,
-    domain::{Result, UserId, event::EventType, needs},
-    kernel::{Node, writer::last_admin},
+    domain::{Result, UserId, needs},
+    kernel::{
+        Node,
+        events::{Payload, UserErased},
+        writer::last_admin,
+    },
     store::{events, users},
 };
 
@@ -11,7 +15,7 @@ pub async fn erase(node: &Node, admin: &Allowed<needs::EraseUsers>, id: UserId) 
     let (mut change, account) = super::change(node, admin, id).await?;
     last_admin::require_another(&change, &account, &account.grants).await?;
     let user = account.user;
-    change.record(EventType::UserErased.about(&user));
+    change.record(UserErased {}.about(&user));
     // Written first, so that this event is erased with the rest.
     change.write_events().await?;
     events::erase(&change.tx, user.tenant_id, id, user.username_key.clone()).await?;

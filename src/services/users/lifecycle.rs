@@ -7,15 +7,15 @@ use validator::Validate;
 use super::{change, view::User};
 use crate::{
     access::{Account, Allowed},
-    domain::{
-        Code, Result, UserId,
-        event::{EventType, NewEvent},
-        needs, text,
-    },
+    domain::{Code, Result, UserId, event::NewEvent, needs, text},
     kernel::{
         Change, Node,
         accounts::{address, lockout, new_user, second_factor},
         credentials::ending,
+        events::{
+            EndReason, MfaReset, Payload, UnlockedBy, UserDeleted, UserRestored, UserResumed,
+            UserSuspended,
+        },
         one_time::{self, Purpose},
         writer::{
             last_admin,
@@ -41,9 +41,9 @@ pub async fn suspend(node: &Node, admin: &Admin, id: UserId, input: Suspension) 
     if account.user.suspended_at.is_none() {
         last_admin::require_another(&change, &account, &account.grants).await?;
         account.user.suspended_at = Some(change.now);
-        let event = EventType::UserSuspended.about(&account.user);
-        save(&mut change, &account, event.with_personal("reason", input.reason)).await?;
-        ending::end_all(&mut change, &account.user, None, "suspended").await?;
+        let event = UserSuspended { reason: input.reason }.about(&account.user);
+        save(&mut change, &account, event).await?;
+        ending::end_all(&mut change, &account.user, None, EndReason::Suspended).await?;
     }
     User::commit(change, id).await
 }
@@ -52,7 +52,7 @@ pub async fn resume(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
     let (mut change, mut account) = change(node, admin, id).await?;
     account.require_not_deleted()?;
     if account.user.suspended_at.take().is_some() {
-        save(&mut change, &account, EventType::UserResumed.about(&account.user)).await?;
+        save(&mut change, &account, UserResumed {}.about(&account.user)).await?;
     }
     User::commit(change, id).await
 }
@@ -62,8 +62,8 @@ pub async fn delete(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
     if account.user.deleted_at.is_none() {
         last_admin::require_another(&change, &account, &account.grants).await?;
         account.user.deleted_at = Some(change.now);
-        save(&mut change, &account, EventType::UserDeleted.about(&account.user)).await?;
-        ending::end_all(&mut change, &account.user, None, "deleted").await?;
+        save(&mut change, &account, UserDeleted {}.about(&account.user)).await?;
+        ending::end_all(&mut change, &account.user, None, EndReason::Deleted).await?;
     }
     User::commit(change, id).await
 }
@@ -84,14 +84,14 @@ pub async fn restore(
     }
     if was_deleted {
         new_user::check_room(&change, 1).await?;
-        save(&mut change, &account, EventType::UserRestored.about(&account.user)).await?;
+        save(&mut change, &account, UserRestored {}.about(&account.user)).await?;
     }
     User::commit(change, id).await.map(Outcome::Saved)
 }
 
 pub async fn unlock(node: &Node, admin: &Allowed<needs::UnlockUsers>, id: UserId) -> Result<User> {
     let (mut change, account) = change(node, admin, id).await?;
-    lockout::lift(&mut change, &account.user, "admin").await?;
+    lockout::lift(&mut change, &account.user, UnlockedBy::Admin).await?;
     User::commit(change, id).await
 }
 
@@ -112,7 +112,7 @@ pub async fn reset_second_factor(node: &Node, admin: &Admin, id: UserId) -> Resu
     super::refuse_if_self(admin, id)?;
     if user.totp_secret.is_some() {
         user.forget_second_factor();
-        second_factor::save(&mut change, &user, EventType::MfaReset, "reset").await?;
+        second_factor::save(&mut change, &user, MfaReset {}, "reset").await?;
     }
     User::commit(change, id).await
 }
@@ -123,7 +123,7 @@ pub async fn sign_out(node: &Node, admin: &Admin, id: UserId) -> Result<()> {
     for purpose in [Purpose::MfaChallenge, Purpose::MfaEnrolment, Purpose::AuthorizationCode] {
         one_time::void(&change, id, Some(purpose)).await?;
     }
-    ending::end(&mut change, &account.user, Selection::All, "admin").await?;
+    ending::end(&mut change, &account.user, Selection::All, EndReason::Admin).await?;
     change.commit().await
 }
 

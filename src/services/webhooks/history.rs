@@ -6,10 +6,11 @@ use validator::Validate;
 
 use super::{Admin, find};
 use crate::{
-    domain::{
-        Code, DeliveryId, Error, Page, Paging, Result, Timestamp, WebhookId, event::EventType,
+    domain::{Code, DeliveryId, Error, Page, Paging, Result, Timestamp, WebhookId},
+    kernel::{
+        Change, Node,
+        events::{Payload, WebhookResent},
     },
-    kernel::{Change, Node},
     store::{
         self,
         deliveries::{self, DeliveryStatus, Model},
@@ -95,6 +96,6 @@ pub async fn resend(
     }
     let row = Model { attempts: 0, due_at: Some(change.now), delivered_at: None, ..row };
     store::update(&change.tx, &row).await?;
-    change.record(EventType::WebhookResent.about(&webhook).with("event_id", row.event_id));
+    change.record(WebhookResent { event_id: row.event_id }.about(&webhook));
     change.commit().await.map(|()| row.into())
 }

@@ -2,18 +2,18 @@
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
 use utoipa::ToSchema;
 use validator::Validate;
 
 use super::{Admin, SEALING, find, require_reader};
 use crate::{
     domain::{
-        Code, Error, Page, Paging, Result, Timestamp, WebhookId,
-        event::{EventType, Party},
-        secret, text,
+        Code, Error, Page, Paging, Result, Timestamp, WebhookId, event::EventType, secret, text,
     },
-    kernel::{Change, Node},
+    kernel::{
+        Change, Node,
+        events::{Payload, WebhookCreated, WebhookDeleted, WebhookSecretRotated, WebhookUpdated},
+    },
     store::{
         self, Packed, deliveries,
         webhooks::{self, Model},
@@ -120,7 +120,7 @@ pub async fn create(node: &Node, admin: &Admin, input: NewWebhook) -> Result<Web
         created_at: change.now,
     };
     require_reader(&admin, &row)?;
-    change.record(EventType::WebhookCreated.about(&row).with("after", loggable(&row)));
+    change.record(WebhookCreated { after: (&row).into() }.about(&row));
     store::insert(&change.tx, row.clone()).await?;
     change.commit().await.map(|()| WebhookWithSecret { secret, webhook: (&row).into() })
 }
@@ -148,7 +148,7 @@ pub async fn rotate_secret(node: &Node, admin: &Admin, id: WebhookId) -> Result<
     let (mut row, (secret, sealed)) = (find(&change.tx, &admin, id).await?, new_secret(node)?);
     row.old_sealed_secret = Some(std::mem::replace(&mut row.sealed_secret, sealed));
     row.old_secret_until = Some(change.now.plus_seconds(Timestamp::DAY));
-    change.record(EventType::WebhookSecretRotated.about(&row));
+    change.record(WebhookSecretRotated {}.about(&row));
     store::update(&change.tx, &row).await?;
     change.commit().await.map(|()| WebhookWithSecret { secret, webhook: (&row).into() })
 }
@@ -156,7 +156,7 @@ pub async fn rotate_secret(node: &Node, admin: &Admin, id: WebhookId) -> Result<
 pub async fn delete(node: &Node, admin: &Admin, id: WebhookId) -> Result<()> {
     let (mut change, admin) = Change::by_admin(node, admin).await?;
     let row = find(&change.tx, &admin, id).await?;
-    change.record(EventType::WebhookDeleted.about(&row).with("before", loggable(&row)));
+    change.record(WebhookDeleted { before: (&row).into() }.about(&row));
     // Written first, so that this event's delivery to the webhook itself goes with the rest.
     change.write_events().await?;
     deliveries::delete_of_webhook(&change.tx, &row).await?;
@@ -176,8 +176,7 @@ pub(super) async fn turn_off(node: &Node, webhook: &Model) -> Result<()> {
 
 async fn save(mut change: Change<'_>, before: &Model, after: &Model) -> Result<()> {
     if before != after {
-        let event = EventType::WebhookUpdated.about(after).with("before", loggable(before));
-        change.record(event.with("after", loggable(after)));
+        change.record(WebhookUpdated { before: before.into(), after: after.into() }.about(after));
         store::update(&change.tx, after).await?;
     }
     change.commit().await
@@ -192,9 +191,4 @@ fn reachable(node: &Node, url: &str) -> Result<String> {
 fn new_secret(node: &Node) -> Result<(String, Vec<u8>)> {
     let key = secret::random_bytes::<32>();
     Ok((format!("whsec_{}", BASE64_STANDARD.encode(key)), node.vault.seal(SEALING, &key)?))
-}
-
-fn loggable(row: &Model) -> Value {
-    let host = Party::from(row).name;
-    json!({"host": host, "events": row.events, "all_tenants": row.hears_all_tenants, "enabled": row.is_enabled})
 }

@@ -6,7 +6,8 @@ use crate::{
         extract::{NodeState, Query, Segment, Valid},
     },
     domain::{Page, Paging, Result, needs::ManageProviders},
-    services::providers::manage::{self, NewProvider, Provider, ProviderPatch},
+    kernel::events::Provider,
+    services::providers::manage::{self, NewProvider, ProviderPatch},
 };
 
 type Admin = Allowed<ManageProviders>;

@@ -6,10 +6,11 @@ use crate::{
         extract::{NodeState, Parsed, Query, Segment, Valid},
     },
     domain::{Page, Paging, Result, needs::ManageTenants},
+    kernel::events::TenantView,
     services::tenants::{
         create::{self, NewTenant},
         lifecycle::{self, TenantPatch},
-        view::{self, TenantFilter, TenantView},
+        view::{self, TenantFilter},
     },
 };
 

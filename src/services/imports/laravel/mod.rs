@@ -21,8 +21,11 @@ use self::{
 use super::{BATCH, MOST_AT_ONCE, Progress};
 use crate::{
     access::Allowed,
-    domain::{Result, TenantId, event::EventType, needs, text},
-    kernel::{Change, Node},
+    domain::{Result, TenantId, needs, text},
+    kernel::{
+        Change, Node,
+        events::{ImportFinished, ImportSource, Payload},
+    },
     services::{
         policy::additions::{self, Added},
         tenants::create::found,
@@ -138,8 +141,11 @@ impl Job<'_> {
             };
         }
         if report.users > users_before {
-            let event = EventType::ImportFinished.about(&*change.tenant).with("source", "laravel");
-            change.record(event.with("created", report.users - users_before).with("updated", 0));
+            let created = (report.users - users_before) as u64;
+            change.record(
+                ImportFinished { source: ImportSource::Laravel, created, updated: 0 }
+                    .about(&*change.tenant),
+            );
         }
         if self.options.dry_run { Ok(()) } else { change.commit().await }
     }

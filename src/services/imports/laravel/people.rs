@@ -10,12 +10,12 @@ use super::{
 };
 use crate::{
     access::{Account, Policy},
-    domain::{
-        Email, Result, UserId,
-        event::{EventType, Party},
-        text,
+    domain::{Email, Result, UserId, event::Party, text},
+    kernel::{
+        Change,
+        events::{Payload, TokenCreated},
+        writer,
     },
-    kernel::{Change, writer},
     services::imports::{Newcomers, add_grant, holders},
     store::{
         credentials,
@@ -73,12 +73,14 @@ impl UserImporter<'_> {
                 self.report.skip(format_args!("token {id}"), "It was imported into another tenant");
                 continue;
             }
-            change.record(
-                EventType::TokenCreated
-                    .about(owner)
-                    .with("imported", true)
-                    .with("abilities", &token.abilities),
-            );
+            let event = TokenCreated {
+                abilities: token.abilities.to_vec(),
+                token_id: None,
+                expires_at: None,
+                imported: Some(true),
+                name: None,
+            };
+            change.record(event.about(owner));
             rows.push(token);
         }
         self.report.tokens += rows.len();

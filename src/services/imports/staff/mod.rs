@@ -22,13 +22,13 @@ use self::{
 use super::{BATCH, MOST_AT_ONCE, Newcomers, Progress};
 use crate::{
     access::{Allowed, Caller},
-    domain::{Error, Result, event::EventType, needs},
+    domain::{Error, Result, needs},
     kernel::{
         Change, Node,
         accounts::{address, new_user},
+        events::{ImportFinished, ImportSource, Payload, UserUpdated},
         one_time::{self, Purpose},
     },
-    services::users::edit,
     store,
 };
 
@@ -112,8 +112,12 @@ async fn run(
         progress("Importing", done * BATCH + batch.len(), people.len());
         change = if is_long { change.give_way().await? } else { change };
     }
-    let event = EventType::ImportFinished.about(&*change.tenant).with("source", "spreadsheet");
-    change.record(event.with("created", report.created).with("updated", report.updated));
+    let event = ImportFinished {
+        source: ImportSource::Spreadsheet,
+        created: report.created.into(),
+        updated: report.updated.into(),
+    };
+    change.record(event.about(&*change.tenant));
     change.commit().await.map(|()| report)
 }
 
@@ -160,7 +164,12 @@ async fn write(
             Some(before) => {
                 store::update(&change.tx, &user).await?;
                 let has_new_password = before.password_hash != user.password_hash;
-                change.record(edit::updated(&before, &user).with("password_set", has_new_password));
+                let event = UserUpdated {
+                    password_set: Some(has_new_password),
+                    before: (&before).into(),
+                    after: (&user).into(),
+                };
+                change.record(event.about(&user));
                 if has_new_password {
                     one_time::void(change, user.id, Some(Purpose::Invitation)).await?;
                 }

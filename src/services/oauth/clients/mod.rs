@@ -4,16 +4,16 @@ mod shapes;
 
 use std::collections::BTreeSet;
 
-use serde_json::{Value, json};
-
 use crate::{
     access::{Account, Allowed, Caller, Tenant, hierarchy},
     domain::{
-        ClientId, Code, Digest, Email, Error, Page, Paging, Result, Right, Timestamp,
-        event::{EventType, Touch},
+        ClientId, Code, Digest, Email, Error, Page, Paging, Result, Right, Timestamp, event::Touch,
         needs, secret, text,
     },
-    kernel::{Change, Node},
+    kernel::{
+        Change, Node,
+        events::{ClientCreated, ClientDeleted, ClientSecretRotated, ClientUpdated, Payload},
+    },
     services::grants::assign,
     store::{
         self, Packed,
@@ -70,7 +70,7 @@ pub async fn create(node: &Node, admin: &Admin, input: NewClient) -> Result<Clie
     let account = Account::new(service_account(&row));
     store::insert(&change.tx, account.user.clone()).await?;
     store::insert(&change.tx, row.clone()).await?;
-    change.record(EventType::ClientCreated.about(&row).with("after", loggable(&row)));
+    change.record(ClientCreated { after: (&row).into() }.about(&row));
     assign::replace(&mut change, &admin, &account, &input.roles).await?;
     Ok(ClientWithSecret { client_secret, client: commit(change, &row).await? })
 }
@@ -107,8 +107,7 @@ pub async fn update(
         if leads_elsewhere {
             consents::delete_of_client(&change.tx, change.tenant.id, id).await?;
         }
-        let event = EventType::ClientUpdated.about(&row).with("before", loggable(&before));
-        change.record(event.with("after", loggable(&row)));
+        change.record(ClientUpdated { before: (&before).into(), after: (&row).into() }.about(&row));
     }
     commit(change, &row).await
 }
@@ -127,7 +126,7 @@ pub async fn rotate_secret(
     row.old_secret_digest = row.secret_digest.replace(Digest::of(&secret).to_vec());
     row.old_secret_until = (overlap > 0).then(|| change.now.plus_seconds(overlap));
     store::update(&change.tx, &row).await?;
-    let mut event = EventType::ClientSecretRotated.about(&row).with("overlap_seconds", overlap);
+    let mut event = ClientSecretRotated { overlap_seconds: overlap }.about(&row);
     if overlap == 0 {
         end_tokens(&change, id).await?;
         event = event.touching(Touch::Everything);
@@ -142,7 +141,7 @@ pub async fn delete(node: &Node, admin: &Admin, id: ClientId) -> Result<()> {
     consents::delete_of_client(&change.tx, change.tenant.id, id).await?;
     users::remove(&change.tx, &account.user, change.now).await?;
     store::delete(&change.tx, &row).await?;
-    change.record(EventType::ClientDeleted.about(&row).with("before", loggable(&row)));
+    change.record(ClientDeleted { before: (&row).into() }.about(&row));
     change.commit().await
 }
 
@@ -197,12 +196,4 @@ fn distinct(grant_types: Vec<GrantType>) -> Packed<Vec<GrantType>> {
 
 fn new_secret() -> String {
     format!("tcs_{}", secret::random_token())
-}
-
-fn loggable(row: &Model) -> Value {
-    json!({
-        "name": row.name, "grant_types": row.grant_types, "redirect_uris": row.redirect_uris,
-        "post_logout_redirect_uris": row.post_logout_redirect_uris, "public": row.is_public(),
-        "first_party": row.is_first_party, "access_token_alg": row.access_token_alg,
-    })
 }

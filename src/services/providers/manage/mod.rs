@@ -2,15 +2,16 @@
 
 mod shapes;
 
-pub use shapes::{NewProvider, Provider, ProviderPatch};
+pub use shapes::{NewProvider, ProviderPatch};
 
 use super::SEALING;
 use crate::{
     access::{Allowed, BuiltInRole, Caller, hierarchy},
-    domain::{
-        Code, Error, Page, Paging, ProviderId, Result, Rights, event::EventType, needs, text,
+    domain::{Code, Error, Page, Paging, ProviderId, Result, Rights, needs, text},
+    kernel::{
+        Change, Node,
+        events::{Payload, Provider, ProviderCreated, ProviderDeleted, ProviderUpdated},
     },
-    kernel::{Change, Node},
     store::{
         self, Connection, Packed, identities,
         providers::{self, Model},
@@ -70,7 +71,7 @@ pub async fn create(node: &Node, admin: &Admin, input: NewProvider) -> Result<Pr
         return Err(Error::invalid("slug", "This slug is already taken"));
     }
     let provider = view(&change, &row).await?;
-    change.record(EventType::ProviderCreated.about(&row).with("after", &provider));
+    change.record(ProviderCreated { after: provider.clone() }.about(&row));
     store::insert(&change.tx, row).await?;
     change.commit().await.map(|()| provider)
 }
@@ -87,13 +88,12 @@ pub async fn update(
     apply(&change, &mut row, patch).await?;
     let provider = view(&change, &row).await?;
     if row != before {
-        let event =
-            EventType::ProviderUpdated.about(&row).with("before", view(&change, &before).await?);
-        change.record(
-            event
-                .with("after", &provider)
-                .with("new_secret", row.sealed_secret != before.sealed_secret),
-        );
+        let event = ProviderUpdated {
+            before: view(&change, &before).await?,
+            after: provider.clone(),
+            new_secret: row.sealed_secret != before.sealed_secret,
+        };
+        change.record(event.about(&row));
         store::update(&change.tx, &row).await?;
     }
     change.commit().await.map(|()| provider)
@@ -105,8 +105,7 @@ pub async fn delete(node: &Node, admin: &Admin, reference: &str) -> Result<()> {
     let row = find(&change.tx, admin, reference).await?;
     identities::delete_of_provider(&change.tx, row.tenant_id, row.id).await?;
     store::delete(&change.tx, &row).await?;
-    change
-        .record(EventType::ProviderDeleted.about(&row).with("before", view(&change, &row).await?));
+    change.record(ProviderDeleted { before: view(&change, &row).await? }.about(&row));
     change.commit().await
 }
 

@@ -1,15 +1,14 @@
 //! A provider as administrators give and see it.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
 use crate::{
-    access::{Policy, Tenant},
-    domain::{Error, ProviderId, Result, Secret, Timestamp, secret, text},
+    domain::{Error, Result, Secret, secret, text},
     kernel::Node,
     services::providers::{github, is_confidential},
-    store::providers::{Model, ProviderKind},
+    store::providers::ProviderKind,
 };
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -64,45 +63,6 @@ pub struct ProviderPatch {
     #[validate(custom(function = text::references), length(max = 200))]
     pub default_roles: Option<Vec<String>>,
     pub enabled: Option<bool>,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct Provider {
-    pub id: ProviderId,
-    #[schema(example = "company-account")]
-    pub slug: String,
-    pub kind: ProviderKind,
-    #[schema(example = "Company account")]
-    pub name: String,
-    pub issuer: String,
-    pub client_id: String,
-    /// To register with the provider.
-    pub redirect_uri: String,
-    pub trusted_domains: Vec<String>,
-    pub create_users: bool,
-    pub default_roles: Vec<String>,
-    pub enabled: bool,
-    pub created_at: Timestamp,
-}
-
-impl Provider {
-    pub(super) fn new(node: &Node, tenant: &Tenant, policy: &Policy, row: &Model) -> Self {
-        let roles = row.default_roles.iter().filter_map(|&id| policy.book.role(id));
-        Self {
-            id: row.id,
-            slug: row.slug.clone(),
-            kind: row.kind,
-            name: row.name.clone(),
-            issuer: row.issuer.clone(),
-            client_id: row.client_id.clone(),
-            redirect_uri: node.provider_url(tenant, &row.slug, "callback"),
-            trusted_domains: row.trusted_domains.0.clone(),
-            create_users: row.creates_users,
-            default_roles: roles.map(|role| role.name.clone()).collect(),
-            enabled: row.is_enabled,
-            created_at: row.created_at,
-        }
-    }
 }
 
 impl NewProvider {

@@ -1,0 +1,110 @@
+//! Events about who may do what. Only the writer of access records them.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{PermissionSnapshot, RoleSnapshot, RuleSnapshot, UnitSnapshot, payloads};
+use crate::{
+    domain::{GrantId, Limit, Timestamp},
+    store::grants,
+};
+
+payloads! {
+    /// A user was granted a role.
+    struct RoleAssigned {
+        role: String,
+        #[serde(flatten)]
+        terms: GrantTerms,
+    } personal {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<String>,
+    }
+    /// A user's grant of a role was ended.
+    struct RoleRevoked {
+        role: String,
+        #[serde(flatten)]
+        terms: GrantTerms,
+    }
+    /// A user was granted a permission, or a role was given some.
+    struct PermissionGranted {
+        #[serde(flatten)]
+        change: PermissionChange,
+    } personal {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<String>,
+    }
+    /// A user's grant of a permission was ended, or a role lost some.
+    struct PermissionRevoked {
+        #[serde(flatten)]
+        change: PermissionChange,
+    }
+    /// A grant was allowed to break a duty rule.
+    struct DutyExceptionGranted { grant_id: GrantId, rule: String, expires_at: Option<Timestamp> }
+    personal { reason: String }
+
+    /// A role was defined.
+    struct RoleCreated { after: RoleSnapshot }
+    /// A role was changed.
+    struct RoleUpdated { before: RoleSnapshot, after: RoleSnapshot }
+    /// A role was deleted, and its grants ended.
+    struct RoleDeleted { before: RoleSnapshot }
+    /// A permission was added to the catalogue.
+    struct PermissionCreated { after: PermissionSnapshot }
+    /// A permission was changed.
+    struct PermissionUpdated { before: PermissionSnapshot, after: PermissionSnapshot }
+    /// A permission was deleted, and its grants ended.
+    struct PermissionDeleted { before: PermissionSnapshot }
+    /// A unit was added.
+    struct UnitCreated { after: UnitSnapshot }
+    /// A unit was renamed or moved.
+    struct UnitUpdated { before: UnitSnapshot, after: UnitSnapshot }
+    /// A unit was deleted.
+    struct UnitDeleted { before: UnitSnapshot }
+    /// A duty rule was added.
+    struct DutyRuleCreated { after: RuleSnapshot }
+    /// A duty rule was changed.
+    struct DutyRuleUpdated { before: RuleSnapshot, after: RuleSnapshot }
+    /// A duty rule was deleted.
+    struct DutyRuleDeleted { before: RuleSnapshot }
+}
+
+/// A grant's id, with the conditions that it has.
+#[derive(Serialize, ToSchema)]
+pub struct GrantTerms {
+    grant_id: GrantId,
+    /// The unit's code.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unit: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    starts_at: Option<Timestamp>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expires_at: Option<Timestamp>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<Limit>,
+}
+
+/// Its shape follows the event's subject, which is a user or a role.
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+pub enum PermissionChange {
+    OfUser {
+        permission: String,
+        #[serde(flatten)]
+        terms: GrantTerms,
+    },
+    OfRole {
+        permissions: Vec<String>,
+    },
+}
+
+impl From<&grants::Model> for GrantTerms {
+    fn from(grant: &grants::Model) -> Self {
+        Self {
+            grant_id: grant.id,
+            unit: grant.unit_code.clone(),
+            starts_at: grant.starts_at,
+            expires_at: grant.expires_at,
+            limit: grant.amount_limit.as_deref().copied(),
+        }
+    }
+}
