@@ -4,6 +4,7 @@ mod m0001_identity;
 mod m0002_access;
 mod m0003_integrations;
 mod m0004_imports;
+mod m0005_retired_names;
 mod table;
 
 use sea_orm_migration::prelude::*;
@@ -17,6 +18,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0002_access::Migration),
             Box::new(m0003_integrations::Migration),
             Box::new(m0004_imports::Migration),
+            Box::new(m0005_retired_names::Migration),
         ]
     }
 }

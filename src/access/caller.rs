@@ -94,7 +94,8 @@ impl Session {
     }
 
     pub fn holds(&self, right: Right, unit: Option<UnitId>, now: Timestamp) -> bool {
-        self.decide(&Asked { unit, ..Asked::plainly(Slot(right as usize)) }, now) == Reason::Granted
+        self.decide(&Asked { unit, ..Asked::plainly(Slot::of_right(right)) }, now)
+            == Reason::Granted
     }
 }
 

@@ -8,7 +8,7 @@ use validator::Validate;
 
 use super::{Account, RoleBook, Rule, Slot, UnitTree};
 use crate::{
-    domain::{Amount, Currency, Error, Result, Right, Timestamp, UnitId, text},
+    domain::{Amount, Currency, Error, Limit, Result, Right, Timestamp, UnitId, text},
     store::{grants, roles},
 };
 
@@ -118,10 +118,7 @@ impl Policy {
         if !self.units.covers(grant.unit_id, asked.unit) {
             return Reason::OutsideUnit;
         }
-        match (
-            grant.amount_limit.as_ref().filter(|_| self.book.is_monetary(asked.slot)),
-            asked.amount,
-        ) {
+        match (self.limit_on(grant, asked.slot), asked.amount) {
             (None, _) => Reason::Granted,
             (Some(_), None) => Reason::AmountRequired,
             (Some(limit), _) if asked.currency != Some(limit.currency) => Reason::OtherCurrency,
@@ -138,6 +135,11 @@ impl Policy {
 
     pub fn conferred(&self, grant: &grants::Model) -> impl Iterator<Item = Slot> {
         self.book.given_by(grant).filter(move |&slot| self.confers(grant, slot))
+    }
+
+    /// The grant's limit, if it applies to this permission.
+    pub fn limit_on(&self, grant: &grants::Model, slot: Slot) -> Option<Limit> {
+        grant.amount_limit.as_deref().copied().filter(|_| self.book.is_monetary(slot))
     }
 
     /// Each role once, or an error on `field`.

@@ -1,6 +1,6 @@
-//! No way up: nobody changes those above them, or hands out more than they have.
+//! Against privilege escalation: nobody changes those above them, or hands out more than they have.
 
-use super::{Account, Caller, Policy, Session, Slot};
+use super::{Account, BuiltInRole, Caller, Entitlement, Policy, Slot, Tenant, UserAccess};
 use crate::{
     domain::{Code, Error, Result, Right, Rights, Timestamp},
     store::grants,
@@ -21,93 +21,115 @@ pub enum Rank {
 
 impl Rank {
     fn of(rights: Rights) -> Self {
-        match Rights::all().beyond(rights) {
-            None => Self::SuperAdmin,
-            Some(_) if rights.iter().any(Right::is_platform) => Self::PlatformStaff,
-            Some(first_missing) if first_missing.is_platform() => Self::TenantAdmin,
-            Some(_) if rights == Rights::default() => Self::User,
-            Some(_) => Self::Manager,
+        if rights == Rights::all() {
+            Self::SuperAdmin
+        } else if rights.iter().any(Right::is_platform) {
+            Self::PlatformStaff
+        } else if rights == Rights::in_a_tenant() {
+            Self::TenantAdmin
+        } else if rights == Rights::default() {
+            Self::User
+        } else {
+            Self::Manager
         }
     }
 
-    /// Grants that start later count: whoever takes over the account now has them then.
     pub fn of_account(policy: &Policy, account: &Account, now: Timestamp) -> Self {
-        Self::of(rights_in(policy, account, now))
+        Self::of(rights_of_account(policy, account, now))
     }
 }
 
-fn rights_in(policy: &Policy, account: &Account, now: Timestamp) -> Rights {
+/// Grants that start later count: whoever takes over the account now has them then.
+fn rights_of_account(policy: &Policy, account: &Account, now: Timestamp) -> Rights {
     let live = account.grants.iter().filter(|grant| grant.is_live(now));
-    live.flat_map(|grant| policy.conferred(grant).map_while(Slot::right)).collect()
+    live.flat_map(|grant| policy.conferred(grant)).filter_map(Slot::right).collect()
+}
+
+/// A token ranks by what its abilities allow, not by what its owner holds.
+fn rights_of_caller(caller: &Caller) -> Rights {
+    Right::ALL.iter().copied().filter(|&right| caller.holds_somewhere(right)).collect()
 }
 
 pub fn may_change(caller: &Caller, policy: &Policy, target: &Account) -> Result<()> {
-    let own_rights = match caller.local_session() {
-        Some(session) => {
-            let in_force =
-                session.account.grants.iter().filter(|grant| grant.is_in_force(caller.now));
-            in_force
-                .flat_map(|grant| session.policy.conferred(grant).map_while(Slot::right))
-                .collect()
-        }
-        None => caller.rights(),
-    };
-    let their_rights = rights_in(policy, target, caller.now);
-    let (own, theirs) = (Rank::of(own_rights), Rank::of(their_rights));
-    let above =
-        own > theirs || (own == theirs && matches!(own, Rank::TenantAdmin | Rank::SuperAdmin));
-    match above && their_rights.beyond(own_rights).is_none() {
-        true => Ok(()),
-        false => {
-            Err(Code::Forbidden.saying("You may not change a user who ranks with or above you"))
-        }
+    let own_rights = rights_of_caller(caller);
+    let their_rights = rights_of_account(policy, target, caller.now);
+    let own = Rank::of(own_rights);
+    let theirs = Rank::of(their_rights);
+
+    let may_change_equals = matches!(own, Rank::TenantAdmin | Rank::SuperAdmin);
+    let outranks = own > theirs || (own == theirs && may_change_equals);
+    if !outranks || their_rights.beyond(own_rights).is_some() {
+        return Err(Code::Forbidden.saying("You may not change a user who ranks with or above you"));
     }
+    Ok(())
 }
 
 pub fn may_hand_out(caller: &Caller, rights: Rights) -> Result<()> {
-    rights.beyond(caller.rights()).map_or(Ok(()), |right| Err(not_yours(right.name())))
+    match rights.beyond(caller.rights()) {
+        Some(right) => Err(not_yours(right.name())),
+        None => Ok(()),
+    }
+}
+
+/// For what can open anybody's account, like a provider or the target of reset links.
+pub fn may_act_as_anyone(caller: &Caller, tenant: &Tenant) -> Result<()> {
+    may_hand_out(caller, if tenant.is_platform() { Rights::all() } else { Rights::in_a_tenant() })
 }
 
 /// Whether the caller may make, or end, this grant.
 pub fn may_grant(caller: &Caller, policy: &Policy, grant: &grants::Model) -> Result<()> {
-    if caller.holds(Right::ManageGrants) && caller.holds(Right::DelegateAccess) {
-        return may_hand_out(caller, policy.book.given_by(grant).map_while(Slot::right).collect());
+    if has_full_authority(caller) {
+        return may_hand_out(caller, policy.book.given_by(grant).filter_map(Slot::right).collect());
     }
-    let mut needed =
-        std::iter::once(Slot(Right::DelegateAccess as usize)).chain(policy.book.given_by(grant));
-    let within_own = |slot: Slot| {
-        caller.local_session().is_some_and(|session| contains(session, slot, grant, caller.now))
+
+    let delegation = Slot::of_right(Right::DelegateAccess);
+    for slot in std::iter::once(delegation).chain(policy.book.given_by(grant)) {
+        require_own(caller, &Entitlement::new(policy, grant, slot))?;
+    }
+    Ok(())
+}
+
+/// Whether the caller may get hold of a credential of this account: they must be able to grant
+/// all that it opens, apart from the role `user`, which everybody gets.
+pub fn may_open(caller: &Caller, policy: &Policy, account: &Account) -> Result<()> {
+    let is_default = |grant: &grants::Model| {
+        !account.user.is_service && grant.role_id == Some(BuiltInRole::User.id())
     };
-    needed
-        .find(|&slot| !within_own(slot))
-        .map_or(Ok(()), |slot| Err(not_yours(policy.book.name(slot))))
+    for grant in &account.grants {
+        if grant.is_live(caller.now) && !is_default(grant) {
+            may_grant(caller, policy, grant)?;
+        }
+    }
+    Ok(())
+}
+
+/// Whether the caller may give or end this by editing a role, a permission or a unit.
+pub fn may_shift(caller: &Caller, entitlement: &Entitlement<'_>) -> Result<()> {
+    let needed = Right::named(entitlement.permission).unwrap_or(Right::ManageGrants);
+    if caller.holds(needed) {
+        return Ok(());
+    }
+    require_own(caller, entitlement)
 }
 
 /// Whether the caller may give a permission to whoever holds a role, wherever they hold it.
-pub fn may_widen(caller: &Caller, policy: &Policy, slot: Slot) -> Result<()> {
-    let without_conditions = |session: &Session| {
-        let gives = |own: &grants::Model| !own.has_conditions() && policy.book.gives(own, slot);
-        session.credential.allows(policy.book.name(slot))
-            && session.account.grants.iter().any(gives)
-    };
-    match caller.holds(Right::ManageGrants)
-        || caller.local_session().is_some_and(without_conditions)
-    {
-        true => Ok(()),
-        false => Err(not_yours(policy.book.name(slot))),
-    }
+pub fn may_widen(caller: &Caller, permission: &str) -> Result<()> {
+    let everywhere =
+        Entitlement { permission, unit: None, starts_at: None, expires_at: None, limit: None };
+    may_shift(caller, &everywhere)
 }
 
-/// Whether one of the session's grants gives the slot wherever, whenever and as far as `grant` does.
-fn contains(session: &Session, slot: Slot, grant: &grants::Model, now: Timestamp) -> bool {
-    let Policy { book, units } = &session.policy;
-    let holds = |own: &grants::Model| {
-        book.gives(own, slot)
-            && units.covers(own.unit_id, grant.unit_id)
-            && own.spans(grant, now)
-            && (own.reaches(grant) || !book.is_monetary(slot))
-    };
-    session.credential.allows(book.name(slot)) && session.account.grants.iter().any(holds)
+/// Whether the caller may grant any business access, whatever they hold themselves.
+pub fn has_full_authority(caller: &Caller) -> bool {
+    caller.holds(Right::ManageGrants) && caller.holds(Right::DelegateAccess)
+}
+
+fn require_own(caller: &Caller, entitlement: &Entitlement<'_>) -> Result<()> {
+    let is_own = caller.local_session().is_some_and(|session| {
+        let access = UserAccess { policy: &session.policy, grants: &session.account.grants };
+        session.credential.allows(entitlement.permission) && access.covers(entitlement, caller.now)
+    });
+    if is_own { Ok(()) } else { Err(not_yours(entitlement.permission)) }
 }
 
 fn not_yours(permission: &str) -> Error {

@@ -19,6 +19,10 @@ use crate::{
 pub struct Slot(pub(super) usize);
 
 impl Slot {
+    /// The one exception: a right has the same slot in every book.
+    pub fn of_right(right: Right) -> Self {
+        Self(right as usize)
+    }
     pub fn right(self) -> Option<Right> {
         Right::ALL.get(self.0).copied()
     }
@@ -228,7 +232,7 @@ impl RoleBook {
     }
 
     pub fn rights_of_role(&self, role: RoleId) -> Rights {
-        self.given_by_role(role).map_while(Slot::right).collect()
+        self.given_by_role(role).filter_map(Slot::right).collect()
     }
 
     /// Whether the grant's role or permission covers the slot, whatever its conditions.
@@ -241,17 +245,19 @@ impl RoleBook {
 
     /// The roles that give one of the slots, and the ids under which a grant may name one.
     pub fn sources(&self, slots: &[Slot]) -> grants::Sources {
-        let giving =
-            self.gives.iter().filter(|(_, given)| slots.iter().any(|slot| given.contains(slot.0)));
-        let shadowed = |slot: Slot| self.own.by_name.get(self.name(slot));
-        let ids = slots.iter().flat_map(|&slot| {
-            let own = shadowed(slot).map(|&place| self.own.permissions[place].id);
-            own.into_iter().chain([self.permission(slot).id])
-        });
+        let gives_one = |role: &RoleId| slots.iter().any(|&slot| self.role_gives(*role, slot));
         grants::Sources {
-            roles: giving.map(|(&role, _)| role).collect(),
-            permissions: ids.collect(),
+            roles: self.gives.keys().copied().filter(gives_one).collect(),
+            permissions: slots.iter().flat_map(|&slot| self.ids_of(slot)).collect(),
         }
+    }
+
+    /// A permission has two ids where the vendor later added a name that the tenant has too.
+    pub fn ids_of(&self, slot: Slot) -> impl Iterator<Item = PermissionId> + use<> {
+        let id = self.permission(slot).id;
+        let own =
+            self.own.by_name.get(self.name(slot)).map(|&place| self.own.permissions[place].id);
+        std::iter::once(id).chain(own.filter(|&own| own != id))
     }
 
     /// The rules that name the slot, by their place in `rules`.

@@ -1,23 +1,38 @@
 //! Authenticated encryption: AES-256-GCM-SIV with a random nonce.
 
-use aws_lc_rs::aead::{AES_256_GCM_SIV, Aad, LessSafeKey, NONCE_LEN, Nonce, UnboundKey};
+use aws_lc_rs::{
+    aead::{AES_256_GCM_SIV, Aad, LessSafeKey, NONCE_LEN, Nonce, UnboundKey},
+    hkdf, hmac,
+};
 
 use crate::domain::{Error, Result, secret};
 
-pub struct Vault(LessSafeKey);
+pub struct Vault {
+    sealing: LessSafeKey,
+    fingerprinting: hmac::Key,
+}
 
 impl Vault {
     pub fn new(key: &[u8]) -> Result<Self> {
-        UnboundKey::new(&AES_256_GCM_SIV, key)
-            .map(|key| Self(LessSafeKey::new(key)))
-            .map_err(Error::internal)
+        let sealing = UnboundKey::new(&AES_256_GCM_SIV, key).map_err(Error::internal)?;
+        // HKDF gives the second algorithm a key of its own.
+        let root = hkdf::Salt::new(hkdf::HKDF_SHA256, &[]).extract(key);
+        let derived =
+            root.expand(&[b"tenantry fingerprint"], hmac::HMAC_SHA256).map_err(Error::internal)?;
+        Ok(Self { sealing: LessSafeKey::new(sealing), fingerprinting: derived.into() })
+    }
+
+    /// Stands for a text that is easy to guess, like an address. Without the key, no guess can be
+    /// checked against it.
+    pub fn fingerprint(&self, text: &str) -> String {
+        hex::encode(hmac::sign(&self.fingerprinting, text.as_bytes()))
     }
 
     /// What is sealed for one `purpose` opens for no other.
     pub fn seal(&self, purpose: &str, plain: &[u8]) -> Result<Vec<u8>> {
         let nonce = secret::random_bytes::<NONCE_LEN>();
         let mut sealed = plain.to_vec();
-        self.0
+        self.sealing
             .seal_in_place_append_tag(
                 Nonce::assume_unique_for_key(nonce),
                 Aad::from(purpose),
@@ -31,7 +46,7 @@ impl Vault {
         let (nonce, rest) = sealed.split_first_chunk::<NONCE_LEN>()?;
         let mut buffer = rest.to_vec();
         let plain = self
-            .0
+            .sealing
             .open_in_place(Nonce::assume_unique_for_key(*nonce), Aad::from(purpose), &mut buffer)
             .ok()?;
         Some(plain.to_vec())

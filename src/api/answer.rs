@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 
 use crate::{
     domain::{Error, Page, Result},
-    kernel::writer::review::{Outcome, Preview},
+    kernel::writer::{Outcome, Preview},
 };
 
 pub type Answer<T> = Result<Data<T>>;

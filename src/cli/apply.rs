@@ -7,7 +7,7 @@ use super::say;
 use crate::{
     config::{self, Config},
     domain::event::NewEvent,
-    kernel::writer::review::Preview,
+    kernel::writer::Preview,
     services::policy::{
         apply::{self, Applied, Options},
         file::PolicyFile,

@@ -26,6 +26,9 @@ pub enum Touch {
     Everything = 6,
 }
 
+/// The field of an event's data that is `true` where one of the vendor's staff acted in a tenant.
+pub const VENDOR_MARK: &str = "vendor";
+
 macro_rules! event_types {
     ($($type:ident $name:literal $touch:ident,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]

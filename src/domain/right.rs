@@ -67,6 +67,10 @@ impl Right {
         self.name().starts_with("platform.")
     }
 
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|right| right.name() == name)
+    }
+
     pub fn reserves(name: &str) -> bool {
         let name = name.to_lowercase();
         name.starts_with("iam.") || name.starts_with("platform.")
@@ -80,6 +84,11 @@ pub struct Rights(u64);
 impl Rights {
     pub fn all() -> Self {
         Right::ALL.iter().copied().collect()
+    }
+
+    /// Every `iam.*` right.
+    pub fn in_a_tenant() -> Self {
+        Self::all().iter().filter(|right| !right.is_platform()).collect()
     }
 
     pub fn has(self, right: Right) -> bool {

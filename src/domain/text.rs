@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use icu_properties::{CodePointSetData, props::DefaultIgnorableCodePoint};
 use serde::{Deserialize, Deserializer};
 use unicode_normalization::UnicodeNormalization;
 use url::Url;
@@ -21,6 +22,22 @@ pub fn ensure(holds: bool, message: impl Into<Cow<'static, str>>) -> Checked {
 pub fn key(text: &str) -> String {
     let text = text.trim();
     if text.is_ascii() { text.to_ascii_lowercase() } else { text.to_lowercase().nfc().collect() }
+}
+
+/// Trimmed, and without the characters that show as nothing, like the zero-width space that
+/// comes along when an address is copied from a web page.
+pub fn visible(text: &str) -> String {
+    let shown: String = text.chars().filter(|&letter| !is_invisible(letter)).collect();
+    shown.trim().to_owned()
+}
+
+/// The same for all names that look alike but for case.
+pub fn visible_key(text: &str) -> String {
+    key(&visible(text))
+}
+
+fn is_invisible(letter: char) -> bool {
+    !letter.is_ascii() && CodePointSetData::new::<DefaultIgnorableCodePoint>().contains(letter)
 }
 
 /// Trimmed text, or nothing if that leaves none.

@@ -2,23 +2,26 @@
 //!
 //! One writer a tenant at a time makes every check inside a change atomic with what follows it.
 //! A change that is dropped leaves nothing behind. Hold none across a hash or a network call.
+//!
+//! A change that needs several logs locks the platform's first. So only one such change runs at
+//! a time, and two changes can never wait for each other.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 use tokio::sync::OwnedMutexGuard;
 
-use super::{Node, Visitor, credentials::authenticate, outbox};
+use super::{Node, Visitor, credentials::authenticate, log::Log};
 use crate::{
     access::{Account, Allowed, Caller, Owner, Policy, Tenant},
     domain::{
         Code, Error, Requirement, Result, TenantId, Timestamp, UserId,
-        event::{NewEvent, Party, RequestSource},
+        event::{NewEvent, Party, RequestSource, VENDOR_MARK},
     },
-    store::{self, Transaction, events, log_heads, tenants, users},
+    store::{self, Transaction, log_heads, tenants, users},
 };
 
 /// Long enough for another process, which can only poll for SQLite's lock, to find it free.
-const GAP: std::time::Duration = std::time::Duration::from_millis(20);
+const GAP: Duration = Duration::from_millis(20);
 
 pub struct Change<'n> {
     pub node: &'n Node,
@@ -29,16 +32,18 @@ pub struct Change<'n> {
     pub actor: Option<Party>,
     pub source: Arc<RequestSource>,
     pub(super) has_mail: bool,
+    /// Set once this change has edited definitions, which no cache knows before the commit.
+    pub(super) edited_policy: Option<Policy>,
+    actor_is_platform_user: bool,
     log: Log,
-    /// Always locked after the tenant's, so that two changes cannot wait for each other.
-    platform_log: Option<Log>,
+    other_logs: BTreeMap<TenantId, Log>,
     turn: Option<OwnedMutexGuard<()>>,
 }
 
-struct Log {
-    head: log_heads::Model,
-    stamp_before: i64,
-    unwritten: Vec<events::Model>,
+#[derive(Clone, Copy, PartialEq)]
+enum Locks {
+    Tenant,
+    PlatformAndTenant,
 }
 
 impl<'n> Change<'n> {
@@ -47,57 +52,55 @@ impl<'n> Change<'n> {
         tenant: TenantId,
         source: Arc<RequestSource>,
     ) -> Result<Self> {
-        let turn = node.turns.get_with(tenant, Arc::default).lock_owned().await;
-        Ok(Self { turn: Some(turn), source, ..Self::locking(node, tenant).await? })
-    }
-
-    async fn locking(node: &'n Node, tenant: TenantId) -> Result<Self> {
-        let tx = node.db.begin().await?;
-        let log = Log::lock(&tx, tenant).await?;
-        let tenant = node.directory.open_at(tenant, log.head.stamp).await?;
-        Ok(Self::new(node, tx, tenant, log))
+        let change = Self::in_turn(node, tenant, Locks::Tenant).await?;
+        Ok(Self { source, ..change })
     }
 
     pub async fn by_system(node: &'n Node, tenant: TenantId) -> Result<Self> {
-        let change = Self::begin(node, tenant, Arc::default()).await?;
+        let change = Self::in_turn(node, tenant, Locks::Tenant).await?;
         Ok(Self { actor: Some(Party::system()), ..change })
     }
 
     /// Like `by_system`, but also for a tenant that is deleted.
     pub async fn for_upkeep(node: &'n Node, tenant: TenantId) -> Result<Self> {
         let tx = node.db.begin().await?;
-        let log = Log::lock(&tx, tenant).await?;
+        let head = log_heads::lock(&tx, tenant).await?.ok_or(Code::TenantNotFound)?;
         let row = tenants::by_id(&tx, tenant).await?.ok_or(Code::TenantNotFound)?;
-        let tenant = node.directory.detached(row)?;
-        Ok(Self { actor: Some(Party::system()), ..Self::new(node, tx, tenant, log) })
+
+        let log = Log::at(node.directory.detached(row)?, head);
+        Ok(Self { actor: Some(Party::system()), ..Self::new(node, tx, log) })
     }
 
     pub async fn by_visitor(node: &'n Node, visitor: &Visitor) -> Result<Self> {
         let change = Self::begin(node, visitor.tenant.id, Arc::clone(&visitor.source)).await?;
-        change.tenant.require_active().map(|()| change)
+        change.tenant.require_active()?;
+        Ok(change)
     }
 
     /// Also returns the caller as they stand now: they may have lost a right while waiting.
     pub async fn by(node: &'n Node, caller: &Caller, tenant: TenantId) -> Result<(Self, Caller)> {
-        let change = Self::begin(node, tenant, Arc::clone(&caller.source)).await?;
-        let caller = authenticate::again(node, caller, &change.tenant).await?;
-        Ok((Self { actor: Some(caller.party()), ..change }, caller))
+        Self::by_caller(node, caller, tenant, Locks::Tenant).await
     }
 
     pub async fn by_admin<R: Requirement>(
         node: &'n Node,
         admin: &Allowed<R>,
     ) -> Result<(Self, Caller)> {
-        Self::by_admin_in(node, admin, admin.tenant.id).await
+        let (change, admin) = Self::by(node, admin, admin.tenant.id).await?;
+        admin.require(R::RIGHT)?;
+        Ok((change, admin))
     }
 
-    pub async fn by_admin_in<R: Requirement>(
+    /// Like `by_admin`, in any tenant, for a change that reads or writes what all tenants share.
+    pub async fn with_platform<R: Requirement>(
         node: &'n Node,
         admin: &Allowed<R>,
         tenant: TenantId,
     ) -> Result<(Self, Caller)> {
-        let (change, admin) = Self::by(node, admin, tenant).await?;
-        admin.require(R::RIGHT).map(|()| (change, admin))
+        let (change, admin) =
+            Self::by_caller(node, admin, tenant, Locks::PlatformAndTenant).await?;
+        admin.require(R::RIGHT)?;
+        Ok((change, admin))
     }
 
     /// Also returns the owner's row, to change and write back.
@@ -107,45 +110,126 @@ impl<'n> Change<'n> {
         Ok((change, user))
     }
 
-    /// The first change of a new tenant, which nobody else sees until it commits.
+    /// The first change of a new tenant, which nobody else sees until it commits. It holds the
+    /// platform's lock too.
     pub async fn founding(node: &'n Node, founder: &Caller, row: tenants::Model) -> Result<Self> {
-        let log = Log::at(log_heads::Model::empty(row.id));
-        let tenant = node.directory.detached(row.clone())?;
-        let mut change = Self::new(node, node.db.begin().await?, tenant, log);
-        (change.actor, change.source) = (Some(founder.party()), Arc::clone(&founder.source));
-        change.lock_platform().await?;
-        if tenants::by_slug(&change.tx, &row.slug).await?.is_some() {
+        let tx = node.db.begin().await?;
+        let platform = Log::lock(node, &tx, node.directory.platform_id()).await?;
+        if tenants::by_slug(&tx, &row.slug).await?.is_some() {
             return Err(Error::invalid("slug", "This slug is already taken"));
         }
-        store::insert(&change.tx, change.log.head.clone()).await?;
-        store::insert(&change.tx, row).await?;
+
+        let head = log_heads::Model::empty(row.id);
+        store::insert(&tx, head.clone()).await?;
+        store::insert(&tx, row.clone()).await?;
+
+        let mut change = Self::new(node, tx, Log::at(node.directory.detached(row)?, head));
+        change.other_logs.insert(platform.tenant.id, platform);
+        change.act_as(founder);
         Ok(change)
     }
 
-    fn new(node: &'n Node, tx: Transaction, tenant: Tenant, log: Log) -> Self {
-        let (actor, source, has_mail, platform_log, turn) = Default::default();
-        Self { node, tx, tenant, now: node.now(), actor, source, has_mail, log, platform_log, turn }
+    async fn by_caller(
+        node: &'n Node,
+        caller: &Caller,
+        tenant: TenantId,
+        locks: Locks,
+    ) -> Result<(Self, Caller)> {
+        let mut change = Self::in_turn(node, tenant, locks).await?;
+        let caller = authenticate::again(node, caller, &change.tenant).await?;
+        change.act_as(&caller);
+        Ok((change, caller))
     }
 
-    /// Needed before a change to what all tenants share.
-    pub async fn lock_platform(&mut self) -> Result<()> {
-        if !self.tenant.is_platform() && self.platform_log.is_none() {
-            let log = Log::lock(&self.tx, self.node.directory.platform_id()).await?;
-            self.node.directory.open_at(log.head.tenant_id, log.head.stamp).await?;
-            self.platform_log = Some(log);
+    async fn in_turn(node: &'n Node, tenant: TenantId, locks: Locks) -> Result<Self> {
+        let turn = node.turns.get_with(tenant, Arc::default).lock_owned().await;
+        let change = Self::locking(node, tenant, locks).await?;
+        Ok(Self { turn: Some(turn), ..change })
+    }
+
+    async fn locking(node: &'n Node, tenant: TenantId, locks: Locks) -> Result<Self> {
+        let tx = node.db.begin().await?;
+        let platform = node.directory.platform_id();
+        let mut other_logs = BTreeMap::new();
+        if locks == Locks::PlatformAndTenant && tenant != platform {
+            other_logs.insert(platform, Log::lock(node, &tx, platform).await?);
         }
-        Ok(())
+
+        let log = Log::lock(node, &tx, tenant).await?;
+        Ok(Self { other_logs, ..Self::new(node, tx, log) })
+    }
+
+    fn new(node: &'n Node, tx: Transaction, log: Log) -> Self {
+        Self {
+            node,
+            tx,
+            tenant: log.tenant.clone(),
+            now: node.now(),
+            actor: None,
+            source: Arc::default(),
+            has_mail: false,
+            edited_policy: None,
+            actor_is_platform_user: false,
+            log,
+            other_logs: BTreeMap::new(),
+            turn: None,
+        }
+    }
+
+    pub fn act_as(&mut self, caller: &Caller) {
+        self.actor = Some(caller.party());
+        self.source = Arc::clone(&caller.source);
+        self.actor_is_platform_user =
+            caller.session().is_some_and(|session| session.home.is_platform());
+    }
+
+    /// Locks one more tenant's log, and returns whether that tenant still exists. Only for a
+    /// change that holds the platform's lock.
+    pub(super) async fn lock_also(&mut self, tenant: TenantId) -> Result<bool> {
+        if tenant == self.tenant.id || self.other_logs.contains_key(&tenant) {
+            return Ok(true);
+        }
+        if !self.tenant.is_platform()
+            && !self.other_logs.contains_key(&self.node.directory.platform_id())
+        {
+            return Err(Error::internal("a second tenant was locked without the platform"));
+        }
+
+        match Log::lock(self.node, &self.tx, tenant).await {
+            Ok(log) => {
+                self.other_logs.insert(tenant, log);
+                Ok(true)
+            }
+            Err(error) if error.code == Code::TenantNotFound => Ok(false),
+            Err(error) => Err(error),
+        }
     }
 
     pub fn record(&mut self, event: NewEvent) {
+        let event = self.marked(event, self.tenant.id);
         self.log.append(event, self.actor.clone(), &self.source, self.now);
     }
 
-    pub async fn record_in_platform(&mut self, event: NewEvent) -> Result<()> {
-        self.lock_platform().await?;
-        let log = self.platform_log.as_mut().unwrap_or(&mut self.log);
+    /// Records in any log that this change has locked.
+    pub fn record_in(&mut self, tenant: TenantId, event: NewEvent) -> Result<()> {
+        if tenant == self.tenant.id {
+            self.record(event);
+            return Ok(());
+        }
+
+        let event = self.marked(event, tenant);
+        let log = self.other_logs.get_mut(&tenant);
+        let log = log.ok_or_else(|| Error::internal("an event for a log that is not locked"))?;
         log.append(event, self.actor.clone(), &self.source, self.now);
         Ok(())
+    }
+
+    /// The mark is part of the data, so the event's hash covers it.
+    fn marked(&self, mut event: NewEvent, log: TenantId) -> NewEvent {
+        if self.actor_is_platform_user && log != self.node.directory.platform_id() {
+            event.data.insert(VENDOR_MARK.into(), true.into());
+        }
+        event
     }
 
     pub fn head(&mut self) -> &mut log_heads::Model {
@@ -153,7 +237,10 @@ impl<'n> Change<'n> {
     }
 
     pub async fn policy(&self) -> Result<Policy> {
-        self.node.directory.policy(&self.tenant).await
+        match &self.edited_policy {
+            Some(policy) => Ok(policy.clone()),
+            None => self.node.directory.policy(&self.tenant).await,
+        }
     }
 
     pub async fn user(&self, id: UserId) -> Result<users::Model> {
@@ -162,19 +249,15 @@ impl<'n> Change<'n> {
     }
 
     pub async fn account(&self, id: UserId) -> Result<Account> {
-        Account::load(&self.tx, self.tenant.id, id).await?.ok_or_else(|| Error::not_found("User"))
+        let account = Account::load(&self.tx, self.tenant.id, id).await?;
+        account.ok_or_else(|| Error::not_found("User"))
     }
 
     /// Writes the events recorded so far, which otherwise wait in memory for the commit.
     pub async fn write_events(&mut self) -> Result<()> {
-        for log in [Some(&mut self.log), self.platform_log.as_mut()].into_iter().flatten() {
-            if !log.unwritten.is_empty() {
-                let deliveries =
-                    outbox::deliveries::deliveries_of(self.node, &self.tenant, &log.unwritten);
-                store::insert_all(&self.tx, deliveries.await?).await?;
-                store::insert_all(&self.tx, std::mem::take(&mut log.unwritten)).await?;
-                store::update(&self.tx, &log.head).await?;
-            }
+        self.log.write(self.node, &self.tx).await?;
+        for log in self.other_logs.values_mut() {
+            log.write(self.node, &self.tx).await?;
         }
         Ok(())
     }
@@ -184,10 +267,10 @@ impl<'n> Change<'n> {
         self.write_events().await?;
         self.tx.commit().await?;
         drop(self.turn);
-        for log in [Some(self.log), self.platform_log].into_iter().flatten() {
-            if log.head.stamp > log.stamp_before {
-                self.node.directory.announce(log.head.tenant_id, log.head.stamp).await;
-            }
+
+        self.log.announce(self.node).await;
+        for log in self.other_logs.values() {
+            log.announce(self.node).await;
         }
         if self.has_mail {
             self.node.mail_queued.notify_one();
@@ -201,36 +284,22 @@ impl<'n> Change<'n> {
         if !self.node.db.has_one_writer() {
             return Ok(self);
         }
-        let (node, id, turn) = (self.node, self.tenant.id, self.turn.take());
-        let (actor, source) = (self.actor.clone(), Arc::clone(&self.source));
+
+        let Self { node, actor_is_platform_user, .. } = self;
+        let tenant = self.tenant.id;
+        let turn = self.turn.take();
+        let actor = self.actor.clone();
+        let source = Arc::clone(&self.source);
         self.commit().await?;
+
         tokio::time::sleep(GAP).await;
-        Ok(Self { actor, source, turn, ..Self::locking(node, id).await? })
+        let next = Self::locking(node, tenant, Locks::Tenant).await?;
+        Ok(Self { actor, actor_is_platform_user, source, turn, ..next })
     }
 
     /// Commits what a refusal leaves behind, like its count and event, and then refuses.
     pub async fn refuse<T>(self, refusal: impl Into<Error>) -> Result<T> {
-        self.commit().await.and(Err(refusal.into()))
-    }
-}
-
-impl Log {
-    fn at(head: log_heads::Model) -> Self {
-        Self { stamp_before: head.stamp, head, unwritten: Vec::new() }
-    }
-
-    async fn lock(tx: &Transaction, tenant: TenantId) -> Result<Self> {
-        Ok(Self::at(log_heads::lock(tx, tenant).await?.ok_or(Code::TenantNotFound)?))
-    }
-
-    fn append(
-        &mut self,
-        event: NewEvent,
-        actor: Option<Party>,
-        source: &RequestSource,
-        at: Timestamp,
-    ) {
-        metrics::counter!("tenantry_events_total", "type" => event.kind.name()).increment(1);
-        self.unwritten.push(events::Model::following(&mut self.head, event, actor, source, at));
+        self.commit().await?;
+        Err(refusal.into())
     }
 }

@@ -6,6 +6,7 @@ pub mod credentials;
 pub mod events;
 pub mod floods;
 pub mod keyring;
+mod log;
 mod node;
 pub mod one_time;
 pub mod outbox;

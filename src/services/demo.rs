@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use crate::{
     domain::{Limit, Timestamp, secret},
-    kernel::{Node, keyring},
+    kernel::{Node, keyring, writer::Mode},
     services::{
         grants::{create as grant, create::NewGrant},
         policy::{apply, file::PolicyFile},
@@ -106,7 +106,7 @@ async fn populate(node: &Node, passwords: &BTreeMap<String, String>) -> anyhow::
                 reason,
                 exception,
             };
-            grant::create(node, &operator.clone().allowed()?, new, false).await?;
+            grant::create(node, &operator.clone().allowed()?, new, Mode::Save).await?;
         }
     }
     Ok(())

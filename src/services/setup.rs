@@ -4,7 +4,7 @@ use anyhow::{Context, ensure};
 use secrecy::ExposeSecret;
 
 use crate::{
-    access::{Account, Tenant},
+    access::Tenant,
     config::Config,
     domain::{
         Clock, Error, Result, Secret, TenantId, Timestamp,
@@ -13,10 +13,10 @@ use crate::{
     },
     kernel::{
         Change, Node,
-        accounts::{lockout, passwords},
-        credentials::ending,
-        events::{EndReason, Payload, TenantCreated, UnlockedBy, UserRescued},
-        keyring, writer,
+        accounts::{lockout, passwords, ways_in},
+        events::{EndReason, Payload, TenantCreated, UnlockedBy},
+        keyring,
+        writer::{self, AccountEdit, Authority, StatusChange},
     },
     services::users::create::{self, NewUser},
     store::{self, Database, events, log_heads, tenants, users},
@@ -112,20 +112,22 @@ pub async fn rescue_admin(
     let found = users::by_email(&node.db.reader, tenant.id, email).await?;
     let user = found.ok_or_else(|| Error::not_found("User"))?;
     let hash = passwords::accept(node, &tenant, &user, &password).await?;
-    let (mut change, _) = Change::by(node, &node.command_line(tenant.clone()), tenant.id).await?;
-    let Account { mut user, grants: held, .. } = change.account(user.id).await?;
-    (user.suspended_at, user.deleted_at, user.invited_at) = (None, None, None);
-    user.email_verified_at.get_or_insert(change.now);
-    user.forget_second_factor();
-    passwords::replace(&change, &mut user, hash).await?;
-    change.record(UserRescued {}.about(&user));
-    ending::end_all(&mut change, &user, None, EndReason::Rescued).await?;
-    lockout::lift(&mut change, &user, UnlockedBy::Rescued).await?;
+    let (mut change, operator) =
+        Change::by(node, &node.command_line(tenant.clone()), tenant.id).await?;
+    let account = change.account(user.id).await?;
+    let mut user = account.user.clone();
+
     let role = tenant.admin_role();
-    if !held.iter().any(|grant| grant.role_id == Some(role.id()) && !grant.has_conditions()) {
-        let grant = writer::of_role(&change, user.id, role.id(), role.name());
-        writer::record_given(&mut change, &user, &grant);
-        store::insert(&change.tx, grant).await?;
+    let mut edit = AccountEdit::of(account).with_status(StatusChange::Rescue);
+    if !edit.grants().any(|grant| grant.role_id == Some(role.id()) && !grant.has_conditions()) {
+        edit.give(writer::of_role(&change, user.id, role.id(), role.name()));
     }
+    writer::write_account(&mut change, Authority::Admin(&operator), edit).await?;
+
+    user.invited_at = None;
+    user.email_verified_at.get_or_insert(change.now);
+    ways_in::remove_all(&mut change, &mut user, EndReason::Rescued).await?;
+    passwords::replace(&change, &mut user, hash).await?;
+    lockout::lift(&mut change, &user, UnlockedBy::Rescued).await?;
     change.commit().await
 }

@@ -19,7 +19,13 @@ pub struct Model {
     pub mode: DutyMode,
 }
 
-table!();
+table!(access);
+
+impl Model {
+    pub fn names_any(&self, permissions: &[PermissionId]) -> bool {
+        self.left_side.iter().chain(self.right_side.iter()).any(|id| permissions.contains(id))
+    }
+}
 
 #[derive(
     Clone,

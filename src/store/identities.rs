@@ -51,11 +51,6 @@ pub async fn of_user(db: &Connection, tenant: TenantId, user: UserId) -> Result<
         .await?)
 }
 
-pub async fn delete_of_user(db: &Connection, tenant: TenantId, user: UserId) -> Result<()> {
-    Entity::delete_in(tenant).filter(Column::UserId.eq(user)).exec(&db.orm()).await?;
-    Ok(())
-}
-
 pub async fn delete_of_provider(
     db: &Connection,
     tenant: TenantId,

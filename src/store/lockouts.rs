@@ -16,7 +16,7 @@ use crate::domain::{Result, TenantId, Timestamp, UserId};
 pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]
     pub tenant_id: TenantId,
-    /// The user's id, or the digest of the name that was tried.
+    /// The user's id, or a keyed hash of the name that was tried.
     #[sea_orm(primary_key, auto_increment = false)]
     pub account: String,
     pub user_id: Option<UserId>,

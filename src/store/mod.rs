@@ -1,5 +1,6 @@
 //! The tables and their queries. The database is the truth; everything else is a cache.
 
+pub mod access_rows;
 pub mod clients;
 mod connection;
 pub mod consents;
@@ -12,6 +13,7 @@ mod failure;
 pub mod grants;
 pub mod identities;
 pub mod imported;
+pub mod inventory;
 pub mod keys;
 pub mod lockouts;
 pub mod log_heads;
@@ -20,6 +22,7 @@ pub mod one_time_secrets;
 mod packed;
 pub mod permissions;
 pub mod providers;
+pub mod retired_names;
 pub mod roles;
 mod rows;
 pub mod tenant_hosts;
@@ -31,4 +34,4 @@ pub mod webhooks;
 pub use connection::{Connection, Transaction};
 pub use database::{Database, SetupLock};
 pub use packed::Packed;
-pub use rows::{Row, all_of, delete, delete_all_of, insert, insert_all, update};
+pub use rows::{all_of, all_of_tenants, delete, delete_all_of, insert, insert_all, update};

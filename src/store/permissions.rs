@@ -17,4 +17,4 @@ pub struct Model {
     pub monetary: bool,
 }
 
-table!();
+table!(access);

@@ -19,7 +19,7 @@ pub struct Model {
     pub inherits: Packed<Vec<RoleId>>,
 }
 
-table!();
+table!(access);
 
 /// Entries hold ids, so a deleted permission never comes back with a new one of the same name.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

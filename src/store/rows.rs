@@ -30,20 +30,36 @@ pub trait Scoped: EntityTrait {
     }
 }
 
-/// The rest of an entity, after its `Model`.
+/// The rest of an entity, after its `Model`. An `access` table is written through `access_rows`,
+/// and a `scoped` one only through the functions of its own module.
 macro_rules! table {
-    (unscoped) => {
+    (entity) => {
         #[derive(Clone, Copy, Debug, sea_orm::EnumIter, sea_orm::DeriveRelation)]
         pub enum Relation {}
 
         impl sea_orm::ActiveModelBehavior for ActiveModel {}
     };
-    () => {
-        table!(unscoped);
+    (scoped) => {
+        table!(entity);
 
         impl $crate::store::rows::Scoped for Entity {
             const TENANT: Column = Column::TenantId;
         }
+    };
+    (unscoped) => {
+        table!(entity);
+
+        impl $crate::store::rows::OpenRow for Model {}
+    };
+    (access) => {
+        table!(scoped);
+
+        impl $crate::store::access_rows::AccessRow for Model {}
+    };
+    () => {
+        table!(scoped);
+
+        impl $crate::store::rows::OpenRow for Model {}
     };
 }
 pub(super) use table;
@@ -58,6 +74,9 @@ impl<M> Row for M where M: ModelTrait<Entity: EntityTrait<Model = M>> + IntoActi
 
 type Active<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;
 
+/// A row that any use case may write.
+pub trait OpenRow: Row {}
+
 /// All of a tenant's rows of one table.
 pub async fn all_of<M>(db: &Connection, tenant: TenantId) -> Result<Vec<M>>
 where
@@ -67,9 +86,19 @@ where
     Ok(M::Entity::of(tenant).all(&db.orm()).await?)
 }
 
-pub async fn delete_all_of<M>(db: &Connection, tenant: TenantId) -> Result<()>
+/// The rows of every tenant, without what all tenants share.
+pub async fn all_of_tenants<M>(db: &Connection) -> Result<Vec<M>>
 where
     M: ModelTrait,
+    M::Entity: Scoped<Model = M>,
+{
+    let of_a_tenant = <M::Entity as Scoped>::TENANT.ne(TenantId::SHARED);
+    Ok(M::Entity::find().filter(of_a_tenant).all(&db.orm()).await?)
+}
+
+pub async fn delete_all_of<M>(db: &Connection, tenant: TenantId) -> Result<()>
+where
+    M: OpenRow,
     M::Entity: Scoped,
 {
     M::Entity::delete_in(tenant).exec(&db.orm()).await?;
@@ -93,18 +122,24 @@ pub(super) async fn all_among<E: EntityTrait, V: Into<Value> + Clone>(
     Ok(found)
 }
 
-pub async fn insert<M>(db: &Connection, row: M) -> Result<()>
-where
-    M: Row,
-{
-    M::Entity::insert(row.into_active_model()).exec_without_returning(&db.orm()).await?;
-    Ok(())
+pub async fn insert(db: &Connection, row: impl OpenRow) -> Result<()> {
+    insert_rows(db, vec![row]).await
 }
 
-pub async fn insert_all<M>(db: &Connection, rows: Vec<M>) -> Result<()>
-where
-    M: Row,
-{
+pub async fn insert_all(db: &Connection, rows: Vec<impl OpenRow>) -> Result<()> {
+    insert_rows(db, rows).await
+}
+
+/// Writes the whole row. Safe under the tenant's lock, if the row was read under it too.
+pub async fn update(db: &Connection, row: &impl OpenRow) -> Result<()> {
+    update_row(db, row, &[]).await
+}
+
+pub async fn delete(db: &Connection, row: &impl OpenRow) -> Result<()> {
+    delete_row(db, row).await
+}
+
+pub(super) async fn insert_rows(db: &Connection, rows: Vec<impl Row>) -> Result<()> {
     insert_in_batches(db, rows.into_iter().map(IntoActiveModel::into_active_model)).await
 }
 
@@ -126,20 +161,22 @@ where
     Ok(())
 }
 
-/// Writes the whole row. Safe under the tenant's lock, if the row was read under it too.
-pub async fn update<M>(db: &Connection, row: &M) -> Result<()>
-where
-    M: Row,
-{
+/// Writes all of the row's columns but those that are `kept`.
+pub(super) async fn update_row<M: Row>(
+    db: &Connection,
+    row: &M,
+    kept: &[<M::Entity as EntityTrait>::Column],
+) -> Result<()> {
     let mut values = row.clone().into_active_model().reset_all();
-    for key in <M::Entity as EntityTrait>::PrimaryKey::iter() {
-        values.not_set(key.into_column());
+    let key = <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
+    for column in key.chain(kept.iter().copied()) {
+        values.not_set(column);
     }
     M::Entity::update_many().set(values).filter(primary_key(row)).exec(&db.orm()).await?;
     Ok(())
 }
 
-pub async fn delete<M: ModelTrait>(db: &Connection, row: &M) -> Result<()> {
+pub(super) async fn delete_row<M: ModelTrait>(db: &Connection, row: &M) -> Result<()> {
     M::Entity::delete_many().filter(primary_key(row)).exec(&db.orm()).await?;
     Ok(())
 }

@@ -15,4 +15,4 @@ pub struct Model {
     pub parent_id: Option<UnitId>,
 }
 
-table!();
+table!(access);

@@ -14,7 +14,7 @@ use validator::Validate;
 use super::body::plain_words;
 use crate::{
     domain::{Code, Error, Problems, Result},
-    kernel::Node,
+    kernel::{Node, writer::Mode},
 };
 
 /// Segments of the path. One that cannot be an id names nothing, like an id that does not exist.
@@ -28,7 +28,13 @@ pub struct Query<T>(pub T);
 pub struct DryRun {
     /// Changes nothing, and answers who would gain or lose what, and any conflict.
     #[serde(default)]
-    pub dry_run: bool,
+    dry_run: bool,
+}
+
+impl DryRun {
+    pub fn mode(&self) -> Mode {
+        if self.dry_run { Mode::DryRun } else { Mode::Save }
+    }
 }
 
 #[derive(Deserialize, Validate, IntoParams)]

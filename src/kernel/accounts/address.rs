@@ -1,17 +1,18 @@
 //! A user's email address: proving it by a link, inviting its owner, and moving to a new one.
 
-use super::new_user::check_unique;
+use super::{new_user::check_unique, ways_in};
 use crate::{
     domain::{Email, Result},
     kernel::{
         Change,
         events::{
-            Payload, UserEmailChanged, UserEmailVerified, UserInvited, UserVerificationRequested,
+            EndReason, Payload, UserEmailChanged, UserEmailVerified, UserInvited,
+            UserVerificationRequested,
         },
         one_time::{self, Purpose},
         outbox::mail::{self, Mail},
     },
-    store::{self, consents, identities, users},
+    store::users,
 };
 
 /// Mails a link to `email`. If that is not the user's address, opening the link makes it so.
@@ -23,10 +24,13 @@ pub async fn send_link(change: &mut Change<'_>, user: &users::Model, email: &str
 }
 
 /// For when the address's owner takes over an unverified account. Someone else may have made it,
-/// and must keep no way in. The caller ends the credentials and stores the user.
-pub async fn hand_to_owner(change: &mut Change<'_>, user: &mut users::Model) -> Result<()> {
-    identities::delete_of_user(&change.tx, user.tenant_id, user.id).await?;
-    consents::delete_of_user(&change.tx, user.tenant_id, user.id).await?;
+/// and must keep no way in. The caller replaces the password and stores the user.
+pub async fn hand_to_owner(
+    change: &mut Change<'_>,
+    user: &mut users::Model,
+    reason: EndReason,
+) -> Result<()> {
+    ways_in::remove_all(change, user, reason).await?;
     user.email_verified_at = Some(change.now);
     change.record(UserEmailVerified {}.about(&*user));
     Ok(())
@@ -38,7 +42,7 @@ pub async fn move_to(change: &mut Change<'_>, user: &mut users::Model, email: Em
     (user.email, user.email_key) = (email.address, email.key);
     user.derive_keys();
     check_unique(&change.tx, user).await?;
-    store::update(&change.tx, &*user).await?;
+    users::update(&change.tx, &*user).await?;
     one_time::void(change, user.id, None).await?;
     let event = UserEmailChanged { before: before.email.clone(), after: user.email.clone() };
     change.record(event.about(&*user));

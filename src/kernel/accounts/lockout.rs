@@ -2,7 +2,7 @@
 
 use crate::{
     domain::{
-        Code, Digest, Email, Error, Result, Timestamp,
+        Code, Email, Error, Result, TenantId, Timestamp,
         event::{NewEvent, Party},
     },
     kernel::{
@@ -21,12 +21,15 @@ pub struct TriedAccount {
 }
 
 impl TriedAccount {
-    pub fn new(user: Option<&users::Model>, typed: &str) -> Self {
-        user.map(Self::from).unwrap_or_else(|| Self {
-            account: Digest::of(Email::key_of(typed)).to_hex(),
+    pub fn new(node: &Node, tenant: TenantId, user: Option<&users::Model>, typed: &str) -> Self {
+        if let Some(user) = user {
+            return user.into();
+        }
+        Self {
+            account: key_of_name(node, tenant, &Email::key_of(typed)),
             party: Party::stranger(Some(typed)),
             user: None,
-        })
+        }
     }
 
     fn failed(&self, reason: FailureReason) -> NewEvent {
@@ -39,6 +42,12 @@ impl From<&users::Model> for TriedAccount {
     fn from(user: &users::Model) -> Self {
         Self { account: user.id.to_string(), party: user.into(), user: Some(user.clone()) }
     }
+}
+
+/// What the failures of a name without an account are counted under. The name may be a person's,
+/// so the table must not give it away.
+pub fn key_of_name(node: &Node, tenant: TenantId, name_key: &str) -> String {
+    node.vault.fingerprint(&format!("lockout {tenant} {name_key}"))
 }
 
 /// Hands the change back, unless the account is locked.

@@ -5,3 +5,4 @@ pub mod lockout;
 pub mod new_user;
 pub mod passwords;
 pub mod second_factor;
+pub mod ways_in;

@@ -5,7 +5,7 @@ use crate::{
     domain::{Code, Email, Error, Problems, Result, Timestamp, text},
     kernel::{Change, events::Payload},
     store::{
-        self, Connection,
+        Connection,
         users::{self, UniqueKey},
     },
 };
@@ -66,7 +66,7 @@ pub async fn insert(
     check_unique(&change.tx, user).await?;
     check_room(change, 1).await?;
     change.record(event.about(user));
-    store::insert(&change.tx, user.clone()).await
+    users::insert_all(&change.tx, vec![user.clone()]).await
 }
 
 /// A deleted user's values stay taken.

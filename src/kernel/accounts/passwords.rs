@@ -8,7 +8,7 @@ use crate::{
         settings::{CharacterClass, PasswordPolicy},
     },
     kernel::{Change, Node, one_time},
-    store::{self, users},
+    store::users,
 };
 
 /// Refuses a password that the policy does not take for this user.
@@ -64,7 +64,7 @@ pub async fn replace(change: &Change<'_>, user: &mut users::Model, hash: String)
         .truncate(remembered(&change.tenant.settings().password).saturating_sub(1));
     user.set_password(hash, change.now);
     one_time::void(change, user.id, None).await?;
-    store::update(&change.tx, &*user).await
+    users::update(&change.tx, &*user).await
 }
 
 pub fn has_expired(change: &Change<'_>, user: &users::Model) -> bool {

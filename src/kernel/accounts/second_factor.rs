@@ -10,7 +10,7 @@ use crate::{
         one_time::{self, Purpose},
         outbox::mail::{self, Mail},
     },
-    store::{self, Packed, users},
+    store::{Packed, users},
 };
 
 pub const SEALING: &str = "TOTP secret";
@@ -44,7 +44,7 @@ pub async fn save(
     event: impl Payload,
     what: &'static str,
 ) -> Result<()> {
-    store::update(&change.tx, user).await?;
+    users::update(&change.tx, user).await?;
     for purpose in [Purpose::MfaChallenge, Purpose::MfaEnrolment] {
         one_time::void(change, user.id, Some(purpose)).await?;
     }
@@ -75,7 +75,7 @@ pub async fn spend_code(
         Some(Match::RecoveryCode(place)) => drop(user.recovery_codes.remove(place)),
         None => return Ok(false),
     }
-    store::update(&change.tx, &*user).await.map(|()| true)
+    users::update(&change.tx, &*user).await.map(|()| true)
 }
 
 pub fn step_of(change: &Change<'_>, sealed: &[u8], code: &Secret) -> Result<Option<i64>> {

@@ -1,30 +1,37 @@
 //! A tenant keeps one administrator who can sign in and whose role never runs out.
 
+use super::AccountEdit;
 use crate::{
-    access::{Account, BuiltInRole},
     domain::{Code, Result},
     kernel::Change,
-    store::{grants, users},
+    store::{grants, identities, users},
 };
 
-/// Refuses if the account losing `lost` would leave the tenant without one.
-pub async fn require_another(
-    change: &Change<'_>,
-    account: &Account,
-    lost: &[grants::Model],
-) -> Result<()> {
-    let user = &account.user;
-    let role: BuiltInRole = change.tenant.admin_role();
-    let counts =
-        |grant: &grants::Model| grant.role_id == Some(role.id()) && !grant.has_conditions();
-    let keeps_one = account.grants.iter().any(|grant| counts(grant) && !lost.contains(grant));
-    let is_one = user.is_active() && user.invited_at.is_none() && !user.is_service;
-    if !is_one || keeps_one || !lost.iter().any(counts) {
+/// Refuses an edit that would leave the tenant without one.
+pub async fn require_another(change: &Change<'_>, edit: &AccountEdit) -> Result<()> {
+    let role = change.tenant.admin_role().id();
+    let is_lasting = |grant: &grants::Model| grant.role_id == Some(role) && !grant.has_conditions();
+    let user = &edit.before.user;
+
+    let was_admin =
+        user.is_active() && !user.is_service && edit.before.grants.iter().any(is_lasting);
+    let stays_admin = edit.user_after(change.now).is_active() && edit.grants().any(is_lasting);
+    if !was_admin || stays_admin || !can_sign_in(change, user).await? {
         return Ok(());
     }
-    if users::has_other_holder(&change.tx, user, role.id()).await? {
+
+    if users::has_other_holder(&change.tx, user, role).await? {
         Ok(())
     } else {
         Err(Code::LastAdmin.into())
     }
+}
+
+/// Someone who signs in through a provider may be invited to choose a password as well.
+async fn can_sign_in(change: &Change<'_>, user: &users::Model) -> Result<bool> {
+    if user.invited_at.is_none() {
+        return Ok(true);
+    }
+    let linked = identities::of_user(&change.tx, user.tenant_id, user.id).await?;
+    Ok(!linked.is_empty())
 }

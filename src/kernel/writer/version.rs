@@ -1,11 +1,14 @@
 //! A tenant's permissions, roles, units and duty rules at one moment, and how two moments differ.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
 
 use crate::{
-    access::{Definitions, Policy, RoleBook},
-    domain::{TenantId, UnitId},
-    store::units,
+    access::{BuiltInRole, Definitions, Policy, RoleBook, Slot},
+    domain::{RoleId, TenantId, UnitId},
+    store::{grants::Sources, units},
 };
 
 /// All that can be edited.
@@ -56,4 +59,56 @@ pub fn changed<'a, K: Ord + Copy, V: PartialEq>(
         .map(|&id| RowChange { id, before: before.get(&id), after: after.get(&id) })
         .filter(|row| row.before != row.after)
         .collect()
+}
+
+/// The roles and permissions that are gone. A built-in role stays when its additions go.
+pub fn deleted(before: &Definitions, after: &Definitions) -> Sources {
+    let roles = before.roles.keys().copied().filter(|id| !after.roles.contains_key(id));
+    let permissions =
+        before.permissions.keys().copied().filter(|id| !after.permissions.contains_key(id));
+    Sources {
+        roles: roles.filter(|&id| BuiltInRole::of(id).is_none()).collect(),
+        permissions: permissions.collect(),
+    }
+}
+
+/// The roles and permissions whose grants give something else than before, by name.
+pub fn altered(before: &RoleBook, after: &RoleBook) -> Sources {
+    let mut altered = Sources::default();
+    if std::ptr::eq(before, after) {
+        return altered;
+    }
+
+    for role in before.roles() {
+        if after.role(role.id).is_none() || given_by(before, role.id) != given_by(after, role.id) {
+            altered.roles.push(role.id);
+        }
+    }
+    for old in before.permissions() {
+        for id in before.ids_of(old) {
+            if after.slot_of(id).map(|new| Meaning::of(after, new))
+                != Some(Meaning::of(before, old))
+            {
+                altered.permissions.push(id);
+            }
+        }
+    }
+    altered
+}
+
+/// All about a permission that bears on an answer.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Meaning<'a> {
+    name: &'a str,
+    is_monetary: bool,
+}
+
+impl<'a> Meaning<'a> {
+    fn of(book: &'a RoleBook, slot: Slot) -> Self {
+        Self { name: book.name(slot), is_monetary: book.is_monetary(slot) }
+    }
+}
+
+fn given_by(book: &RoleBook, role: RoleId) -> BTreeSet<Meaning<'_>> {
+    book.given_by_role(role).map(|slot| Meaning::of(book, slot)).collect()
 }

@@ -1,13 +1,13 @@
 //! A broken duty rule, as the API shows it.
 
-use std::fmt;
+use std::{collections::HashSet, fmt};
 
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::{
-    access::{Policy, Slot, duties},
-    domain::{GrantId, RuleId},
+    access::{Policy, Slot, UserAccess, duties},
+    domain::{GrantId, RuleId, Timestamp},
     store::{duty_rules::DutyMode, grants, users::Person},
 };
 
@@ -76,4 +76,20 @@ impl fmt::Display for Violation {
             user.name, rule.name
         )
     }
+}
+
+/// The violations that a change brings about. Those that were there before do not block it.
+pub(super) fn caused(
+    user: &Person,
+    before: UserAccess<'_>,
+    after: UserAccess<'_>,
+    now: Timestamp,
+) -> Vec<Violation> {
+    let mut found = duties::violations(after.policy, after.grants, now);
+    if !found.is_empty() {
+        let old = duties::violations(before.policy, before.grants, now);
+        let old: HashSet<_> = old.iter().map(duties::Violation::key).collect();
+        found.retain(|violation| !old.contains(&violation.key()));
+    }
+    found.iter().map(|violation| Violation::new(after.policy, user.clone(), violation)).collect()
 }

@@ -90,7 +90,7 @@ pub async fn scopes(node: &Node, caller: &Caller, input: ScopeQuestion) -> Resul
     {
         let covered = grant.unit_id.map_or(&[][..], |unit| policy.units.subtree(unit));
         let units: Vec<String> = covered.iter().map(|unit| unit.code.clone()).collect();
-        let limit = limit_on(&policy, grant, slot);
+        let limit = policy.limit_on(grant, slot);
         scopes.tenant_wide |= grant.unit_id.is_none();
         codes.extend(units.clone());
         scopes.limits.push(ScopeLimit {
@@ -119,7 +119,7 @@ pub async fn own(node: &Node, caller: &Caller) -> Result<Holdings> {
             held.entry(slot).or_default().push(HeldWhere {
                 role: policy.role_name(grant),
                 unit: policy.unit_code(grant),
-                limit: limit_on(&policy, grant, slot),
+                limit: policy.limit_on(grant, slot),
                 expires_at: grant.expires_at,
             });
         }
@@ -149,13 +149,9 @@ fn is_usable(
     slot: Slot,
     now: Timestamp,
 ) -> bool {
-    let limit = limit_on(policy, grant, slot);
+    let limit = policy.limit_on(grant, slot);
     let (amount, currency) = limit.map(|limit| (limit.amount, limit.currency)).unzip();
     let asked = Asked { slot, unit: grant.unit_id, amount, currency };
     policy.judge(grant, &asked, now) == Reason::Granted
         && subject.decide(policy, &asked, now) == Reason::Granted
-}
-
-fn limit_on(policy: &Policy, grant: &grants::Model, slot: Slot) -> Option<Limit> {
-    grant.amount_limit.as_deref().copied().filter(|_| policy.book.is_monetary(slot))
 }

@@ -21,7 +21,7 @@ use crate::{
         },
     },
     services::sign_in::{self, SecondFactor, SignedIn, attempt::Attempt, challenge::Pending},
-    store::{self, users},
+    store::users,
 };
 
 pub use crate::adapters::totp::TotpEnrolment;
@@ -61,7 +61,7 @@ pub async fn begin_enrolment(
     let secret = secret::random_bytes::<20>();
     let enrolment = totp::enrolment(&secret, &change.tenant.name, &user.email)?;
     user.totp_pending = Some(node.vault.seal(second_factor::SEALING, &secret)?);
-    store::update(&change.tx, &user).await?;
+    users::update(&change.tx, &user).await?;
     change.record(MfaEnrolmentStarted {}.about(&user));
     change.commit().await.map(|()| enrolment)
 }

@@ -7,13 +7,13 @@ use validator::Validate;
 use super::Delegate;
 use crate::{
     access::{Account, Caller},
-    domain::{Code, Error, Result, UserId, text},
+    domain::{Code, Error, Result, RoleId, UserId, text},
     kernel::{
         Change, Node,
-        writer::{self, review::Outcome},
+        writer::{self, AccountEdit, Authority, Mode, Outcome},
     },
     services::users::view::User,
-    store::{grants::Model, roles},
+    store::roles,
 };
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -29,37 +29,43 @@ pub async fn assign(
     admin: &Delegate,
     user: UserId,
     input: RoleNames,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<User>> {
     let (change, admin) = Change::by_admin(node, admin).await?;
-    let (policy, account) = (change.policy().await?, change.account(user).await?);
-    let given = missing(&change, &account, &policy.find_roles("roles", &input.roles)?);
-    finish(change, &admin, &account, (given, Vec::new()), dry_run).await
+    let policy = change.policy().await?;
+    let mut edit = AccountEdit::of(change.account(user).await?);
+
+    give_missing(&change, &mut edit, &policy.find_roles("roles", &input.roles)?);
+    finish(change, &admin, edit, mode).await
 }
 
 /// Makes `names` the roles that the account holds without conditions.
 pub async fn replace(
     change: &mut Change<'_>,
     admin: &Caller,
-    account: &Account,
+    account: Account,
     names: &[String],
 ) -> Result<()> {
     let policy = change.policy().await?;
     let roles = policy.find_roles("roles", names)?;
-    let is_dropped = |id| roles.iter().all(|role| role.id != id);
-    let mut ended = account.grants.clone();
-    ended.retain(|grant| !grant.has_conditions() && grant.role_id.is_some_and(is_dropped));
-    let given = missing(change, account, &roles);
-    writer::exchange_as(change, admin, account, (given, ended), false).await.map(drop)
+    let is_dropped = |id: RoleId| roles.iter().all(|role| role.id != id);
+
+    let mut edit = AccountEdit::of(account);
+    edit.end_where(|grant| !grant.has_conditions() && grant.role_id.is_some_and(is_dropped));
+    give_missing(change, &mut edit, &roles);
+    writer::write_account(change, Authority::Admin(admin), edit).await
 }
 
-/// A grant for each of the roles that the account does not yet hold without conditions.
-fn missing(change: &Change<'_>, account: &Account, roles: &[&roles::Model]) -> Vec<Model> {
-    let holds = |role| {
-        account.grants.iter().any(|grant| grant.role_id == Some(role) && !grant.has_conditions())
-    };
-    let lacking = roles.iter().filter(|role| !holds(role.id));
-    lacking.map(|role| writer::of_role(change, account.user.id, role.id, &role.name)).collect()
+/// Gives each of the roles that the account does not yet hold without conditions.
+fn give_missing(change: &Change<'_>, edit: &mut AccountEdit, roles: &[&roles::Model]) {
+    let user = edit.account().user.id;
+    for role in roles {
+        let is_held =
+            edit.grants().any(|grant| grant.role_id == Some(role.id) && !grant.has_conditions());
+        if !is_held {
+            edit.give(writer::of_role(change, user, role.id, &role.name));
+        }
+    }
 }
 
 /// Ends the user's tenant-wide grants of the role. Those on a unit stay.
@@ -68,30 +74,31 @@ pub async fn unassign(
     admin: &Delegate,
     user: UserId,
     role: &str,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<User>> {
     let (change, admin) = Change::by_admin(node, admin).await?;
-    let (policy, account) = (change.policy().await?, change.account(user).await?);
+    let policy = change.policy().await?;
+    let mut edit = AccountEdit::of(change.account(user).await?);
     let role = policy.book.find_role(role).ok_or_else(|| Error::not_found("Role"))?.id;
-    let mut ended = account.grants.clone();
-    ended.retain(|grant| {
+
+    let ended = edit.end_where(|grant| {
         grant.role_id == Some(role) && grant.unit_id.is_none() && grant.is_live(change.now)
     });
-    if ended.is_empty() {
+    if ended == 0 {
         return Err(Code::NotFound.saying("The user has no tenant-wide grant of this role"));
     }
-    finish(change, &admin, &account, (Vec::new(), ended), dry_run).await
+    finish(change, &admin, edit, mode).await
 }
 
 async fn finish(
     mut change: Change<'_>,
     admin: &Caller,
-    account: &Account,
-    grants: (Vec<Model>, Vec<Model>),
-    dry_run: bool,
+    edit: AccountEdit,
+    mode: Mode,
 ) -> Result<Outcome<User>> {
-    match writer::exchange_as(&mut change, admin, account, grants, dry_run).await? {
-        Some(preview) => Ok(Outcome::DryRun(preview)),
-        None => User::commit(change, account.user.id).await.map(Outcome::Saved),
+    let user = edit.account().user.id;
+    match super::write(&mut change, admin, edit, mode).await? {
+        Outcome::DryRun(preview) => Ok(Outcome::DryRun(preview)),
+        Outcome::Saved(()) => Ok(Outcome::Saved(User::commit(change, user).await?)),
     }
 }

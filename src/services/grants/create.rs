@@ -9,12 +9,11 @@ use super::{
     view::{DutyException, Grant},
 };
 use crate::{
-    access::Policy,
-    domain::{Code, Error, GrantId, Limit, Problems, Result, Right, Timestamp, UserId, text},
+    access::{Caller, Policy},
+    domain::{Code, Error, GrantId, Limit, Problems, Result, Timestamp, UserId, text},
     kernel::{
         Change, Node,
-        events::{DutyExceptionGranted, Payload},
-        writer::{self, review::Outcome},
+        writer::{self, AccountEdit, Mode, Outcome},
     },
     store::{
         Packed,
@@ -53,54 +52,45 @@ pub async fn create(
     node: &Node,
     admin: &Delegate,
     input: NewGrant,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<Grant>> {
-    let (mut change, admin) = Change::by_admin(node, admin).await?;
+    let (change, admin) = Change::by_admin(node, admin).await?;
     let (policy, account) = (change.policy().await?, change.account(input.user_id).await?);
     let grant = resolve(&change, &policy, input)?;
     let view = Grant::new(&policy, &grant, Some((&account.user).into()), change.now);
-    if let Some(exception) = &view.exception {
-        admin.require(Right::OverrideDuties)?;
-        if admin.is(grant.user_id) {
-            return Err(Code::Forbidden.saying("An exception must come from another person"));
-        }
-        let event = DutyExceptionGranted {
-            grant_id: grant.id,
-            rule: exception.rule.clone(),
-            expires_at: grant.expires_at,
-            reason: exception.reason.clone(),
-        };
-        change.record(event.about(&account.user));
-    }
-    let grants = (vec![grant], Vec::new());
-    match writer::exchange_as(&mut change, &admin, &account, grants, dry_run).await? {
-        Some(preview) => Ok(Outcome::DryRun(preview)),
-        None => change.commit().await.map(|()| Outcome::Saved(view)),
-    }
+    let mut edit = AccountEdit::of(account);
+    edit.give(grant);
+    finish(change, &admin, edit, mode, view).await
 }
 
-pub async fn end(
-    node: &Node,
-    admin: &Delegate,
-    id: GrantId,
-    dry_run: bool,
-) -> Result<Outcome<Grant>> {
-    let (mut change, admin) = Change::by_admin(node, admin).await?;
+pub async fn end(node: &Node, admin: &Delegate, id: GrantId, mode: Mode) -> Result<Outcome<Grant>> {
+    let (change, admin) = Change::by_admin(node, admin).await?;
     let found = grants::find(&change.tx, change.tenant.id, id).await?;
     let mut grant = found.ok_or_else(|| Error::not_found("Grant"))?;
     if grant.ended_at.is_some() {
         return Err(Code::Conflict.saying("This grant has already ended"));
     }
     let (policy, account) = (change.policy().await?, change.account(grant.user_id).await?);
-    let grants = (Vec::new(), vec![grant.clone()]);
-    if let Some(preview) =
-        writer::exchange_as(&mut change, &admin, &account, grants, dry_run).await?
-    {
-        return Ok(Outcome::DryRun(preview));
-    }
     grant.ended_at = Some(change.now);
     let view = Grant::new(&policy, &grant, Some((&account.user).into()), change.now);
-    change.commit().await.map(|()| Outcome::Saved(view))
+
+    let mut edit = AccountEdit::of(account);
+    edit.end_where(|grant| grant.id == id);
+    finish(change, &admin, edit, mode, view).await
+}
+
+async fn finish(
+    mut change: Change<'_>,
+    admin: &Caller,
+    edit: AccountEdit,
+    mode: Mode,
+    view: Grant,
+) -> Result<Outcome<Grant>> {
+    let outcome = super::write(&mut change, admin, edit, mode).await?;
+    if mode == Mode::Save {
+        change.commit().await?;
+    }
+    Ok(outcome.map(|()| view))
 }
 
 fn resolve(change: &Change<'_>, policy: &Policy, input: NewGrant) -> Result<Model> {

@@ -9,7 +9,7 @@ use validator::Validate;
 use crate::{
     access::{Allowed, Caller, Policy, Slot, duties},
     domain::{Page, Paging, Result, RuleId, UserId, needs},
-    kernel::{Node, writer::violation::Violation},
+    kernel::{Node, writer::Violation},
     store::{
         grants,
         users::{self, Person},

@@ -6,19 +6,15 @@ pub mod staff;
 use std::{collections::HashMap, sync::Arc};
 
 use crate::{
-    access::{Account, Policy},
-    domain::{Result, Timestamp},
+    access::Caller,
+    domain::Result,
     kernel::{
         Change,
         accounts::new_user::check_room,
         events::{Payload, UserCreated},
-        writer::{self, review},
+        writer::{self, AccountEdit, Authority},
     },
-    store::{
-        self,
-        grants::Model as Grant,
-        users::{self, Person, UniqueKey},
-    },
+    store::users::{self, UniqueKey},
 };
 
 /// How many people are checked and written at a time.
@@ -39,49 +35,31 @@ async fn holders(
     Ok(found.into_iter().filter_map(|user| Some((key.of(&user)?.to_owned(), user))).collect())
 }
 
-/// Adds the grant to the account, or says which duty rule forbids that.
-fn add_grant(
-    policy: &Policy,
-    account: &mut Account,
-    grant: Grant,
-    now: Timestamp,
-) -> Result<(), String> {
-    account.grants.push(grant);
-    if policy.book.rules.is_empty() {
-        return Ok(());
-    }
-    let (grants, person) = (&account.grants, Person::from(&account.user));
-    let before = review::UserAccess { policy, grants: &grants[..grants.len() - 1] };
-    let conflicts =
-        review::new_violations(&person, (before, review::UserAccess { policy, grants }), now);
-    let Some(blocking) = conflicts.iter().find(|conflict| conflict.blocks) else { return Ok(()) };
-    account.grants.pop();
-    Err(blocking.to_string())
-}
-
-/// New rows, gathered so that they are inserted many at a time.
+/// New users and grants, gathered so that they are inserted many at a time.
 #[derive(Default)]
-struct Newcomers {
+struct Batch {
     users: Vec<users::Model>,
-    grants: Vec<Grant>,
+    edits: Vec<AccountEdit>,
 }
 
-impl Newcomers {
+impl Batch {
     fn add_user(&mut self, change: &mut Change<'_>, user: &users::Model) {
         change.record(UserCreated { imported: Some(true) }.about(user));
         self.users.push(user.clone());
     }
 
-    fn add_grants(&mut self, change: &mut Change<'_>, user: &users::Model, given: &[Grant]) {
-        given.iter().for_each(|grant| writer::record_given(change, user, grant));
-        self.grants.extend_from_slice(given);
+    fn add_grants(&mut self, edit: AccountEdit) {
+        if !edit.given().is_empty() {
+            self.edits.push(edit);
+        }
     }
 
-    async fn store(self, change: &mut Change<'_>) -> Result<()> {
+    async fn store(self, change: &mut Change<'_>, admin: &Caller) -> Result<()> {
         let present = self.users.iter().filter(|user| user.deleted_at.is_none());
         check_room(change, present.count() as u64).await?;
-        store::insert_all(&change.tx, self.users).await?;
-        store::insert_all(&change.tx, self.grants).await?;
+
+        users::insert_all(&change.tx, self.users).await?;
+        writer::write_accounts(change, Authority::Admin(admin), self.edits).await?;
         change.write_events().await
     }
 }

@@ -1,16 +1,16 @@
 //! Adds to the definitions and takes nothing away: what an import does to a policy.
 
 use super::{
-    draft::Draft,
-    guard, impact,
     permissions::{self, NewPermission},
     roles::{self, NewRole},
-    write,
 };
 use crate::{
-    access::{Caller, Policy},
+    access::Caller,
     domain::{PermissionId, Result, RoleId, TenantId, text},
-    kernel::Change,
+    kernel::{
+        Change,
+        writer::{self, Draft, Mode},
+    },
 };
 
 #[derive(Default)]
@@ -20,12 +20,17 @@ pub struct Additions {
     pub roles: Vec<(String, Vec<String>)>,
 }
 
+/// How many permissions and roles are new or changed.
+#[derive(Clone, Copy, Default)]
+pub struct Counts {
+    pub permissions: usize,
+    pub roles: usize,
+}
+
 pub struct Added<'n> {
     pub change: Change<'n>,
-    /// As the change will leave it.
-    pub policy: Policy,
-    /// How many permissions and roles are new or changed: the shared ones, and the tenant's.
-    pub counts: [(usize, usize); 2],
+    pub shared: Counts,
+    pub own: Counts,
 }
 
 /// The platform must be locked.
@@ -40,16 +45,14 @@ pub async fn add<'n>(
     let shared = put(&mut draft, shared).await?;
     draft.owner = tenant;
     let own = put(&mut draft, own).await?;
-    guard::check(&draft).await?;
-    impact::assess(&draft, false).await?.refuse_if_blocked()?;
-    write::differences(&mut draft).await?;
-    Ok(Added { change: draft.change, policy: draft.built.policy, counts: [shared, own] })
+    writer::write_definitions(&mut draft, Mode::Save).await?;
+    Ok(Added { change: draft.change, shared, own })
 }
 
-async fn put(draft: &mut Draft<'_>, mut additions: Additions) -> Result<(usize, usize)> {
+async fn put(draft: &mut Draft<'_>, mut additions: Additions) -> Result<Counts> {
     let book = draft.book();
     additions.permissions.retain(|name| book.slot(name).is_none());
-    let counts = (additions.permissions.len(), additions.roles.len());
+    let counts = Counts { permissions: additions.permissions.len(), roles: additions.roles.len() };
     for name in additions.permissions {
         permissions::put(
             draft,

@@ -8,14 +8,11 @@ use std::{
 use serde_json::json;
 
 use super::{
-    draft::Draft,
     duty_rules::{self, NewRule},
     file::{PolicyFile, TenantPart},
-    guard, impact,
     permissions::{self, NewPermission},
     roles::{self, NewRole},
     units::{self, NewUnit},
-    write,
 };
 use crate::{
     access::{Allowed, BuiltInRole, Caller},
@@ -26,7 +23,7 @@ use crate::{
     kernel::{
         Change, Node,
         events::{Payload, TenantCreated},
-        writer::review::Preview,
+        writer::{self, Draft, Mode, Preview, Written},
     },
     services::tenants,
     store,
@@ -53,27 +50,25 @@ pub async fn apply(
     Options { dry_run, prune }: Options,
 ) -> Result<Applied> {
     operator.require(Right::ManageCatalogue)?;
-    let (mut change, founded) = begin(node, operator, file.tenant.as_ref()).await?;
-    change.lock_platform().await?;
+    let (change, founded) = begin(node, operator, file.tenant.as_ref()).await?;
     let mut draft = Draft::within(change, Caller::clone(operator), TenantId::SHARED).await?;
-    draft.events.extend(founded);
+    let mut differences = Vec::from_iter(founded);
     if let Some(shared) = file.shared {
         let put = put_definitions(&mut draft, shared.permissions, shared.roles, prune).await;
         put.map_err(|error| error.within("shared"))?;
     }
     if let Some(tenant) = file.tenant {
         draft.owner = draft.change.tenant.id;
-        put_tenant(&mut draft, tenant, prune).await.map_err(|error| error.within("tenant"))?;
+        let events = put_tenant(&mut draft, tenant, prune).await;
+        differences.extend(events.map_err(|error| error.within("tenant"))?);
     }
-    draft.rebuild().await?;
-    guard::check(&draft).await?;
-    let preview = impact::assess(&draft, dry_run).await?;
-    write::differences(&mut draft).await?;
-    if !dry_run {
-        preview.refuse_if_blocked()?;
+    let mode = if dry_run { Mode::DryRun } else { Mode::Save };
+    let Written { events, preview } = writer::write_definitions(&mut draft, mode).await?;
+    if mode == Mode::Save {
         draft.change.commit().await?;
     }
-    Ok(Applied { differences: draft.events, preview })
+    differences.extend(events);
+    Ok(Applied { differences, preview })
 }
 
 async fn begin<'n>(
@@ -83,7 +78,7 @@ async fn begin<'n>(
 ) -> Result<(Change<'n>, Option<NewEvent>)> {
     let slug = part.map_or(store::tenants::PLATFORM_SLUG, |part| &part.slug);
     if let Some(tenant) = store::tenants::by_slug(&node.db.reader, slug).await? {
-        return Ok((Change::by_admin_in(node, operator, tenant.id).await?.0, None));
+        return Ok((Change::with_platform(node, operator, tenant.id).await?.0, None));
     }
     let name = part.and_then(|part| part.name.as_deref()).unwrap_or(slug);
     let mut row = store::tenants::Model::new(slug, name, node.now())?;
@@ -91,7 +86,8 @@ async fn begin<'n>(
     Ok((change, Some(TenantCreated { after: None }.about(&row))))
 }
 
-async fn put_tenant(draft: &mut Draft<'_>, part: TenantPart, prune: bool) -> Result<()> {
+/// Returns the events about the tenant's name and settings, which are written at once.
+async fn put_tenant(draft: &mut Draft<'_>, part: TenantPart, prune: bool) -> Result<Vec<NewEvent>> {
     let tenant = draft.change.tenant.clone();
     let settings = match &part.settings {
         Some(given) if prune => Settings::over_defaults(&json!({}))?.patched(given),
@@ -100,9 +96,9 @@ async fn put_tenant(draft: &mut Draft<'_>, part: TenantPart, prune: bool) -> Res
     };
     let settings = settings.map_err(|error| error.within("settings"))?;
     let name = part.name.as_deref().unwrap_or(&tenant.name);
-    for event in tenants::settings::replace(&draft.change, name, &settings).await? {
+    let events = tenants::settings::replace(&draft.change, name, &settings).await?;
+    for event in &events {
         draft.change.record(event.clone());
-        draft.events.push(event);
     }
     // The rules go first and come back last: they must not hold on to a pruned permission.
     let listed: HashSet<String> =
@@ -111,7 +107,8 @@ async fn put_tenant(draft: &mut Draft<'_>, part: TenantPart, prune: bool) -> Res
     draft.rows.own.rules.retain(|_, rule| !prune && !listed.contains(&text::key(&rule.name)));
     put_definitions(draft, part.permissions, part.roles, prune).await?;
     put_units(draft, part.units, prune).await?;
-    put_rules(draft, part.duty_rules, &ids)
+    put_rules(draft, part.duty_rules, &ids)?;
+    Ok(events)
 }
 
 async fn put_definitions(

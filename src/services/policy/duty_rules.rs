@@ -6,17 +6,13 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{Author, draft::Draft};
 use crate::{
     access::{Allowed, RoleBook, Rule},
     domain::{Page, Paging, Problems, Result, RuleId, needs, text},
     kernel::{
-        Node,
+        Change, Node,
         events::RuleSnapshot,
-        writer::{
-            review::{Outcome, Preview},
-            violation::Violation,
-        },
+        writer::{Draft, Mode, Outcome, Preview, Violation},
     },
     services::grants::violations,
     store::{
@@ -111,9 +107,9 @@ pub async fn create(
     node: &Node,
     admin: &Editor,
     input: NewRule,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<SavedRule>> {
-    save(Draft::open(node, &Author::Tenant(admin)).await?, RuleId::generate(), input, dry_run).await
+    save(open_draft(node, admin).await?, RuleId::generate(), input, mode).await
 }
 
 pub async fn update(
@@ -121,9 +117,9 @@ pub async fn update(
     admin: &Editor,
     reference: &str,
     patch: RulePatch,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<SavedRule>> {
-    let draft = Draft::open(node, &Author::Tenant(admin)).await?;
+    let draft = open_draft(node, admin).await?;
     let old = DutyRule::new(&draft.book(), draft.built.policy.find_rule(reference)?);
     let input = NewRule {
         name: patch.name.unwrap_or(old.name),
@@ -131,18 +127,18 @@ pub async fn update(
         right: patch.right.unwrap_or(old.right),
         mode: patch.mode.unwrap_or(old.mode),
     };
-    save(draft, old.id, input, dry_run).await
+    save(draft, old.id, input, mode).await
 }
 
 pub async fn delete(
     node: &Node,
     admin: &Editor,
     reference: &str,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<()>> {
-    let mut draft = Draft::open(node, &Author::Tenant(admin)).await?;
+    let mut draft = open_draft(node, admin).await?;
     draft.rows.own.rules.remove(&draft.built.policy.find_rule(reference)?.row.id);
-    Ok(draft.save(dry_run).await?.map(drop))
+    Ok(draft.save(mode).await?.map(drop))
 }
 
 pub(super) fn put(draft: &mut Draft<'_>, id: RuleId, input: NewRule) -> Result<()> {
@@ -178,17 +174,18 @@ async fn save(
     mut draft: Draft<'_>,
     id: RuleId,
     input: NewRule,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<SavedRule>> {
     put(&mut draft, id, input)?;
     draft.rebuild().await?;
-    let (node, admin, policy) =
-        (draft.change.node, draft.author.clone(), draft.built.policy.clone());
-    draft.save(dry_run).await?;
+    let node = draft.change.node;
+    let admin = draft.author.clone();
+    let policy = draft.built.policy.clone();
+    draft.save(mode).await?;
     let paging = Paging { limit: Some(200), after: None };
     let Page { data: mut violations, meta } =
         violations::scan(node, &admin, &policy, Some(id), &paging).await?;
-    if dry_run {
+    if mode == Mode::DryRun {
         // What already exists never stops a rule from being saved.
         violations.iter_mut().for_each(|violation| violation.blocks = false);
         let preview =
@@ -197,4 +194,10 @@ async fn save(
     }
     let rule = DutyRule::new(&policy.book, policy.find_rule(&id.to_string())?);
     Ok(Outcome::Saved(SavedRule { rule, violations }))
+}
+
+/// Locks the platform too, or the vendor could delete a permission while a rule comes to name it.
+async fn open_draft<'n>(node: &'n Node, admin: &Editor) -> Result<Draft<'n>> {
+    let (change, author) = Change::with_platform(node, admin, admin.tenant.id).await?;
+    Draft::within(change, author, admin.tenant.id).await
 }

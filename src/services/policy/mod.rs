@@ -3,18 +3,16 @@
 
 pub mod additions;
 pub mod apply;
-mod draft;
+mod author;
 pub mod duty_rules;
 pub mod export;
 pub mod file;
-mod guard;
-mod impact;
+
 pub mod permissions;
 pub mod roles;
 pub mod units;
-mod write;
 
-pub use draft::Author;
+pub use author::Author;
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};

@@ -4,11 +4,14 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{Author, NameFilter, Origin, draft::Draft};
+use super::{Author, NameFilter, Origin};
 use crate::{
     access::{RoleBook, Slot},
     domain::{Code, Error, Page, Paging, PermissionId, Result, Right, needs, text},
-    kernel::{Node, writer::review::Outcome},
+    kernel::{
+        Node,
+        writer::{Draft, Mode, Outcome},
+    },
     store::{permissions::Model, roles::RoleEntry},
 };
 
@@ -101,9 +104,9 @@ pub async fn create(
     node: &Node,
     editor: Editor<'_>,
     input: NewPermission,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<Permission>> {
-    save(Draft::open(node, &editor).await?, PermissionId::generate(), input, dry_run).await
+    save(editor.draft(node).await?, PermissionId::generate(), input, mode).await
 }
 
 pub async fn update(
@@ -111,9 +114,9 @@ pub async fn update(
     editor: Editor<'_>,
     reference: &str,
     patch: PermissionPatch,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<Permission>> {
-    let draft = Draft::open(node, &editor).await?;
+    let draft = editor.draft(node).await?;
     let old = editable(&draft, reference)?;
     let input = NewPermission {
         name: patch.name.unwrap_or(old.name),
@@ -121,7 +124,7 @@ pub async fn update(
         category: patch.category.unwrap_or(old.category),
         monetary: patch.monetary.unwrap_or(old.monetary),
     };
-    save(draft, old.id, input, dry_run).await
+    save(draft, old.id, input, mode).await
 }
 
 /// Takes it out of every role and ends its grants.
@@ -129,12 +132,12 @@ pub async fn delete(
     node: &Node,
     editor: Editor<'_>,
     reference: &str,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<()>> {
-    let mut draft = Draft::open(node, &editor).await?;
+    let mut draft = editor.draft(node).await?;
     let id = editable(&draft, reference)?.id;
     remove(&mut draft, id)?;
-    Ok(draft.save(dry_run).await?.map(drop))
+    Ok(draft.save(mode).await?.map(drop))
 }
 
 pub(super) fn put(draft: &mut Draft<'_>, id: PermissionId, input: NewPermission) -> Result<()> {
@@ -151,10 +154,7 @@ pub(super) fn put(draft: &mut Draft<'_>, id: PermissionId, input: NewPermission)
 
 pub(super) fn remove(draft: &mut Draft<'_>, id: PermissionId) -> Result<()> {
     let definitions = draft.definitions();
-    let mut rules = definitions.rules.values();
-    if let Some(rule) =
-        rules.find(|rule| rule.left_side.contains(&id) || rule.right_side.contains(&id))
-    {
+    if let Some(rule) = definitions.rules.values().find(|rule| rule.names_any(&[id])) {
         return Err(
             Code::Conflict.saying(format!("The duty rule {} names this permission", rule.name))
         );
@@ -180,11 +180,11 @@ async fn save(
     mut draft: Draft<'_>,
     id: PermissionId,
     input: NewPermission,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<Permission>> {
     put(&mut draft, id, input)?;
     draft.rebuild().await?;
     let book = draft.book();
     let slot = book.slot_of(id).ok_or_else(|| Error::not_found("Permission"))?;
-    Ok(draft.save(dry_run).await?.map(|_| Permission::new(&book, slot)))
+    Ok(draft.save(mode).await?.map(|_| Permission::new(&book, slot)))
 }

@@ -6,11 +6,15 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{Author, NameFilter, Origin, draft::Draft};
+use super::{Author, NameFilter, Origin};
 use crate::{
     access::{BuiltInRole, RoleBook},
     domain::{Code, Error, Page, Paging, Problems, Result, Right, RoleId, TenantId, needs, text},
-    kernel::{Node, events::RoleSnapshot, writer::review::Outcome},
+    kernel::{
+        Node,
+        events::RoleSnapshot,
+        writer::{Draft, Mode, Outcome},
+    },
     store::{
         Packed,
         roles::{Model, RoleEntry},
@@ -134,9 +138,9 @@ pub async fn create(
     node: &Node,
     editor: Editor<'_>,
     input: NewRole,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<Role>> {
-    save(Draft::open(node, &editor).await?, RoleId::generate(), input, dry_run).await
+    save(editor.draft(node).await?, RoleId::generate(), input, mode).await
 }
 
 pub async fn update(
@@ -144,9 +148,9 @@ pub async fn update(
     editor: Editor<'_>,
     reference: &str,
     edit: RoleEdit,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<Role>> {
-    let draft = Draft::open(node, &editor).await?;
+    let draft = editor.draft(node).await?;
     let book = draft.book();
     let old = editable(&draft, find(&book, reference)?)?;
     let mut role = NewRole::describing(&book, old);
@@ -173,7 +177,7 @@ pub async fn update(
             }
         }
     }
-    save(draft, old.id, role, dry_run).await
+    save(draft, old.id, role, mode).await
 }
 
 /// Ends its grants, and takes it from the roles that inherit it.
@@ -181,15 +185,15 @@ pub async fn delete(
     node: &Node,
     editor: Editor<'_>,
     reference: &str,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<()>> {
-    let mut draft = Draft::open(node, &editor).await?;
+    let mut draft = editor.draft(node).await?;
     let id = editable(&draft, find(&draft.book(), reference)?)?.id;
     if BuiltInRole::of(id).is_some() {
         return Err(fixed());
     }
     remove(&mut draft, id);
-    Ok(draft.save(dry_run).await?.map(drop))
+    Ok(draft.save(mode).await?.map(drop))
 }
 
 pub(super) fn put(draft: &mut Draft<'_>, id: RoleId, input: NewRole) -> Result<()> {
@@ -294,11 +298,11 @@ async fn save(
     mut draft: Draft<'_>,
     id: RoleId,
     input: NewRole,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<Role>> {
     put(&mut draft, id, input)?;
     draft.rebuild().await?;
     let book = draft.book();
     let role = book.role(id).ok_or_else(|| Error::not_found("Role"))?;
-    Ok(draft.save(dry_run).await?.map(|_| Role::new(&book, role)))
+    Ok(draft.save(mode).await?.map(|_| Role::new(&book, role)))
 }

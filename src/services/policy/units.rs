@@ -6,11 +6,15 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{Author, NameFilter, draft::Draft};
+use super::{Author, NameFilter};
 use crate::{
     access::{Allowed, UnitTree},
     domain::{Code, Error, Page, Paging, Problems, Result, UnitId, needs, text},
-    kernel::{Node, events::UnitSnapshot, writer::review::Outcome},
+    kernel::{
+        Node,
+        events::UnitSnapshot,
+        writer::{Draft, Mode, Outcome},
+    },
     store::units::Model,
 };
 
@@ -90,9 +94,9 @@ pub async fn create(
     node: &Node,
     admin: &Editor,
     input: NewUnit,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<Unit>> {
-    save(Draft::open(node, &Author::Tenant(admin)).await?, UnitId::generate(), input, dry_run).await
+    save(Author::Tenant(admin).draft(node).await?, UnitId::generate(), input, mode).await
 }
 
 pub async fn update(
@@ -100,32 +104,32 @@ pub async fn update(
     admin: &Editor,
     reference: &str,
     patch: UnitPatch,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<Unit>> {
-    let draft = Draft::open(node, &Author::Tenant(admin)).await?;
+    let draft = Author::Tenant(admin).draft(node).await?;
     let old = find(&draft.built.policy.units, reference)?.clone();
     let input = NewUnit {
         code: patch.code.unwrap_or(old.code),
         name: patch.name.unwrap_or(old.name),
         parent: patch.parent.unwrap_or(old.parent_id.map(|id| id.to_string())),
     };
-    save(draft, old.id, input, dry_run).await
+    save(draft, old.id, input, mode).await
 }
 
 pub async fn delete(
     node: &Node,
     admin: &Editor,
     reference: &str,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<()>> {
-    let mut draft = Draft::open(node, &Author::Tenant(admin)).await?;
+    let mut draft = Author::Tenant(admin).draft(node).await?;
     let tree = Arc::clone(&draft.built.policy.units);
     let unit = find(&tree, reference)?;
     if tree.subtree(unit.id).len() > 1 {
         return Err(Code::UnitInUse.saying(format!("Unit {} has units below it", unit.code)));
     }
     draft.rows.units.remove(&unit.id);
-    Ok(draft.save(dry_run).await?.map(drop))
+    Ok(draft.save(mode).await?.map(drop))
 }
 
 pub(super) fn put(draft: &mut Draft<'_>, id: UnitId, input: NewUnit) -> Result<()> {
@@ -155,9 +159,9 @@ async fn save(
     mut draft: Draft<'_>,
     id: UnitId,
     input: NewUnit,
-    dry_run: bool,
+    mode: Mode,
 ) -> Result<Outcome<Unit>> {
     put(&mut draft, id, input)?;
-    let saved = draft.save(dry_run).await?;
+    let saved = draft.save(mode).await?;
     Ok(saved.map(|saved| Unit::new(&saved.policy.units, &saved.rows.units[&id])))
 }

@@ -31,7 +31,10 @@ pub(super) async fn sign_in(
     let typed = profile.email.as_ref().map_or("", |email| &email.address);
     let user = find_or_admit(&mut change, &provider, &profile).await?;
     let Some(user) = user.filter(|user| user.deleted_at.is_none()) else {
-        let (stranger, refusal) = (TriedAccount::new(None, typed), Code::IdentityNotLinked.into());
+        let (stranger, refusal) = (
+            TriedAccount::new(node, change.tenant.id, None, typed),
+            Code::IdentityNotLinked.into(),
+        );
         return lockout::turn_away(change, &stranger, FailureReason::IdentityNotLinked, refusal)
             .await;
     };
@@ -102,15 +105,13 @@ async fn claim(change: &mut Change<'_>, mut user: users::Model) -> Result<users:
     if user.email_verified_at.is_none() {
         user.password_hash = None;
         user.password_version += 1;
-        user.forget_second_factor();
-        ending::end_all(change, &user, None, EndReason::ClaimedByProvider).await?;
-        address::hand_to_owner(change, &mut user).await?;
+        address::hand_to_owner(change, &mut user, EndReason::ClaimedByProvider).await?;
     }
     if user.invited_at.take().is_some() {
         ending::end_all(change, &user, None, EndReason::ClaimedByProvider).await?;
         change.record(UserInvitationAccepted {}.about(&user));
     }
-    store::update(&change.tx, &user).await.map(|()| user)
+    users::update(&change.tx, &user).await.map(|()| user)
 }
 
 async fn admit(
@@ -131,5 +132,6 @@ async fn admit(
     user.email_verified_at = Some(change.now);
     change.actor = Some((&user).into());
     new_user::insert(change, &user, UserRegistered {}).await?;
-    writer::give_defaults(change, &user, &provider.default_roles).await.map(|()| user)
+    writer::give_defaults(change, &user, &provider.default_roles).await?;
+    Ok(user)
 }

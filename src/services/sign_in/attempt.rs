@@ -13,7 +13,7 @@ use crate::{
         floods,
         rate_limits::Limited,
     },
-    store::{self, lockouts, users},
+    store::{lockouts, users},
 };
 
 pub struct Attempt<'n> {
@@ -48,7 +48,12 @@ impl<'n> Attempt<'n> {
         wrong: Error,
     ) -> Result<(Change<'n>, users::Model)> {
         let (node, tenant) = (self.node, self.visitor.tenant.id);
-        let tried = TriedAccount::new(user.as_ref(), self.name.as_deref().unwrap_or_default());
+        let tried = TriedAccount::new(
+            node,
+            tenant,
+            user.as_ref(),
+            self.name.as_deref().unwrap_or_default(),
+        );
         let lock = lockouts::find(&node.db.reader, tenant, &tried.account).await?;
         let locked = lock.and_then(|lock| lock.locked_until).filter(|&until| node.now() < until);
         if let Some(until) = locked {
@@ -86,7 +91,7 @@ impl<'n> Attempt<'n> {
         };
         if upgrade.is_some() {
             present.password_hash = upgrade;
-            store::update(&change.tx, &present).await?;
+            users::update(&change.tx, &present).await?;
         }
         Ok((change, present))
     }

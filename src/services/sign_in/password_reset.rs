@@ -85,7 +85,7 @@ pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Resu
     }
     let came_by_mail = link.read::<Option<Handover>>()? != Some(Handover::SignIn);
     if came_by_mail && user.email_verified_at.is_none() {
-        address::hand_to_owner(&mut change, &mut user).await?;
+        address::hand_to_owner(&mut change, &mut user, EndReason::PasswordReset).await?;
     }
     user.invited_at = None;
     passwords::replace(&change, &mut user, hash).await?;

@@ -13,7 +13,7 @@ use crate::{
         one_time::{self, Purpose},
         rate_limits::Limited,
     },
-    store::{self, users},
+    store::users,
 };
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -63,7 +63,7 @@ pub async fn verify(node: &Node, visitor: &Visitor, token: &Secret) -> Result<()
         address::move_to(&mut change, &mut user, email).await?;
     }
     user.email_verified_at = Some(change.now);
-    store::update(&change.tx, &user).await?;
+    users::update(&change.tx, &user).await?;
     change.record(UserEmailVerified {}.about(&user));
     change.commit().await
 }

@@ -81,7 +81,8 @@ pub(in crate::services) async fn found<'n>(
     domains: &[String],
 ) -> Result<Change<'n>> {
     let mut change = Change::founding(node, founder, row.clone()).await?;
-    row.domains = Packed(super::claim_domains(&mut change, domains).await?);
+    row.domains = Packed(super::claim_domains(&change, domains).await?);
     let event = TenantCreated { after: Some(TenantView::from(&*row)) }.about(&*row);
-    super::record_in_both(&mut change, event).await.map(|()| change)
+    super::record_in_both(&mut change, event)?;
+    Ok(change)
 }

@@ -12,8 +12,9 @@ use crate::{
         events::{
             Payload, TenantDeleted, TenantResumed, TenantSuspended, TenantUpdated, TenantView,
         },
+        writer,
     },
-    store::{self, Packed, credentials, lockouts, one_time_secrets, tenants, users},
+    store::{self, Packed, credentials, lockouts, one_time_secrets, tenants},
 };
 
 type Admin = Allowed<needs::ManageTenants>;
@@ -41,7 +42,7 @@ pub async fn update(
     reference: &str,
     patch: TenantPatch,
 ) -> Result<TenantView> {
-    let (mut change, mut row) = begin(node, admin, reference).await?;
+    let (change, mut row) = begin(node, admin, reference).await?;
     if patch.slug.is_some_and(|slug| slug != row.slug) {
         return Err(Error::invalid("slug", "A slug never changes"));
     }
@@ -49,7 +50,7 @@ pub async fn update(
         row.rename(&name);
     }
     if let Some(domains) = patch.domains {
-        row.domains = Packed(super::claim_domains(&mut change, &domains).await?);
+        row.domains = Packed(super::claim_domains(&change, &domains).await?);
     }
     row.max_users = patch.max_users.unwrap_or(row.max_users);
     finish(change, row, |before, after| TenantUpdated { before, after }).await
@@ -75,7 +76,7 @@ pub async fn delete(node: &Node, admin: &Admin, reference: &str) -> Result<Tenan
     let (change, mut row) = begin(node, admin, reference).await?;
     shut_everyone_out(&change).await?;
     store::delete_all_of::<lockouts::Model>(&change.tx, row.id).await?;
-    users::mark_all_deleted(&change.tx, row.id, change.now).await?;
+    writer::close_tenant(&change, admin).await?;
     row.deleted_at = Some(change.now);
     finish(change, row, |before, after| TenantDeleted { before, after }).await
 }
@@ -86,7 +87,7 @@ async fn begin<'n>(
     reference: &str,
 ) -> Result<(Change<'n>, tenants::Model)> {
     let tenant = node.directory.open_named(reference).await?;
-    let (change, _) = Change::by_admin_in(node, admin, tenant.id).await?;
+    let (change, _) = Change::with_platform(node, admin, tenant.id).await?;
     let row = change.tenant.to_row()?;
     Ok((change, row))
 }
@@ -108,7 +109,7 @@ async fn finish<P: Payload>(
 ) -> Result<TenantView> {
     if row != change.tenant.to_row()? {
         let event = event(TenantView::from(&*change.tenant), TenantView::from(&row)).about(&row);
-        super::record_in_both(&mut change, event).await?;
+        super::record_in_both(&mut change, event)?;
     }
     super::save(change, &row).await.map(|()| (&row).into())
 }

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use crate::{
     domain::{
         Error, Result, Settings,
-        event::{self, NewEvent},
+        event::{NewEvent, Touch},
         text,
     },
     kernel::Change,
@@ -39,9 +39,8 @@ async fn write(change: &Change<'_>, row: &tenants::Model) -> Result<BTreeSet<Str
     Ok(hosts)
 }
 
-/// The domains in their ASCII form, if no other tenant has them. Locks the platform.
-async fn claim_domains(change: &mut Change<'_>, domains: &[String]) -> Result<Vec<String>> {
-    change.lock_platform().await?;
+/// The domains in their ASCII form, if no other tenant has them. The platform must be locked.
+async fn claim_domains(change: &Change<'_>, domains: &[String]) -> Result<Vec<String>> {
     let domains = BTreeSet::from_iter(domains.iter().filter_map(|domain| text::domain(domain)));
     for domain in &domains {
         let owner = tenant_hosts::owner(&change.tx, domain).await?;
@@ -53,9 +52,10 @@ async fn claim_domains(change: &mut Change<'_>, domains: &[String]) -> Result<Ve
 }
 
 /// What the platform does to a tenant shows in the logs of both.
-async fn record_in_both(change: &mut Change<'_>, event: NewEvent) -> Result<()> {
+fn record_in_both(change: &mut Change<'_>, event: NewEvent) -> Result<()> {
     if !change.tenant.is_platform() {
-        change.record_in_platform(event.clone().touching(event::Touch::Nothing)).await?;
+        let platform = change.node.directory.platform_id();
+        change.record_in(platform, event.clone().touching(Touch::Nothing))?;
     }
     change.record(event);
     Ok(())

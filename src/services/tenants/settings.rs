@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::{
-    access::{Allowed, Tenant},
+    access::{Allowed, Tenant, hierarchy},
     domain::{Result, Settings, event::NewEvent, needs},
     kernel::{
         Change, Node,
@@ -19,8 +19,11 @@ pub fn get(admin: &Admin) -> Settings {
 }
 
 pub async fn patch(node: &Node, admin: &Admin, patch: &Value) -> Result<Settings> {
-    let (mut change, _) = Change::by_admin(node, admin).await?;
+    let (mut change, admin) = Change::by_admin(node, admin).await?;
     let settings = change.tenant.settings().patched(patch)?;
+    if opens_accounts(change.tenant.settings(), &settings) {
+        hierarchy::may_act_as_anyone(&admin, &change.tenant)?;
+    }
     let row = with_settings(&change.tenant, &settings)?;
     if let Some(event) = difference(&change.tenant, &settings)? {
         change.record(event);
@@ -60,4 +63,14 @@ fn difference(tenant: &Tenant, settings: &Settings) -> Result<Option<NewEvent>> 
         SettingsUpdated { before: differing(&before, &after), after: differing(&after, &before) }
             .about(&**tenant)
     }))
+}
+
+/// Whoever receives the links in mail can reset anybody's password, and a page on an allowed
+/// origin acts with the cookie of anybody who opens it.
+fn opens_accounts(before: &Settings, after: &Settings) -> bool {
+    let leads_elsewhere = |old: &Option<String>, new: &Option<String>| new.is_some() && new != old;
+    leads_elsewhere(&before.links.reset, &after.links.reset)
+        || leads_elsewhere(&before.links.verify, &after.links.verify)
+        || leads_elsewhere(&before.links.invite, &after.links.invite)
+        || after.allowed_origins.iter().any(|origin| !before.allowed_origins.contains(origin))
 }

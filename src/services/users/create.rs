@@ -6,7 +6,7 @@ use validator::Validate;
 
 use super::view::User;
 use crate::{
-    access::{Account, Allowed, BuiltInRole, Caller, Tenant, hierarchy},
+    access::{Allowed, BuiltInRole, Caller, Tenant},
     adapters::password,
     domain::{Problems, Result, Secret, UserId, needs, text},
     kernel::{
@@ -17,7 +17,7 @@ use crate::{
             passwords,
         },
         events::UserCreated,
-        writer,
+        writer::{self, AccountEdit, Authority},
     },
     store::users,
 };
@@ -114,17 +114,13 @@ pub(in crate::services) async fn admit(
     Prepared { user, roles }: Prepared,
 ) -> Result<UserId> {
     let policy = change.policy().await?;
-    let mut given = Vec::new();
+    let mut edit = AccountEdit::of_newcomer(user.clone());
     for role in policy.find_roles("roles", &roles)? {
-        let grant = writer::of_role(change, user.id, role.id, &role.name);
-        // Whoever may make users may give what everybody gets.
-        if role.id != BuiltInRole::User.id() {
-            hierarchy::may_grant(admin, &policy, &grant)?;
-        }
-        given.push(grant);
+        edit.give(writer::of_role(change, user.id, role.id, &role.name));
     }
+
     new_user::insert(change, &user, UserCreated { imported: None }).await?;
-    writer::give(change, &Account::new(user.clone()), given).await?;
+    writer::write_account(change, Authority::Admin(admin), edit).await?;
     if user.invited_at.is_some() {
         address::invite(change, &user).await?;
     }

@@ -4,16 +4,16 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::view::User;
+use super::{UserChange, view::User};
 use crate::{
-    access::{Account, Allowed},
+    access::Allowed,
     domain::{Email, Result, UserId, needs, text},
     kernel::{
         Change, Node,
         accounts::{address, new_user},
         events::{Payload, UserUpdated},
     },
-    store::{self, users},
+    store::users,
 };
 
 /// What is left out stays; `null` clears.
@@ -49,7 +49,8 @@ pub async fn update(
     id: UserId,
     mut patch: UserPatch,
 ) -> Result<User> {
-    let (mut change, Account { mut user, .. }) = super::change(node, admin, id).await?;
+    let UserChange { mut change, account, .. } = UserChange::begin(node, admin, id).await?;
+    let mut user = account.user;
     let email = patch.email.take().as_deref().map(Email::required).transpose()?;
     apply(&mut change, &mut user, patch).await?;
     if let Some(email) = email.filter(|email| email.key != user.email_key) {
@@ -89,7 +90,7 @@ pub(in crate::services) async fn apply(
     user.derive_keys();
     if *user != before {
         new_user::check_unique(&change.tx, user).await?;
-        store::update(&change.tx, &*user).await?;
+        users::update(&change.tx, &*user).await?;
         let event =
             UserUpdated { password_set: None, before: (&before).into(), after: (&*user).into() };
         change.record(event.about(&*user));

@@ -3,30 +3,54 @@
 pub mod create;
 pub mod devices;
 pub mod edit;
-pub mod erase;
+
 pub mod lifecycle;
 pub mod list;
 pub mod view;
 
+use self::view::User;
 use crate::{
     access::{Account, Allowed, Caller, hierarchy},
     domain::{Code, Error, Requirement, Result, UserId},
-    kernel::{Change, Node},
+    kernel::{
+        Change, Node,
+        writer::{self, AccountEdit, Authority, StatusChange},
+    },
 };
 
-/// Begins a change to a person whom the admin outranks.
-async fn change<'n, R: Requirement>(
-    node: &'n Node,
-    admin: &Allowed<R>,
-    id: UserId,
-) -> Result<(Change<'n>, Account)> {
-    let (change, admin) = Change::by_admin(node, admin).await?;
-    let account = change.account(id).await?;
-    if account.user.is_service {
-        return Err(Error::not_found("User"));
+/// A change to a person whom the admin outranks.
+pub(in crate::services) struct UserChange<'n> {
+    pub change: Change<'n>,
+    /// As they stand under the lock.
+    pub admin: Caller,
+    pub account: Account,
+}
+
+impl<'n> UserChange<'n> {
+    pub async fn begin<R: Requirement>(
+        node: &'n Node,
+        admin: &Allowed<R>,
+        id: UserId,
+    ) -> Result<Self> {
+        let (change, admin) = Change::by_admin(node, admin).await?;
+        let account = change.account(id).await?;
+        if account.user.is_service {
+            return Err(Error::not_found("User"));
+        }
+
+        hierarchy::may_change(&admin, &change.policy().await?, &account)?;
+        Ok(Self { change, admin, account })
     }
-    hierarchy::may_change(&admin, &change.policy().await?, &account)?;
-    Ok((change, account))
+
+    async fn set_status(&mut self, status: StatusChange) -> Result<()> {
+        let edit = AccountEdit::of(self.account.clone()).with_status(status);
+        writer::write_account(&mut self.change, Authority::Admin(&self.admin), edit).await
+    }
+
+    /// Returns the user as the change left them.
+    async fn commit(self) -> Result<User> {
+        User::commit(self.change, self.account.user.id).await
+    }
 }
 
 /// The account routes ask for a recent sign-in, which an admin must not be able to go round.

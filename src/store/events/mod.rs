@@ -1,13 +1,13 @@
 //! The event log: appended to, and changed only by erasure and retention.
 
+pub mod erasure;
 mod search;
 
 pub use search::{Filter, Order, count, first_seq_from, own_sign_ins, search};
 
 use sea_orm::{
-    ColumnTrait, Condition, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
-    FromQueryResult, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, Select,
-    sea_query::Expr,
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, FromQueryResult,
+    PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, Select,
 };
 use serde_json::Map;
 use uuid::Uuid;
@@ -17,7 +17,7 @@ use super::{
     rows::{Scoped, table},
 };
 use crate::domain::{
-    Email, Result, TenantId, Timestamp, UserId,
+    Email, Result, TenantId, Timestamp,
     chain::Seal,
     event::{Event, NewEvent, Party, RequestSource, Touch},
 };
@@ -196,53 +196,4 @@ pub async fn touches(
         Column::SubjectId,
     ]);
     Ok(rows.into_tuple().all(&db.orm()).await?)
-}
-
-/// Drops what the log holds about a person, as actor in any tenant and as subject in their own.
-pub async fn erase(
-    db: &Connection,
-    tenant: TenantId,
-    user: UserId,
-    username_key: Option<String>,
-) -> Result<()> {
-    let no_text = || Expr::value(None::<String>);
-    let no_salt = || Expr::value(None::<Vec<u8>>);
-    let is_subject = Column::SubjectId.eq(user.to_string());
-    let addresses =
-        Entity::of(tenant).filter(is_subject.clone()).filter(Column::EmailKey.is_not_null());
-    let mut names: Vec<String> = addresses
-        .select_only()
-        .column(Column::EmailKey)
-        .distinct()
-        .into_tuple()
-        .all(&db.orm())
-        .await?;
-    names.extend(username_key);
-    // Attempts under one of their names, from when that name belonged to nobody.
-    let is_their_name = Column::SubjectId.is_null().and(Column::EmailKey.is_in(names));
-
-    let without_actor = |update: sea_orm::UpdateMany<Entity>| {
-        let columns = [Column::ActorName, Column::ActorEmail, Column::Ip, Column::UserAgent];
-        columns.into_iter().fold(update.col_expr(Column::ActorSalt, no_salt()), |update, column| {
-            update.col_expr(column, no_text())
-        })
-    };
-    without_actor(Entity::update_many().filter(Column::ActorId.eq(user.to_string())))
-        .exec(&db.orm())
-        .await?;
-    for about in [is_subject, is_their_name] {
-        // Where nobody was signed in, the address and browser are most likely the subject's.
-        let anonymous = Condition::all().add(about.clone()).add(Column::ActorType.is_null());
-        without_actor(Entity::update_in(tenant).filter(anonymous)).exec(&db.orm()).await?;
-        let update =
-            Entity::update_in(tenant).filter(about).col_expr(Column::SubjectSalt, no_salt());
-        let update = update.col_expr(Column::Personal, Expr::value(Fields::default()));
-        let columns = [Column::SubjectName, Column::SubjectEmail, Column::EmailKey];
-        columns
-            .into_iter()
-            .fold(update, |update, column| update.col_expr(column, no_text()))
-            .exec(&db.orm())
-            .await?;
-    }
-    Ok(())
 }

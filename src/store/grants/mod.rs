@@ -6,12 +6,12 @@ pub use scan::{ByUser, Filter, Summary, page, summaries};
 
 use sea_orm::{
     ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
-    PrimaryKeyTrait, QueryFilter, Select, sea_query::Expr,
+    PrimaryKeyTrait, QueryFilter, QuerySelect, Select, sea_query::Expr,
 };
 
 use super::{
     Connection, Packed,
-    rows::{Scoped, all_among, table},
+    rows::{Scoped, VALUES_PER_QUERY, all_among, table},
 };
 use crate::domain::{
     GrantId, Limit, PermissionId, Result, RoleId, RuleId, TenantId, Timestamp, UnitId, UserId,
@@ -44,7 +44,7 @@ pub struct Model {
     pub ended_at: Option<Timestamp>,
 }
 
-table!();
+table!(access);
 
 impl Model {
     /// In force now or later.
@@ -54,22 +54,6 @@ impl Model {
 
     pub fn is_in_force(&self, now: Timestamp) -> bool {
         self.is_live(now) && self.starts_at.is_none_or(|start| start <= now)
-    }
-
-    /// Whether this grant holds at every time, from `now` on, at which `other` does.
-    pub fn spans(&self, other: &Self, now: Timestamp) -> bool {
-        let their_start = other.starts_at.filter(|&start| start > now).unwrap_or(now);
-        let lasts = |end| other.expires_at.is_some_and(|theirs| theirs <= end);
-        self.is_live(now)
-            && self.starts_at.is_none_or(|start| start <= their_start)
-            && self.expires_at.is_none_or(lasts)
-    }
-
-    /// Whether this grant allows every amount that `other` does.
-    pub fn reaches(&self, other: &Self) -> bool {
-        self.amount_limit.as_ref().is_none_or(|limit| {
-            other.amount_limit.as_ref().is_some_and(|theirs| limit.includes(theirs))
-        })
     }
 
     pub fn has_conditions(&self) -> bool {
@@ -85,6 +69,12 @@ impl Model {
 pub struct Sources {
     pub roles: Vec<RoleId>,
     pub permissions: Vec<PermissionId>,
+}
+
+impl Sources {
+    pub fn is_empty(&self) -> bool {
+        self.roles.is_empty() && self.permissions.is_empty()
+    }
 }
 
 pub(super) fn is_live(now: Timestamp) -> Expr {
@@ -147,11 +137,25 @@ pub async fn live_on(
     all_among(db, live(tenant, now), Column::UnitId, units).await
 }
 
-/// Ends, in every tenant, the grants of something shared that is being deleted.
-pub async fn end_everywhere(db: &Connection, sources: Sources, now: Timestamp) -> Result<()> {
-    let theirs =
-        Column::RoleId.is_in(sources.roles).or(Column::PermissionId.is_in(sources.permissions));
-    let update = Entity::update_many().filter(theirs).filter(is_live(now));
-    update.col_expr(Column::EndedAt, Expr::value(now)).exec(&db.orm()).await?;
-    Ok(())
+/// The tenants in which somebody has a live grant of one of these roles or permissions.
+pub async fn tenants_with_live(
+    db: &Connection,
+    sources: &Sources,
+    now: Timestamp,
+) -> Result<Vec<TenantId>> {
+    let of_roles =
+        sources.roles.chunks(VALUES_PER_QUERY).map(|ids| Column::RoleId.is_in(ids.to_vec()));
+    let of_permissions = sources
+        .permissions
+        .chunks(VALUES_PER_QUERY)
+        .map(|ids| Column::PermissionId.is_in(ids.to_vec()));
+    let conditions: Vec<Expr> = of_roles.chain(of_permissions).collect();
+
+    let mut tenants = Vec::new();
+    for condition in conditions {
+        let query = Entity::find().filter(condition).filter(is_live(now));
+        let query = query.select_only().column(Column::TenantId).distinct();
+        tenants.extend(query.into_tuple::<TenantId>().all(&db.orm()).await?);
+    }
+    Ok(tenants)
 }

@@ -1,15 +1,13 @@
 //! People, and the service accounts of OAuth clients.
 
-use std::collections::HashSet;
-
 use sea_orm::{
-    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PaginatorTrait,
-    PrimaryKeyTrait, QueryFilter, QuerySelect, QueryTrait, Select, sea_query::Expr,
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
+    PaginatorTrait, PrimaryKeyTrait, QueryFilter, QuerySelect, QueryTrait, Select,
 };
 
 use super::{
-    Connection, Packed, grants,
-    rows::{Scoped, all_among, table},
+    Connection, Packed, grants, identities,
+    rows::{self, Scoped, all_among, table},
 };
 use crate::domain::{Email, Result, RoleId, TenantId, Timestamp, UserId, event::Party, text};
 
@@ -56,7 +54,7 @@ pub struct Model {
     pub deleted_at: Option<Timestamp>,
 }
 
-table!();
+table!(scoped);
 
 impl Model {
     pub fn new(tenant_id: TenantId, name: &str, email: Email, now: Timestamp) -> Self {
@@ -130,6 +128,16 @@ pub enum UniqueKey {
     Email,
     Username,
     ExternalId,
+}
+
+pub async fn insert_all(db: &Connection, users: Vec<Model>) -> Result<()> {
+    rows::insert_rows(db, users).await
+}
+
+/// Writes the row, but for whether the user is suspended or deleted, which only the writer of
+/// access changes. Safe under the tenant's lock, if the row was read under it too.
+pub async fn update(db: &Connection, user: &Model) -> Result<()> {
+    rows::update_row(db, user, &[Column::SuspendedAt, Column::DeletedAt]).await
 }
 
 impl UniqueKey {
@@ -243,14 +251,6 @@ pub async fn persons(
     Ok(found)
 }
 
-/// The ids of the tenant's deleted users.
-pub async fn deleted_ids(db: &Connection, tenant: TenantId) -> Result<HashSet<UserId>> {
-    let deleted = Entity::of(tenant).filter(Column::DeletedAt.is_not_null());
-    let ids: Vec<UserId> =
-        deleted.select_only().column(Column::Id).into_tuple().all(&db.orm()).await?;
-    Ok(ids.into_iter().collect())
-}
-
 /// Those of the ids whose user is not deleted.
 pub async fn present_among(
     db: &Connection,
@@ -284,45 +284,15 @@ pub async fn has_other_holder(db: &Connection, user: &Model, role: RoleId) -> Re
         .select_only()
         .column(grants::Column::UserId);
 
+    let linked =
+        identities::Entity::of(user.tenant_id).select_only().column(identities::Column::UserId);
+    let can_sign_in = Column::InvitedAt.is_null().or(Column::Id.in_subquery(linked.into_query()));
+
     let others = people(user.tenant_id)
         .filter(Column::Id.in_subquery(holders.into_query()))
         .filter(Column::Id.ne(user.id))
-        .filter(Column::InvitedAt.is_null())
+        .filter(can_sign_in)
         .filter(Column::SuspendedAt.is_null())
         .filter(Column::DeletedAt.is_null());
     Ok(others.one(&db.orm()).await?.is_some())
-}
-
-/// For when their tenant is deleted.
-pub async fn mark_all_deleted(db: &Connection, tenant: TenantId, now: Timestamp) -> Result<()> {
-    let present = Entity::update_in(tenant).filter(Column::DeletedAt.is_null());
-    present.col_expr(Column::DeletedAt, Expr::value(now)).exec(&db.orm()).await?;
-    Ok(())
-}
-
-/// Deletes the user with all that hangs on them. Their grants end and stay, without free text.
-pub async fn remove(db: &Connection, user: &Model, now: Timestamp) -> Result<()> {
-    use super::{consents, credentials, grants, identities, lockouts, mails, one_time_secrets};
-    async fn delete_theirs<E: Scoped>(
-        db: &Connection,
-        user: &Model,
-        column: E::Column,
-    ) -> Result<()> {
-        E::delete_in(user.tenant_id).filter(column.eq(user.id)).exec(&db.orm()).await?;
-        Ok(())
-    }
-    delete_theirs::<credentials::Entity>(db, user, credentials::Column::UserId).await?;
-    delete_theirs::<consents::Entity>(db, user, consents::Column::UserId).await?;
-    delete_theirs::<identities::Entity>(db, user, identities::Column::UserId).await?;
-    delete_theirs::<lockouts::Entity>(db, user, lockouts::Column::UserId).await?;
-    delete_theirs::<mails::Entity>(db, user, mails::Column::UserId).await?;
-    delete_theirs::<one_time_secrets::Entity>(db, user, one_time_secrets::Column::UserId).await?;
-    let theirs =
-        grants::Entity::update_in(user.tenant_id).filter(grants::Column::UserId.eq(user.id));
-    let open = theirs.clone().filter(grants::Column::EndedAt.is_null());
-    open.col_expr(grants::Column::EndedAt, Expr::value(now)).exec(&db.orm()).await?;
-    let no_text = || Expr::value(None::<String>);
-    let blanked = theirs.col_expr(grants::Column::Reason, no_text());
-    blanked.col_expr(grants::Column::ExceptionReason, no_text()).exec(&db.orm()).await?;
-    super::delete(db, user).await
 }

@@ -9,10 +9,7 @@ use crate::{
         Page, Paging, Result,
         needs::{ManageDuties, ReadDuties},
     },
-    kernel::writer::{
-        review::{Outcome, Preview},
-        violation::Violation,
-    },
+    kernel::writer::{Outcome, Preview, Violation},
     services::{
         grants::violations::{self, ViolationFilter},
         policy::duty_rules::{self, DutyRule, NewRule, RulePatch, SavedRule},
@@ -50,10 +47,10 @@ async fn list_duty_rules(
 async fn create_duty_rule(
     node: NodeState,
     admin: Allowed<ManageDuties>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(input): Valid<NewRule>,
 ) -> Answer<Outcome<SavedRule>> {
-    duty_rules::create(&node, &admin, input, dry_run).await.map(Data::saved_new)
+    duty_rules::create(&node, &admin, input, dry_run.mode()).await.map(Data::saved_new)
 }
 
 /// Who holds both sides of a rule, now or later
@@ -87,10 +84,10 @@ async fn update_duty_rule(
     node: NodeState,
     admin: Allowed<ManageDuties>,
     Segment(reference): Segment<String>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(patch): Valid<RulePatch>,
 ) -> Answer<Outcome<SavedRule>> {
-    duty_rules::update(&node, &admin, &reference, patch, dry_run).await.map(Data::saved)
+    duty_rules::update(&node, &admin, &reference, patch, dry_run.mode()).await.map(Data::saved)
 }
 
 /// Delete a duty rule
@@ -100,7 +97,10 @@ async fn delete_duty_rule(
     node: NodeState,
     admin: Allowed<ManageDuties>,
     Segment(reference): Segment<String>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
 ) -> Result<Done> {
-    Ok(Done::saved(duty_rules::delete(&node, &admin, &reference, dry_run).await?, "Rule deleted"))
+    Ok(Done::saved(
+        duty_rules::delete(&node, &admin, &reference, dry_run.mode()).await?,
+        "Rule deleted",
+    ))
 }

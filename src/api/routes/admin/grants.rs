@@ -14,7 +14,7 @@ use crate::{
         GrantId, Page, Paging, Result, UserId,
         needs::{DelegateAccess, ReadUsers},
     },
-    kernel::writer::review::{Outcome, Preview},
+    kernel::writer::{Outcome, Preview},
     services::{
         grants::{
             assign::{self, RoleNames},
@@ -54,10 +54,10 @@ async fn list_grants(
 async fn create_grant(
     node: NodeState,
     admin: Allowed<DelegateAccess>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(input): Valid<NewGrant>,
 ) -> Answer<Outcome<Grant>> {
-    create::create(&node, &admin, input, dry_run).await.map(Data::saved_new)
+    create::create(&node, &admin, input, dry_run.mode()).await.map(Data::saved_new)
 }
 
 /// End a grant; it stays on record
@@ -67,9 +67,9 @@ async fn end_grant(
     node: NodeState,
     admin: Allowed<DelegateAccess>,
     Segment(id): Segment<GrantId>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
 ) -> Answer<Outcome<Grant>> {
-    create::end(&node, &admin, id, dry_run).await.map(Data::saved)
+    create::end(&node, &admin, id, dry_run.mode()).await.map(Data::saved)
 }
 
 /// Give a user roles for the whole tenant
@@ -80,10 +80,10 @@ async fn assign_roles(
     node: NodeState,
     admin: Allowed<DelegateAccess>,
     Segment(id): Segment<UserId>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(input): Valid<RoleNames>,
 ) -> Answer<Outcome<User>> {
-    assign::assign(&node, &admin, id, input, dry_run).await.map(Data::saved)
+    assign::assign(&node, &admin, id, input, dry_run.mode()).await.map(Data::saved)
 }
 
 /// End a user's tenant-wide grants of a role
@@ -93,7 +93,7 @@ async fn unassign_role(
     node: NodeState,
     admin: Allowed<DelegateAccess>,
     Segment((id, role)): Segment<(UserId, String)>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
 ) -> Answer<Outcome<User>> {
-    assign::unassign(&node, &admin, id, &role, dry_run).await.map(Data::saved)
+    assign::unassign(&node, &admin, id, &role, dry_run.mode()).await.map(Data::saved)
 }

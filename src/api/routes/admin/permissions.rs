@@ -9,7 +9,7 @@ use crate::{
         Page, Paging, Result,
         needs::{ManagePermissions, ReadRoles},
     },
-    kernel::writer::review::{Outcome, Preview},
+    kernel::writer::{Outcome, Preview},
     services::policy::{
         Author, NameFilter,
         permissions::{self, NewPermission, Permission, PermissionPatch},
@@ -40,10 +40,12 @@ async fn list_permissions(
 async fn create_permission(
     node: NodeState,
     admin: Allowed<ManagePermissions>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(input): Valid<NewPermission>,
 ) -> Answer<Outcome<Permission>> {
-    permissions::create(&node, Author::Tenant(&admin), input, dry_run).await.map(Data::saved_new)
+    permissions::create(&node, Author::Tenant(&admin), input, dry_run.mode())
+        .await
+        .map(Data::saved_new)
 }
 
 /// Change a permission
@@ -54,10 +56,10 @@ async fn update_permission(
     node: NodeState,
     admin: Allowed<ManagePermissions>,
     Segment(reference): Segment<String>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(patch): Valid<PermissionPatch>,
 ) -> Answer<Outcome<Permission>> {
-    permissions::update(&node, Author::Tenant(&admin), &reference, patch, dry_run)
+    permissions::update(&node, Author::Tenant(&admin), &reference, patch, dry_run.mode())
         .await
         .map(Data::saved)
 }
@@ -69,10 +71,10 @@ async fn delete_permission(
     node: NodeState,
     admin: Allowed<ManagePermissions>,
     Segment(reference): Segment<String>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
 ) -> Result<Done> {
     Ok(Done::saved(
-        permissions::delete(&node, Author::Tenant(&admin), &reference, dry_run).await?,
+        permissions::delete(&node, Author::Tenant(&admin), &reference, dry_run.mode()).await?,
         "Permission deleted",
     ))
 }

@@ -9,7 +9,7 @@ use crate::{
         Page, Paging, Result,
         needs::{ManageRoles, ReadRoles},
     },
-    kernel::writer::review::{Outcome, Preview},
+    kernel::writer::{Outcome, Preview},
     services::policy::{
         Author, NameFilter,
         roles::{self, NewRole, PermissionNames, Role, RoleEdit, RolePatch},
@@ -47,10 +47,10 @@ async fn list_roles(
 async fn create_role(
     node: NodeState,
     admin: Allowed<ManageRoles>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(input): Valid<NewRole>,
 ) -> Answer<Outcome<Role>> {
-    roles::create(&node, Author::Tenant(&admin), input, dry_run).await.map(Data::saved_new)
+    roles::create(&node, Author::Tenant(&admin), input, dry_run.mode()).await.map(Data::saved_new)
 }
 
 /// Get a role
@@ -73,10 +73,10 @@ async fn update_role(
     node: NodeState,
     admin: Allowed<ManageRoles>,
     Segment(reference): Segment<String>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(patch): Valid<RolePatch>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Tenant(&admin), &reference, RoleEdit::Patch(patch), dry_run)
+    roles::update(&node, Author::Tenant(&admin), &reference, RoleEdit::Patch(patch), dry_run.mode())
         .await
         .map(Data::saved)
 }
@@ -88,10 +88,10 @@ async fn delete_role(
     node: NodeState,
     admin: Allowed<ManageRoles>,
     Segment(reference): Segment<String>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
 ) -> Result<Done> {
     Ok(Done::saved(
-        roles::delete(&node, Author::Tenant(&admin), &reference, dry_run).await?,
+        roles::delete(&node, Author::Tenant(&admin), &reference, dry_run.mode()).await?,
         "Role deleted",
     ))
 }
@@ -104,10 +104,10 @@ async fn add_role_permissions(
     node: NodeState,
     admin: Allowed<ManageRoles>,
     Segment(reference): Segment<String>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(names): Valid<PermissionNames>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Tenant(&admin), &reference, RoleEdit::Add(names), dry_run)
+    roles::update(&node, Author::Tenant(&admin), &reference, RoleEdit::Add(names), dry_run.mode())
         .await
         .map(Data::saved)
 }
@@ -119,9 +119,9 @@ async fn remove_role_permission(
     node: NodeState,
     admin: Allowed<ManageRoles>,
     Segment((reference, name)): Segment<(String, String)>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Tenant(&admin), &reference, RoleEdit::Remove(name), dry_run)
+    roles::update(&node, Author::Tenant(&admin), &reference, RoleEdit::Remove(name), dry_run.mode())
         .await
         .map(Data::saved)
 }

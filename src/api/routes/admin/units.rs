@@ -9,7 +9,7 @@ use crate::{
         Page, Paging, Result,
         needs::{ManageUnits, ReadUnits},
     },
-    kernel::writer::review::{Outcome, Preview},
+    kernel::writer::{Outcome, Preview},
     services::policy::{
         NameFilter,
         units::{self, NewUnit, Unit, UnitPatch},
@@ -39,10 +39,10 @@ async fn list_units(
 async fn create_unit(
     node: NodeState,
     admin: Allowed<ManageUnits>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(input): Valid<NewUnit>,
 ) -> Answer<Outcome<Unit>> {
-    units::create(&node, &admin, input, dry_run).await.map(Data::saved_new)
+    units::create(&node, &admin, input, dry_run.mode()).await.map(Data::saved_new)
 }
 
 /// Get a unit
@@ -63,10 +63,10 @@ async fn update_unit(
     node: NodeState,
     admin: Allowed<ManageUnits>,
     Segment(reference): Segment<String>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
     Valid(patch): Valid<UnitPatch>,
 ) -> Answer<Outcome<Unit>> {
-    units::update(&node, &admin, &reference, patch, dry_run).await.map(Data::saved)
+    units::update(&node, &admin, &reference, patch, dry_run.mode()).await.map(Data::saved)
 }
 
 /// Delete a unit that has no children and no live grants
@@ -76,7 +76,7 @@ async fn delete_unit(
     node: NodeState,
     admin: Allowed<ManageUnits>,
     Segment(reference): Segment<String>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
 ) -> Result<Done> {
-    Ok(Done::saved(units::delete(&node, &admin, &reference, dry_run).await?, "Unit deleted"))
+    Ok(Done::saved(units::delete(&node, &admin, &reference, dry_run.mode()).await?, "Unit deleted"))
 }

@@ -9,9 +9,8 @@ use crate::{
         Result, UserId,
         needs::{EraseUsers, ManageUsers, UnlockUsers},
     },
-    kernel::writer::review::Outcome,
+    kernel::writer::Outcome,
     services::users::{
-        erase,
         lifecycle::{self, Suspension},
         view::User,
     },
@@ -70,9 +69,9 @@ async fn restore_user(
     node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
-    Query(DryRun { dry_run }): Query<DryRun>,
+    Query(dry_run): Query<DryRun>,
 ) -> Answer<Outcome<User>> {
-    lifecycle::restore(&node, &admin, id, dry_run).await.map(Data::saved)
+    lifecycle::restore(&node, &admin, id, dry_run.mode()).await.map(Data::saved)
 }
 
 /// Mail a new invitation to a user who has no password
@@ -107,5 +106,5 @@ async fn erase_user(
     admin: Allowed<EraseUsers>,
     Segment(id): Segment<UserId>,
 ) -> Result<Done> {
-    erase::erase(&node, &admin, id).await.map(|()| Done::saying("User erased"))
+    lifecycle::erase(&node, &admin, id).await.map(|()| Done::saying("User erased"))
 }

@@ -6,7 +6,7 @@ use crate::{
         extract::{NodeState, Query, Segment, Valid},
     },
     domain::{Page, Paging, Result, needs::ManageCatalogue},
-    kernel::writer::review::Outcome,
+    kernel::writer::{Mode, Outcome},
     services::policy::{
         Author, NameFilter,
         permissions::{self, NewPermission, Permission, PermissionPatch},
@@ -42,7 +42,7 @@ async fn create_shared_permission(
     admin: Allowed<ManageCatalogue>,
     Valid(input): Valid<NewPermission>,
 ) -> Answer<Outcome<Permission>> {
-    permissions::create(&node, Author::Vendor(&admin), input, false).await.map(Data::saved_new)
+    permissions::create(&node, Author::Vendor(&admin), input, Mode::Save).await.map(Data::saved_new)
 }
 
 /// Change a shared permission
@@ -54,7 +54,7 @@ async fn update_shared_permission(
     Segment(reference): Segment<String>,
     Valid(patch): Valid<PermissionPatch>,
 ) -> Answer<Outcome<Permission>> {
-    permissions::update(&node, Author::Vendor(&admin), &reference, patch, false)
+    permissions::update(&node, Author::Vendor(&admin), &reference, patch, Mode::Save)
         .await
         .map(Data::saved)
 }
@@ -68,7 +68,7 @@ async fn delete_shared_permission(
     Segment(reference): Segment<String>,
 ) -> Result<Done> {
     Ok(Done::saved(
-        permissions::delete(&node, Author::Vendor(&admin), &reference, false).await?,
+        permissions::delete(&node, Author::Vendor(&admin), &reference, Mode::Save).await?,
         "Permission deleted",
     ))
 }

@@ -6,7 +6,7 @@ use crate::{
         extract::{NodeState, Query, Segment, Valid},
     },
     domain::{Page, Paging, Result, needs::ManageCatalogue},
-    kernel::writer::review::Outcome,
+    kernel::writer::{Mode, Outcome},
     services::policy::{
         Author, NameFilter,
         roles::{self, NewRole, PermissionNames, Role, RoleEdit, RolePatch},
@@ -45,7 +45,7 @@ async fn create_shared_role(
     admin: Allowed<ManageCatalogue>,
     Valid(input): Valid<NewRole>,
 ) -> Answer<Outcome<Role>> {
-    roles::create(&node, Author::Vendor(&admin), input, false).await.map(Data::saved_new)
+    roles::create(&node, Author::Vendor(&admin), input, Mode::Save).await.map(Data::saved_new)
 }
 
 /// Get a shared role
@@ -68,7 +68,7 @@ async fn update_shared_role(
     Segment(reference): Segment<String>,
     Valid(patch): Valid<RolePatch>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Vendor(&admin), &reference, RoleEdit::Patch(patch), false)
+    roles::update(&node, Author::Vendor(&admin), &reference, RoleEdit::Patch(patch), Mode::Save)
         .await
         .map(Data::saved)
 }
@@ -82,7 +82,7 @@ async fn delete_shared_role(
     Segment(reference): Segment<String>,
 ) -> Result<Done> {
     Ok(Done::saved(
-        roles::delete(&node, Author::Vendor(&admin), &reference, false).await?,
+        roles::delete(&node, Author::Vendor(&admin), &reference, Mode::Save).await?,
         "Role deleted",
     ))
 }
@@ -97,7 +97,7 @@ async fn add_shared_role_permissions(
     Segment(reference): Segment<String>,
     Valid(names): Valid<PermissionNames>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Vendor(&admin), &reference, RoleEdit::Add(names), false)
+    roles::update(&node, Author::Vendor(&admin), &reference, RoleEdit::Add(names), Mode::Save)
         .await
         .map(Data::saved)
 }
@@ -110,7 +110,7 @@ async fn remove_shared_role_permission(
     admin: Allowed<ManageCatalogue>,
     Segment((reference, name)): Segment<(String, String)>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Vendor(&admin), &reference, RoleEdit::Remove(name), false)
+    roles::update(&node, Author::Vendor(&admin), &reference, RoleEdit::Remove(name), Mode::Save)
         .await
         .map(Data::saved)
 }

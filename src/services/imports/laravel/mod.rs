@@ -110,22 +110,23 @@ pub async fn import(
 
 impl Job<'_> {
     async fn bring(&self, target: &Target<'_>, is_first: bool, report: &mut Report) -> Result<()> {
-        let Some(mut change) = self.begin(target, report).await? else { return Ok(()) };
-        change.lock_platform().await?;
+        let Some(change) = self.begin(target, report).await? else { return Ok(()) };
         let policy = change.policy().await?;
         let mut shared_memory = Memory::of(&change, TenantId::SHARED).await?;
         let mut memory = Memory::of(&change, change.tenant.id).await?;
         let shared = self.catalogue.shared(&policy, &mut shared_memory);
         let own = self.catalogue.of_tenant(target.team, &change.tenant, &policy, &mut memory);
-        let Added { mut change, policy, counts: [shared, own] } =
+        let Added { mut change, shared, own } =
             additions::add(change, self.operator, shared, own).await?;
+        let policy = change.policy().await?;
         shared_memory.store(&change).await?;
         memory.store(&change).await?;
         // A dry run adds what is shared anew for every tenant.
-        let (permissions, shared_roles) =
-            if is_first || !self.options.dry_run { shared } else { (0, 0) };
-        report.permissions += permissions;
-        report.roles += shared_roles + own.1;
+        if is_first || !self.options.dry_run {
+            report.permissions += shared.permissions;
+            report.roles += shared.roles;
+        }
+        report.roles += own.roles;
 
         let (users_before, count) = (report.users, target.members.len());
         let taken = Taken::among(&change, &target.members).await?;
@@ -169,7 +170,7 @@ impl Job<'_> {
                 );
                 return Ok(None);
             }
-            let (change, _) = Change::by_admin_in(node, self.operator, tenant.id).await?;
+            let (change, _) = Change::with_platform(node, self.operator, tenant.id).await?;
             if key.is_some() && tenant.external_id.is_none() {
                 report
                     .notes

@@ -14,9 +14,9 @@ use crate::{
     kernel::{
         Change,
         events::{Payload, TokenCreated},
-        writer,
+        writer::{self, AccountEdit},
     },
-    services::imports::{Newcomers, add_grant, holders},
+    services::imports::{Batch, holders},
     store::{
         credentials,
         grants::Model as Grant,
@@ -43,23 +43,20 @@ pub struct Taken {
 
 impl UserImporter<'_> {
     pub async fn bring(&mut self, change: &mut Change<'_>, members: &[Member<'_>]) -> Result<()> {
-        let (mut newcomers, mut tokens) = (Newcomers::default(), Vec::new());
+        let (mut batch_rows, mut tokens) = (Batch::default(), Vec::new());
         for member in members {
-            let Some(mut account) = self.account(change, member, &mut newcomers) else {
-                continue;
-            };
-            let held = account.grants.len();
-            member
-                .assignments
-                .iter()
-                .for_each(|assignment| self.give(change, member, &mut account, assignment));
-            newcomers.add_grants(change, &account.user, &account.grants[held..]);
+            let Some(mut edit) = self.account(change, member, &mut batch_rows) else { continue };
+            for assignment in &member.assignments {
+                self.give(change, member, &mut edit, assignment);
+            }
+            let user = edit.account().user.clone();
+            batch_rows.add_grants(edit);
             for source in &member.tokens {
-                match convert::token(change, &account.user, source, self.job.options) {
+                match convert::token(change, &user, source, self.job.options) {
                     _ if self.memory.has(&["token", &source.digest]) => self.report.known += 1,
                     Ok(token) => {
                         self.memory.add(&["token", &source.digest]);
-                        tokens.push((token, Party::from(&account.user), &source.id));
+                        tokens.push((token, Party::from(&user), &source.id));
                     }
                     Err(cause) => self.report.skip(format_args!("token {}", source.id), cause),
                 }
@@ -86,19 +83,19 @@ impl UserImporter<'_> {
         self.report.tokens += rows.len();
         credentials::create_all(&change.tx, rows).await?;
         self.memory.store(change).await?;
-        newcomers.store(change).await
+        batch_rows.store(change, self.job.operator).await
     }
 
     fn account(
         &mut self,
         change: &mut Change<'_>,
         member: &Member<'_>,
-        newcomers: &mut Newcomers,
-    ) -> Option<Account> {
+        batch_rows: &mut Batch,
+    ) -> Option<AccountEdit> {
         let (source, who) = (member.user, format!("user {}", member.user.email));
         if self.memory.has(&["user", &source.id]) {
             self.report.known += 1;
-            return self.taken.external_ids.remove(&source.id);
+            return self.taken.external_ids.remove(&source.id).map(AccountEdit::of);
         }
         let converted =
             convert::user(change, source, self.job.options).and_then(|(user, left_out)| {
@@ -122,15 +119,15 @@ impl UserImporter<'_> {
         }
         self.memory.add(&["user", &source.id]);
         self.report.users += 1;
-        newcomers.add_user(change, &user);
-        Some(Account::new(user))
+        batch_rows.add_user(change, &user);
+        Some(AccountEdit::of_newcomer(user))
     }
 
     fn give(
         &mut self,
         change: &Change<'_>,
         member: &Member<'_>,
-        account: &mut Account,
+        edit: &mut AccountEdit,
         assignment: &Assignment,
     ) {
         let item = [
@@ -143,14 +140,16 @@ impl UserImporter<'_> {
             self.report.known += 1;
             return;
         }
-        let given = self.grant(change, account.user.id, assignment).and_then(|grant| {
+        let given = self.grant(change, edit.account().user.id, assignment).and_then(|grant| {
             let is_same = |held: &Grant| {
                 (held.role_id, held.permission_id) == (grant.role_id, grant.permission_id)
             };
-            match account.grants.iter().any(is_same) {
-                true => Ok(0),
-                false => add_grant(&self.policy, account, grant, change.now).map(|()| 1),
+            if edit.grants().any(is_same) {
+                return Ok(0);
             }
+            let outcome = edit.try_give(self.job.operator, &self.policy, grant, change.now);
+            outcome.map_err(|refusal| refusal.message.to_string())?;
+            Ok(1)
         });
         match given {
             Ok(count) => {

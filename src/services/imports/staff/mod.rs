@@ -19,7 +19,7 @@ use self::{
     plan::{Planner, Step},
     report::{Faults, ImportAction, ImportedPerson},
 };
-use super::{BATCH, MOST_AT_ONCE, Newcomers, Progress};
+use super::{BATCH, Batch, MOST_AT_ONCE, Progress};
 use crate::{
     access::{Allowed, Caller},
     domain::{Error, Result, needs},
@@ -29,7 +29,7 @@ use crate::{
         events::{ImportFinished, ImportSource, Payload, UserUpdated},
         one_time::{self, Purpose},
     },
-    store,
+    store::users,
 };
 
 type Admin = Allowed<needs::ManageUsers>;
@@ -128,7 +128,7 @@ fn count(report: &mut ImportReport, step: &Step, dry_run: bool) {
         None => &mut report.unchanged,
     } += 1;
     if let Some(action) = step.action().filter(|_| dry_run && report.wants_preview()) {
-        let roles = step.given.iter().map(|grant| match &grant.unit_code {
+        let roles = step.access.given().iter().map(|grant| match &grant.unit_code {
             Some(unit) => format!("{} ({unit})", grant.name),
             None => grant.name.clone(),
         });
@@ -156,13 +156,13 @@ async fn write(
         .plan(batch)
         .await?;
     faults.finish()?;
-    let mut newcomers = Newcomers::default();
-    for Step { before, user, given, is_invited, .. } in steps {
+    let mut batch_rows = Batch::default();
+    for Step { before, user, access, is_invited, .. } in steps {
         match before {
-            None => newcomers.add_user(change, &user),
+            None => batch_rows.add_user(change, &user),
             Some(before) if before == user => {}
             Some(before) => {
-                store::update(&change.tx, &user).await?;
+                users::update(&change.tx, &user).await?;
                 let has_new_password = before.password_hash != user.password_hash;
                 let event = UserUpdated {
                     password_set: Some(has_new_password),
@@ -175,10 +175,10 @@ async fn write(
                 }
             }
         }
-        newcomers.add_grants(change, &user, &given);
+        batch_rows.add_grants(access);
         if is_invited {
             address::invite(change, &user).await?;
         }
     }
-    newcomers.store(change).await
+    batch_rows.store(change, admin).await
 }

@@ -14,9 +14,9 @@ use crate::{
     kernel::{
         Change,
         accounts::new_user::{self, Details},
-        writer,
+        writer::{self, AccountEdit},
     },
-    services::imports::{add_grant, holders},
+    services::imports::holders,
     store::{
         grants::Model as Grant,
         roles,
@@ -29,7 +29,7 @@ pub struct Step {
     pub row: u32,
     pub before: Option<users::Model>,
     pub user: users::Model,
-    pub given: Vec<Grant>,
+    pub access: AccountEdit,
     pub is_invited: bool,
 }
 
@@ -37,7 +37,7 @@ impl Step {
     pub fn action(&self) -> Option<ImportAction> {
         match &self.before {
             None => Some(ImportAction::Create),
-            Some(before) if *before == self.user && self.given.is_empty() => None,
+            Some(before) if *before == self.user && self.access.given().is_empty() => None,
             Some(_) => Some(ImportAction::Update),
         }
     }
@@ -98,35 +98,45 @@ impl Planner<'_, '_> {
     }
 
     fn step(&mut self, policy: &Policy, lines: &[Line], known: Option<Account>) -> Step {
-        let (first, before) = (&lines[0], known.as_ref().map(|account| account.user.clone()));
-        let mut step = Step {
-            row: first.number,
-            user: self.describe(first, before.clone()),
-            before,
-            given: Vec::new(),
-            is_invited: false,
+        let first = &lines[0];
+        let before = known.as_ref().map(|account| account.user.clone());
+        let user = self.describe(first, before.clone());
+        let access = match known {
+            // The log should show the grants under the name that the file gives.
+            Some(account) => AccountEdit::of(Account { user: user.clone(), ..account }),
+            None => AccountEdit::of_newcomer(user.clone()),
         };
+        let mut step = Step { row: first.number, before, user, access, is_invited: false };
         if let Some(deleted) = step.before.as_ref().filter(|user| user.deleted_at.is_some()) {
             self.report.skip(step.row, Column::Email, "This user is deleted; restore them first");
             return Step { user: deleted.clone(), ..step };
         }
+
         self.set_way_in(first, &mut step);
-        let may_change =
-            known.as_ref().map_or(Ok(()), |known| hierarchy::may_change(self.admin, policy, known));
-        let mut account = known.unwrap_or_else(|| Account::new(step.user.clone()));
-        let held = account.grants.len();
         for line in lines {
             if let Err((column, cause)) =
-                self.give(policy, line, &mut account, step.before.is_none())
+                self.give(policy, line, &mut step.access, step.before.is_none())
             {
                 self.faults.add(line.number, column, cause);
             }
         }
-        step.given = account.grants.split_off(held);
-        if let Some(refusal) = may_change.err().filter(|_| step.action().is_some()) {
-            self.faults.add(step.row, Column::Email, refusal.message.clone());
-        }
+        self.check_authority(policy, &step);
         step
+    }
+
+    /// Over a user who exists, and whom the step changes.
+    fn check_authority(&mut self, policy: &Policy, step: &Step) {
+        let Some(before) = step.before.as_ref().filter(|_| step.action().is_some()) else { return };
+        let account = step.access.account();
+
+        if let Err(refusal) = hierarchy::may_change(self.admin, policy, account) {
+            self.faults.add(step.row, Column::Email, refusal.message.clone());
+        } else if before.password_hash != step.user.password_hash
+            // Whoever made the hash knows the password, and the user is not told.
+            && let Err(refusal) = hierarchy::may_open(self.admin, policy, account)
+        {
+            self.faults.add(step.row, Column::PasswordHash, refusal.message.clone());
+        }
     }
 
     fn describe(&mut self, line: &Line, before: Option<users::Model>) -> users::Model {
@@ -191,7 +201,7 @@ impl Planner<'_, '_> {
         &self,
         policy: &Policy,
         line: &Line,
-        account: &mut Account,
+        edit: &mut AccountEdit,
         is_new: bool,
     ) -> Result<(), (Column, String)> {
         let find_unit = |code| {
@@ -208,20 +218,16 @@ impl Planner<'_, '_> {
             let grant = Grant {
                 unit_id: unit.map(|unit| unit.id),
                 unit_code: unit.map(|unit| unit.code.clone()),
-                ..writer::of_role(self.change, account.user.id, role.id, &role.name)
+                ..writer::of_role(self.change, edit.account().user.id, role.id, &role.name)
             };
             // One with dates or a limit counts too: a list that cannot state them must not lift them.
             let is_same =
                 |held: &Grant| (held.role_id, held.unit_id) == (grant.role_id, grant.unit_id);
-            if account.grants.iter().any(is_same) {
+            if edit.grants().any(is_same) {
                 continue;
             }
-            if !(is_new && role.id == BuiltInRole::User.id()) {
-                hierarchy::may_grant(self.admin, policy, &grant)
-                    .map_err(|error| (Column::Roles, error.to_string()))?;
-            }
-            add_grant(policy, account, grant, self.change.now)
-                .map_err(|conflict| (Column::Roles, conflict))?;
+            let outcome = edit.try_give(self.admin, policy, grant, self.change.now);
+            outcome.map_err(|refusal| (Column::Roles, refusal.message.to_string()))?;
         }
         Ok(())
     }

@@ -13,6 +13,7 @@ use crate::{
     kernel::{
         Change, Node,
         events::{ClientCreated, ClientDeleted, ClientSecretRotated, ClientUpdated, Payload},
+        writer::{self, AccountEdit, Authority, StatusChange},
     },
     services::grants::assign,
     store::{
@@ -68,10 +69,10 @@ pub async fn create(node: &Node, admin: &Admin, input: NewClient) -> Result<Clie
         return Err(Code::Conflict.saying(format!("A tenant may have {MOST_CLIENTS} clients")));
     }
     let account = Account::new(service_account(&row));
-    store::insert(&change.tx, account.user.clone()).await?;
+    users::insert_all(&change.tx, vec![account.user.clone()]).await?;
     store::insert(&change.tx, row.clone()).await?;
     change.record(ClientCreated { after: (&row).into() }.about(&row));
-    assign::replace(&mut change, &admin, &account, &input.roles).await?;
+    assign::replace(&mut change, &admin, account, &input.roles).await?;
     Ok(ClientWithSecret { client_secret, client: commit(change, &row).await? })
 }
 
@@ -96,11 +97,20 @@ pub async fn update(
         may_skip_consent(&admin, &row)?;
     }
     if let Some(roles) = &patch.roles {
-        assign::replace(&mut change, &admin, &account, roles).await?;
+        assign::replace(&mut change, &admin, account, roles).await?;
+    }
+    let acts_alone = |client: &Model| client.grant_types.contains(&GrantType::ClientCredentials);
+    if acts_alone(&row) && !acts_alone(&before) {
+        // From now on its secret opens all that it holds.
+        hierarchy::may_open(
+            &admin,
+            &change.policy().await?,
+            &change.account(row.account_id()).await?,
+        )?;
     }
     if row != before {
         store::update(&change.tx, &row).await?;
-        store::update(&change.tx, &service_account(&row)).await?;
+        users::update(&change.tx, &service_account(&row)).await?;
         if before.grant_types.iter().any(|grant| !row.grant_types.contains(grant)) {
             end_tokens(&change, id).await?;
         }
@@ -118,7 +128,10 @@ pub async fn rotate_secret(
     id: ClientId,
     input: Overlap,
 ) -> Result<ClientWithSecret> {
-    let (mut change, _, mut row, _) = begin(node, admin, id).await?;
+    let (mut change, admin, mut row, account) = begin(node, admin, id).await?;
+    // The admin learns the new secret, so this takes what making the client would.
+    hierarchy::may_open(&admin, &change.policy().await?, &account)?;
+    may_skip_consent(&admin, &row)?;
     if row.is_public() {
         return Err(Code::Conflict.saying("A public client has no secret"));
     }
@@ -136,10 +149,11 @@ pub async fn rotate_secret(
 }
 
 pub async fn delete(node: &Node, admin: &Admin, id: ClientId) -> Result<()> {
-    let (mut change, _, row, account) = begin(node, admin, id).await?;
+    let (mut change, admin, row, account) = begin(node, admin, id).await?;
     end_tokens(&change, id).await?;
     consents::delete_of_client(&change.tx, change.tenant.id, id).await?;
-    users::remove(&change.tx, &account.user, change.now).await?;
+    let removal = AccountEdit::of(account).with_status(StatusChange::RemoveServiceAccount);
+    writer::write_account(&mut change, Authority::Admin(&admin), removal).await?;
     store::delete(&change.tx, &row).await?;
     change.record(ClientDeleted { before: (&row).into() }.about(&row));
     change.commit().await

@@ -7,7 +7,7 @@ pub use shapes::{NewProvider, ProviderPatch};
 use super::SEALING;
 use crate::{
     access::{Allowed, BuiltInRole, Caller, hierarchy},
-    domain::{Code, Error, Page, Paging, ProviderId, Result, Rights, needs, text},
+    domain::{Code, Error, Page, Paging, ProviderId, Result, needs, text},
     kernel::{
         Change, Node,
         events::{Payload, Provider, ProviderCreated, ProviderDeleted, ProviderUpdated},
@@ -112,9 +112,8 @@ pub async fn delete(node: &Node, admin: &Admin, reference: &str) -> Result<()> {
 /// A provider can vouch for anyone, so setting one up takes every right that a user here can hold.
 async fn begin<'n>(node: &'n Node, admin: &Admin) -> Result<Change<'n>> {
     let (change, admin) = Change::by_admin(node, admin).await?;
-    let possible =
-        Rights::all().iter().filter(|right| change.tenant.is_platform() || !right.is_platform());
-    hierarchy::may_hand_out(&admin, possible.collect()).map(|()| change)
+    hierarchy::may_act_as_anyone(&admin, &change.tenant)?;
+    Ok(change)
 }
 
 async fn apply(change: &Change<'_>, row: &mut Model, patch: ProviderPatch) -> Result<()> {

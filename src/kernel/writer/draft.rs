@@ -2,59 +2,31 @@
 
 use std::sync::Arc;
 
-use super::{guard, impact, write};
-use crate::{
-    access::{Allowed, Caller, Definitions, RoleBook, UnitTree},
-    domain::{Requirement, Result, TenantId, event::NewEvent, needs},
-    kernel::{
-        Change, Node,
-        writer::{
-            review::Outcome,
-            version::{Rows, Version},
-        },
-    },
+use super::{
+    Mode, Written,
+    preview::Outcome,
+    version::{Rows, Version},
+    write_definitions,
 };
-
-/// Who reads or edits definitions: a tenant's admin their own, or the vendor the shared ones.
-pub enum Author<'a, R> {
-    Tenant(&'a Allowed<R>),
-    Vendor(&'a Allowed<needs::ManageCatalogue>),
-}
-
-impl<R> Author<'_, R> {
-    pub(super) async fn book(&self, node: &Node) -> Result<Arc<RoleBook>> {
-        match self {
-            Self::Tenant(admin) => Ok(node.directory.policy(&admin.tenant).await?.book),
-            Self::Vendor(_) => node.directory.vendor_book().await,
-        }
-    }
-}
+use crate::{
+    access::{Caller, Definitions, RoleBook, UnitTree},
+    domain::{Result, TenantId},
+    kernel::Change,
+};
 
 pub struct Draft<'n> {
     pub change: Change<'n>,
+    /// As they stood once the lock was won.
     pub author: Caller,
     /// Whose definitions edits go to.
     pub owner: TenantId,
     pub rows: Rows,
-    pub before: Version,
+    pub(super) before: Version,
     /// As of the last `rebuild`: names are looked up here.
     pub built: Version,
-    /// What `write` has recorded.
-    pub events: Vec<NewEvent>,
 }
 
 impl<'n> Draft<'n> {
-    pub async fn open<R: Requirement>(node: &'n Node, author: &Author<'_, R>) -> Result<Self> {
-        let ((change, author), owner) = match author {
-            Author::Tenant(admin) => (Change::by_admin(node, admin).await?, admin.tenant.id),
-            Author::Vendor(admin) => {
-                let platform = node.directory.platform_id();
-                (Change::by_admin_in(node, admin, platform).await?, TenantId::SHARED)
-            }
-        };
-        Self::within(change, author, owner).await
-    }
-
     /// The platform must be locked before the shared definitions are edited.
     pub async fn within(change: Change<'n>, author: Caller, owner: TenantId) -> Result<Self> {
         let (vendor, policy) = (change.node.directory.vendor_book().await?, change.policy().await?);
@@ -64,7 +36,7 @@ impl<'n> Draft<'n> {
             units: policy.units.rows(),
         };
         let before = Version { rows: rows.clone(), vendor, policy };
-        Ok(Self { change, author, owner, rows, built: before.clone(), before, events: Vec::new() })
+        Ok(Self { change, author, owner, rows, built: before.clone(), before })
     }
 
     pub fn definitions(&mut self) -> &mut Definitions {
@@ -93,15 +65,14 @@ impl<'n> Draft<'n> {
         Ok(())
     }
 
-    pub async fn save(mut self, dry_run: bool) -> Result<Outcome<Version>> {
-        self.rebuild().await?;
-        guard::check(&self).await?;
-        let preview = impact::assess(&self, dry_run).await?;
-        if dry_run {
+    /// Writes and commits.
+    pub async fn save(mut self, mode: Mode) -> Result<Outcome<Version>> {
+        let Written { preview, .. } = write_definitions(&mut self, mode).await?;
+        if mode == Mode::DryRun {
             return Ok(Outcome::DryRun(preview));
         }
-        preview.refuse_if_blocked()?;
-        write::differences(&mut self).await?;
-        self.change.commit().await.map(|()| Outcome::Saved(self.built))
+
+        self.change.commit().await?;
+        Ok(Outcome::Saved(self.built))
     }
 }

@@ -1,0 +1,130 @@
+//! What a grant comes to, in the names by which an application asks.
+//!
+//! Ids would hide a change: after two renames, the same ids answer other questions.
+
+use super::{Policy, Slot};
+use crate::{
+    domain::{Limit, Timestamp, UnitId},
+    store::grants,
+};
+
+/// One permission, in one unit and all below it, for some dates and up to some limit.
+#[derive(Clone, Copy)]
+pub struct Entitlement<'a> {
+    pub permission: &'a str,
+    /// The unit's code; `None` for the whole tenant.
+    pub unit: Option<&'a str>,
+    pub starts_at: Option<Timestamp>,
+    pub expires_at: Option<Timestamp>,
+    /// `None` for any amount, and for a permission that is not monetary.
+    pub limit: Option<Limit>,
+}
+
+/// One user's grants under one policy.
+#[derive(Clone, Copy)]
+pub struct UserAccess<'a> {
+    pub policy: &'a Policy,
+    pub grants: &'a [grants::Model],
+}
+
+/// Who may do what after a change that they could not before, and the reverse.
+pub struct Difference<'a> {
+    pub gains: Vec<Entitlement<'a>>,
+    pub losses: Vec<Entitlement<'a>>,
+}
+
+impl<'a> Entitlement<'a> {
+    /// What the grant gives of one permission, in its own unit.
+    pub fn new(policy: &'a Policy, grant: &'a grants::Model, slot: Slot) -> Self {
+        let unit = grant.unit_id.map(|id| match policy.units.get(id) {
+            Some(unit) => unit.code.as_str(),
+            None => grant.unit_code.as_deref().unwrap_or_default(),
+        });
+        Self {
+            permission: policy.book.name(slot),
+            unit,
+            starts_at: grant.starts_at,
+            expires_at: grant.expires_at,
+            limit: policy.limit_on(grant, slot),
+        }
+    }
+
+    /// Whether the grant holds at every time, from `now` on, at which this does.
+    fn is_within_dates_of(&self, grant: &grants::Model, now: Timestamp) -> bool {
+        let own_start = self.starts_at.map_or(now, |start| start.max(now));
+        let starts_in_time = grant.starts_at.is_none_or(|start| start <= own_start);
+        let lasts = grant
+            .expires_at
+            .is_none_or(|end| self.expires_at.is_some_and(|own_end| own_end <= end));
+        grant.is_live(now) && starts_in_time && lasts
+    }
+
+    fn is_within(&self, limit: Option<Limit>) -> bool {
+        limit.is_none_or(|limit| self.limit.is_some_and(|own| limit.includes(&own)))
+    }
+}
+
+impl<'a> UserAccess<'a> {
+    /// Whether one grant allows all that the entitlement does.
+    pub fn covers(&self, wanted: &Entitlement<'_>, now: Timestamp) -> bool {
+        let Policy { book, units } = self.policy;
+        let Some(slot) = book.slot(wanted.permission) else { return false };
+        // Only a grant for the whole tenant covers a code that this policy does not know.
+        let unit = wanted.unit.and_then(|code| units.find(code)).map(|unit| unit.id);
+
+        self.grants.iter().any(|grant| {
+            book.gives(grant, slot)
+                && units.covers(grant.unit_id, unit)
+                && wanted.is_within_dates_of(grant, now)
+                && wanted.is_within(self.policy.limit_on(grant, slot))
+        })
+    }
+
+    /// What this allows and `other` does not.
+    fn beyond(
+        &self,
+        other: &UserAccess<'_>,
+        relocated: &[UnitId],
+        now: Timestamp,
+    ) -> Vec<Entitlement<'a>> {
+        let policy = self.policy;
+        let mut found = Vec::new();
+        for grant in self.grants.iter().filter(|grant| grant.is_live(now)) {
+            let is_below = |unit: &&UnitId| {
+                grant.unit_id.is_some_and(|own| own != **unit)
+                    && policy.units.covers(grant.unit_id, Some(**unit))
+            };
+            let below: Vec<_> =
+                relocated.iter().filter(is_below).filter_map(|&id| policy.units.get(id)).collect();
+
+            for slot in policy.conferred(grant) {
+                let in_own_unit = Entitlement::new(policy, grant, slot);
+                let in_relocated =
+                    below.iter().map(|unit| Entitlement { unit: Some(&unit.code), ..in_own_unit });
+                let all = std::iter::once(in_own_unit).chain(in_relocated);
+                found.extend(all.filter(|entitlement| !other.covers(entitlement, now)));
+            }
+        }
+        found
+    }
+}
+
+impl<'a> Difference<'a> {
+    /// `relocated` are the units whose code stands elsewhere in the tree than before. Below a
+    /// grant's own unit, only they can differ.
+    pub fn between(
+        before: UserAccess<'a>,
+        after: UserAccess<'a>,
+        relocated: &[UnitId],
+        now: Timestamp,
+    ) -> Self {
+        Self {
+            gains: after.beyond(&before, relocated, now),
+            losses: before.beyond(&after, relocated, now),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.gains.is_empty() && self.losses.is_empty()
+    }
+}

@@ -1,0 +1,193 @@
+//! One user's grants and status before and after a change, and who may make that change.
+
+use super::{Preview, violation};
+use crate::{
+    access::{Account, BuiltInRole, Caller, Difference, Policy, UserAccess, hierarchy},
+    domain::{Code, Error, Result, Right, Timestamp},
+    store::{
+        grants,
+        users::{self, Person},
+    },
+};
+
+/// On whose say access changes.
+#[derive(Clone, Copy)]
+pub enum Authority<'a> {
+    /// They must outrank the user, and may not go beyond their own access.
+    Admin(&'a Caller),
+    /// The tenant has decided what every newcomer gets, by registration or through a provider.
+    TenantDefaults,
+}
+
+pub enum StatusChange {
+    Suspend {
+        reason: Option<String>,
+    },
+    Resume,
+    Delete,
+    Restore,
+    /// Lifts suspension and deletion. No duty rule may shut the operator's way in.
+    Rescue,
+    /// Ends the grants and removes the person's data for good.
+    Erase,
+    /// The same for a client's service account, whose name stays in the log.
+    RemoveServiceAccount,
+}
+
+pub struct AccountEdit {
+    pub(super) before: Account,
+    /// The user was made in this very change.
+    is_newcomer: bool,
+    pub(super) given: Vec<grants::Model>,
+    pub(super) ended: Vec<grants::Model>,
+    pub(super) status: Option<StatusChange>,
+}
+
+impl AccountEdit {
+    pub fn of(account: Account) -> Self {
+        Self {
+            before: account,
+            is_newcomer: false,
+            given: Vec::new(),
+            ended: Vec::new(),
+            status: None,
+        }
+    }
+
+    pub fn of_newcomer(user: users::Model) -> Self {
+        Self { is_newcomer: true, ..Self::of(Account::new(user)) }
+    }
+
+    pub fn with_status(self, status: StatusChange) -> Self {
+        Self { status: Some(status), ..self }
+    }
+
+    pub fn account(&self) -> &Account {
+        &self.before
+    }
+
+    pub fn given(&self) -> &[grants::Model] {
+        &self.given
+    }
+
+    /// The grants that the user will have.
+    pub fn grants(&self) -> impl Iterator<Item = &grants::Model> {
+        let is_kept = |grant: &&grants::Model| self.ended.iter().all(|ended| ended.id != grant.id);
+        self.before.grants.iter().filter(is_kept).chain(&self.given)
+    }
+
+    pub fn give(&mut self, grant: grants::Model) {
+        self.given.push(grant);
+    }
+
+    /// Ends those of the user's grants that match, and returns how many that were.
+    pub fn end_where(&mut self, matches: impl Fn(&grants::Model) -> bool) -> usize {
+        let count_before = self.ended.len();
+        self.ended.extend(self.before.grants.iter().filter(|grant| matches(grant)).cloned());
+        self.ended.len() - count_before
+    }
+
+    /// Gives the grant unless the writer would refuse it, so that an import can name the row.
+    pub fn try_give(
+        &mut self,
+        admin: &Caller,
+        policy: &Policy,
+        grant: grants::Model,
+        now: Timestamp,
+    ) -> Result<()> {
+        self.may_give(admin, policy, &grant)?;
+
+        self.given.push(grant);
+        let outcome = self.check_duties(policy, now);
+        if outcome.is_err() {
+            self.given.pop();
+        }
+        outcome
+    }
+
+    pub(super) fn check_authority(&self, authority: Authority<'_>, policy: &Policy) -> Result<()> {
+        let Authority::Admin(admin) = authority else {
+            return if self.is_newcomer {
+                Ok(())
+            } else {
+                Err(Error::internal("defaults are for newcomers"))
+            };
+        };
+
+        if !self.is_newcomer {
+            hierarchy::may_change(admin, policy, &self.before)?;
+        }
+        // Each grant counts whole, and not only what it adds: it may outlive the one that it repeats.
+        for grant in &self.given {
+            self.may_give(admin, policy, grant)?;
+        }
+        for grant in &self.ended {
+            hierarchy::may_grant(admin, policy, grant)?;
+        }
+        Ok(())
+    }
+
+    fn may_give(&self, admin: &Caller, policy: &Policy, grant: &grants::Model) -> Result<()> {
+        if grant.exception_rule_id.is_some() {
+            admin.require(Right::OverrideDuties)?;
+            if admin.is(grant.user_id) {
+                return Err(Code::Forbidden.saying("An exception must come from another person"));
+            }
+        }
+
+        // Whoever may make users may give what everybody gets.
+        if self.is_newcomer && grant.role_id == Some(BuiltInRole::User.id()) {
+            return Ok(());
+        }
+        hierarchy::may_grant(admin, policy, grant)
+    }
+
+    pub(super) fn check_duties(&self, policy: &Policy, now: Timestamp) -> Result<()> {
+        if policy.book.rules.is_empty() || matches!(self.status, Some(StatusChange::Rescue)) {
+            return Ok(());
+        }
+
+        let after: Vec<grants::Model> = self.grants().cloned().collect();
+        let before = UserAccess { policy, grants: self.grants_before() };
+        let after = UserAccess { policy, grants: &after };
+        let conflicts = violation::caused(&Person::from(&self.before.user), before, after, now);
+        Preview { conflicts, ..Preview::default() }.refuse_if_blocked()
+    }
+
+    pub(super) fn preview(&self, policy: &Policy, now: Timestamp) -> Preview {
+        let person = Person::from(&self.before.user);
+        let after: Vec<grants::Model> = self.grants().cloned().collect();
+        let before = UserAccess { policy, grants: self.grants_before() };
+        let after = UserAccess { policy, grants: &after };
+
+        let conflicts = violation::caused(&person, before, after, now);
+        let mut preview = Preview { conflicts, ..Preview::default() };
+        preview.add(&person, &Difference::between(before, after, &[], now));
+        preview
+    }
+
+    /// A deleted user's grants come back with them, so the duty rules have a say.
+    fn grants_before(&self) -> &[grants::Model] {
+        let is_restored = matches!(self.status, Some(StatusChange::Restore));
+        if is_restored { &[] } else { &self.before.grants }
+    }
+
+    /// The user's row with the new status.
+    pub(super) fn user_after(&self, now: Timestamp) -> users::Model {
+        let mut user = self.before.user.clone();
+        match self.status {
+            None => {}
+            Some(StatusChange::Suspend { .. }) => user.suspended_at = Some(now),
+            Some(StatusChange::Resume) => user.suspended_at = None,
+            Some(StatusChange::Restore) => user.deleted_at = None,
+            Some(
+                StatusChange::Delete | StatusChange::Erase | StatusChange::RemoveServiceAccount,
+            ) => user.deleted_at = Some(now),
+            Some(StatusChange::Rescue) => {
+                user.suspended_at = None;
+                user.deleted_at = None;
+            }
+        }
+        user
+    }
+}

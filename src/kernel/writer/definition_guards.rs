@@ -1,0 +1,96 @@
+//! What no draft may do, whoever holds the roles that it edits. `impact` judges what it does to
+//! the people who hold them today.
+
+use super::{Draft, version::changed};
+use crate::{
+    access::{RoleBook, hierarchy},
+    domain::{Code, Error, Result, Right, RoleId, TenantId, UnitId},
+    kernel::Change,
+    store::grants,
+};
+
+const MOST_LEVELS: usize = 16;
+
+pub async fn check(draft: &Draft<'_>) -> Result<()> {
+    check_inheritance(&draft.before.vendor, &draft.built.vendor)?;
+    check_inheritance(&draft.before.policy.book, &draft.built.policy.book)?;
+    check_rights(draft, TenantId::SHARED)?;
+    check_rights(draft, draft.change.tenant.id)?;
+
+    if draft.owner != TenantId::SHARED && !draft.author.holds(Right::ManageGrants) {
+        check_widening(draft)?;
+        check_renamed_roles(draft).await?;
+    }
+    check_deleted_units(draft).await
+}
+
+/// A shared role may have made a tenant's chain too long; that blocks only making it longer.
+fn check_inheritance(before: &RoleBook, after: &RoleBook) -> Result<()> {
+    let levels = after.levels()?;
+    if levels > MOST_LEVELS && levels > before.levels()? {
+        let message = format!("Roles may inherit through at most {MOST_LEVELS} levels");
+        return Err(Error::invalid("inherits", message));
+    }
+    Ok(())
+}
+
+/// Only those who hold all of a role's `iam.*` and `platform.*` permissions may edit it.
+fn check_rights(draft: &Draft<'_>, owner: TenantId) -> Result<()> {
+    let Draft { before, built: after, author, .. } = draft;
+    for role in
+        changed(&before.rows.definitions_of(owner).roles, &after.rows.definitions_of(owner).roles)
+    {
+        hierarchy::may_hand_out(author, before.book_of(owner).rights_of_role(role.id))?;
+        hierarchy::may_hand_out(author, after.book_of(owner).rights_of_role(role.id))?;
+    }
+    Ok(())
+}
+
+/// Adding to a role, or lifting limits, also reaches whoever is granted the role later, by
+/// someone who took it for what it was.
+fn check_widening(draft: &Draft<'_>) -> Result<()> {
+    let before = &draft.before.policy.book;
+    let after = &draft.built.policy.book;
+    for old in before.permissions().filter(|slot| slot.right().is_none()) {
+        let Some(new) = after.slot_of(before.permission(old).id) else { continue };
+        let is_added_to =
+            |role: RoleId| after.role_gives(role, new) && !before.role_gives(role, old);
+        let loses_limits = before.is_monetary(old) && !after.is_monetary(new);
+        if loses_limits || before.roles().any(|role| is_added_to(role.id)) {
+            hierarchy::may_widen(&draft.author, before.name(old))?;
+        }
+    }
+    Ok(())
+}
+
+/// Applications read the names of roles in JWTs and in `X-Auth-Roles`.
+async fn check_renamed_roles(draft: &Draft<'_>) -> Result<()> {
+    let mut renamed = grants::Sources::default();
+    for role in changed(&draft.before.rows.own.roles, &draft.rows.own.roles) {
+        if role.before.zip(role.after).is_some_and(|(old, new)| old.name != new.name) {
+            renamed.roles.push(role.id);
+        }
+    }
+
+    let Change { tx, tenant, now, .. } = &draft.change;
+    if grants::live_from(tx, tenant.id, &renamed, *now).await?.is_empty() {
+        return Ok(());
+    }
+    let needed = Right::ManageGrants.name();
+    Err(Code::Forbidden
+        .saying(format!("Renaming a role that people hold needs the permission {needed}")))
+}
+
+/// Losing a scope must never widen access.
+async fn check_deleted_units(draft: &Draft<'_>) -> Result<()> {
+    let units_before = &draft.before.rows.units;
+    let deleted: Vec<UnitId> =
+        units_before.keys().copied().filter(|id| !draft.rows.units.contains_key(id)).collect();
+
+    let Change { tx, tenant, now, .. } = &draft.change;
+    let held = grants::live_on(tx, tenant.id, &deleted, *now).await?;
+    match held.first().and_then(|grant| units_before.get(&grant.unit_id?)) {
+        Some(unit) => Err(Code::UnitInUse.saying(format!("Unit {} has live grants", unit.code))),
+        None => Ok(()),
+    }
+}

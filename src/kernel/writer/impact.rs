@@ -1,0 +1,204 @@
+//! What a draft does to each person whom it affects: who gains, who loses, which duties clash,
+//! and whether its author may cause that.
+
+use std::{
+    collections::{BTreeSet, HashSet},
+    sync::Arc,
+};
+
+use super::{
+    Draft, Mode, Preview,
+    version::{self, changed},
+    violation,
+};
+use crate::{
+    access::{Difference, Policy, UserAccess, hierarchy},
+    domain::{Result, TenantId, UnitId, UserId},
+    kernel::Change,
+    store::{
+        grants, retired_names,
+        users::{self, Person},
+    },
+};
+
+const MOST_USERS_LISTED: usize = 200;
+const MOST_CONFLICTS_LISTED: usize = 1000;
+
+struct Assessment<'a> {
+    draft: &'a Draft<'a>,
+    mode: Mode,
+    /// False where the author could grant whatever the draft does.
+    is_guarded: bool,
+    /// Permissions under a name that the tenant never had. A pattern promised them to its holders.
+    new_permissions: HashSet<&'a str>,
+    relocated_units: Vec<UnitId>,
+    /// The policy whose violations block nothing.
+    baseline: Policy,
+    preview: Preview,
+    users_listed: usize,
+}
+
+pub async fn assess(draft: &Draft<'_>, mode: Mode) -> Result<Preview> {
+    // The vendor's right to edit shared definitions is the authority over all that they give.
+    let is_guarded =
+        draft.owner != TenantId::SHARED && !hierarchy::has_full_authority(&draft.author);
+    if mode == Mode::Save && !is_guarded && draft.built.policy.book.rules.is_empty() {
+        return Ok(Preview::default());
+    }
+
+    let mut assessment = Assessment {
+        draft,
+        mode,
+        is_guarded,
+        new_permissions: if is_guarded { new_permissions(draft).await? } else { HashSet::new() },
+        relocated_units: relocated_units(draft).await?,
+        baseline: baseline(draft).await?,
+        preview: Preview::default(),
+        users_listed: 0,
+    };
+
+    let Change { tx, tenant, now, .. } = &draft.change;
+    let affected = affected_users(draft, &assessment.relocated_units).await?;
+    for ids in affected.chunks(500) {
+        let present: HashSet<UserId> =
+            users::present_among(tx, tenant.id, ids.to_vec()).await?.into_iter().collect();
+        let held = grants::live_of(tx, tenant.id, ids, *now).await?;
+        for grants in held.chunk_by(|one, other| one.user_id == other.user_id) {
+            // A deleted user holds nothing, but gets it all back if they are restored.
+            assessment.check_authority(grants)?;
+            if present.contains(&grants[0].user_id) {
+                assessment.add_to_preview(grants);
+            }
+        }
+    }
+    with_names(&draft.change, assessment.preview).await
+}
+
+impl<'a> Assessment<'a> {
+    fn difference<'g>(&self, grants: &'g [grants::Model]) -> Difference<'g>
+    where
+        'a: 'g,
+    {
+        let before = UserAccess { policy: &self.draft.before.policy, grants };
+        let after = UserAccess { policy: &self.draft.built.policy, grants };
+        Difference::between(before, after, &self.relocated_units, self.draft.change.now)
+    }
+
+    fn check_authority(&self, grants: &[grants::Model]) -> Result<()> {
+        if !self.is_guarded {
+            return Ok(());
+        }
+
+        let Difference { gains, losses } = self.difference(grants);
+        let gains = gains.iter().filter(|gain| !self.new_permissions.contains(gain.permission));
+        for entitlement in gains.chain(&losses) {
+            hierarchy::may_shift(&self.draft.author, entitlement)?;
+        }
+        Ok(())
+    }
+
+    fn add_to_preview(&mut self, grants: &[grants::Model]) {
+        let user = Person::unnamed(grants[0].user_id);
+        let before = UserAccess { policy: &self.baseline, grants };
+        let after = UserAccess { policy: &self.draft.built.policy, grants };
+        for conflict in violation::caused(&user, before, after, self.draft.change.now) {
+            if conflict.blocks || self.preview.conflicts.len() < MOST_CONFLICTS_LISTED {
+                self.preview.conflicts.push(conflict);
+            }
+        }
+
+        if self.mode == Mode::Save || self.users_listed == MOST_USERS_LISTED {
+            self.preview.truncated = true;
+            return;
+        }
+        let difference = self.difference(grants);
+        if !difference.is_empty() {
+            self.preview.add(&user, &difference);
+            self.users_listed += 1;
+        }
+    }
+}
+
+async fn with_names(change: &Change<'_>, mut preview: Preview) -> Result<Preview> {
+    preview.conflicts.sort_by_key(|conflict| !conflict.blocks);
+    preview.conflicts.truncate(MOST_CONFLICTS_LISTED);
+
+    let shifted = preview.gains.iter_mut().chain(&mut preview.losses).map(|shift| &mut shift.user);
+    let conflicting = preview.conflicts.iter_mut().map(|conflict| &mut conflict.user);
+    users::fill_in(&change.tx, change.tenant.id, shifted.chain(conflicting).collect()).await?;
+    Ok(preview)
+}
+
+async fn new_permissions<'d>(draft: &'d Draft<'_>) -> Result<HashSet<&'d str>> {
+    let Change { tx, tenant, .. } = &draft.change;
+    let mut names = HashSet::new();
+    for row in changed(&draft.before.rows.own.permissions, &draft.rows.own.permissions) {
+        let (None, Some(created)) = (row.before, row.after) else { continue };
+        let was_own =
+            retired_names::has(tx, &retired_names::Model::of_permission(tenant.id, &created.name))
+                .await?;
+        let was_shared = retired_names::has(
+            tx,
+            &retired_names::Model::of_permission(TenantId::SHARED, &created.name),
+        )
+        .await?;
+        if !was_own && !was_shared {
+            names.insert(created.name.as_str());
+        }
+    }
+    Ok(names)
+}
+
+/// The units that were moved, given another code, or made under a code that was used before.
+/// A code that is wholly new, or gone, gives nobody anything that existed.
+async fn relocated_units(draft: &Draft<'_>) -> Result<Vec<UnitId>> {
+    let mut relocated = Vec::new();
+    for row in changed(&draft.before.rows.units, &draft.rows.units) {
+        let is_relocated = match (row.before, row.after) {
+            (Some(old), Some(new)) => old.parent_id != new.parent_id || old.code != new.code,
+            (None, Some(new)) => {
+                retired_names::has(
+                    &draft.change.tx,
+                    &retired_names::Model::of_unit(new.tenant_id, &new.code),
+                )
+                .await?
+            }
+            (_, None) => false,
+        };
+        if is_relocated {
+            relocated.push(row.id);
+        }
+    }
+    Ok(relocated)
+}
+
+/// The old policy, but with the draft's rules and shared roles. A new rule, or the vendor's
+/// change, reports what it finds and is not refused for it.
+async fn baseline(draft: &Draft<'_>) -> Result<Policy> {
+    let Draft { before, built: after, .. } = draft;
+    if before.rows.shared == after.rows.shared && before.rows.own.rules == after.rows.own.rules {
+        return Ok(before.policy.clone());
+    }
+
+    let mut own = before.rows.own.clone();
+    own.rules = after.rows.own.rules.clone();
+    let book = after.vendor.with_own(own, draft.change.tenant.is_platform()).await?;
+    Ok(Policy { book: Arc::new(book), units: Arc::clone(&before.policy.units) })
+}
+
+async fn affected_users(draft: &Draft<'_>, relocated: &[UnitId]) -> Result<Vec<UserId>> {
+    let before = &draft.before.policy;
+    let after = &draft.built.policy;
+    let altered = version::altered(&before.book, &after.book);
+    let mut units = BTreeSet::new();
+    for &unit in relocated {
+        units.extend(before.units.lineage(unit));
+        units.extend(after.units.lineage(unit));
+    }
+
+    let Change { tx, tenant, now, .. } = &draft.change;
+    let mut held = grants::live_from(tx, tenant.id, &altered, *now).await?;
+    held.extend(grants::live_on(tx, tenant.id, &Vec::from_iter(units), *now).await?);
+    let holders: BTreeSet<UserId> = held.into_iter().map(|grant| grant.user_id).collect();
+    Ok(Vec::from_iter(holders))
+}

@@ -1,0 +1,90 @@
+//! The only statements that change who may do what. Each takes a `Permit`.
+//!
+//! The permit's type belongs to the writer of access, a layer up, and only the writer can make a
+//! value of it. It names that type by implementing `HasWriter` for `AccessTables`, and Rust
+//! allows one such implementation, so a second writer does not compile.
+//!
+//! Any use case may write an ordinary row:
+//!
+//! ```no_run
+//! # use tenantry::store::{self, Connection, webhooks};
+//! async fn write(db: &Connection, row: webhooks::Model) {
+//!     let _ = store::insert(db, row).await;
+//! }
+//! ```
+//!
+//! But not a grant, neither in that way nor with a permit of its own making:
+//!
+//! ```compile_fail,E0277
+//! # use tenantry::store::{self, Connection, grants};
+//! async fn write(db: &Connection, row: grants::Model) {
+//!     let _ = store::insert(db, row).await;
+//! }
+//! ```
+//!
+//! ```compile_fail,E0423
+//! let _ = tenantry::kernel::writer::WriterPermit(());
+//! ```
+
+use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+
+use super::{
+    Connection,
+    rows::{self, Row, Scoped},
+    users,
+};
+use crate::domain::{Result, TenantId, Timestamp};
+
+/// Grants, roles, permissions, units, duty rules, and whether a user is suspended or deleted.
+pub struct AccessTables;
+
+pub trait HasWriter {
+    type Permit;
+}
+
+pub type Permit = <AccessTables as HasWriter>::Permit;
+
+/// A row that only the writer of access may write.
+pub trait AccessRow: Row {}
+
+pub async fn insert_all(db: &Connection, _: &Permit, rows: Vec<impl AccessRow>) -> Result<()> {
+    rows::insert_rows(db, rows).await
+}
+
+pub async fn update(db: &Connection, _: &Permit, row: &impl AccessRow) -> Result<()> {
+    rows::update_row(db, row, &[]).await
+}
+
+pub async fn delete(db: &Connection, _: &Permit, row: &impl AccessRow) -> Result<()> {
+    rows::delete_row(db, row).await
+}
+
+/// Stores whether the user is suspended and whether they are deleted.
+pub async fn update_status(db: &Connection, _: &Permit, user: &users::Model) -> Result<()> {
+    users::Entity::update_in(user.tenant_id)
+        .filter(users::Column::Id.eq(user.id))
+        .col_expr(users::Column::SuspendedAt, Expr::value(user.suspended_at))
+        .col_expr(users::Column::DeletedAt, Expr::value(user.deleted_at))
+        .exec(&db.orm())
+        .await?;
+    Ok(())
+}
+
+pub async fn mark_all_users_deleted(
+    db: &Connection,
+    _: &Permit,
+    tenant: TenantId,
+    now: Timestamp,
+) -> Result<()> {
+    let present = users::Entity::update_in(tenant).filter(users::Column::DeletedAt.is_null());
+    present.col_expr(users::Column::DeletedAt, Expr::value(now)).exec(&db.orm()).await?;
+    Ok(())
+}
+
+pub async fn delete_service_account(
+    db: &Connection,
+    _: &Permit,
+    account: &users::Model,
+) -> Result<()> {
+    rows::delete_row(db, account).await
+}
