@@ -157,11 +157,6 @@ impl Caller {
         if is_verified { Ok(()) } else { Err(Code::EmailNotVerified.into()) }
     }
 
-    /// The only way to an `Allowed`.
-    pub fn allowed<R: Requirement>(self) -> Result<Allowed<R>> {
-        self.require(R::RIGHT).map(|()| Allowed(self, PhantomData))
-    }
-
     /// The only way to an `Owner`.
     pub fn owner(mut self) -> Result<Owner> {
         let session = self.require_session()?.clone();
@@ -173,20 +168,8 @@ impl Caller {
     }
 }
 
-fn lacking(right: Right) -> Error {
+pub(super) fn lacking(right: Right) -> Error {
     Code::Forbidden.saying(format!("This needs the permission {}", right.name()))
-}
-
-/// Proof that the caller holds the right `R`. A service that takes one cannot be reached without
-/// the check.
-pub struct Allowed<R>(Caller, PhantomData<R>);
-
-impl<R> Deref for Allowed<R> {
-    type Target = Caller;
-
-    fn deref(&self) -> &Caller {
-        &self.0
-    }
 }
 
 /// Proof that the caller is a person whose credential may manage their own account.

@@ -127,9 +127,9 @@ impl Policy {
         }
     }
 
-    /// A grant on a unit confers no right over the tenant, but for passing on access inside it.
+    /// Like `RoleBook::gives`, without the rights that a grant on a unit cannot give.
     pub fn confers(&self, grant: &grants::Model, slot: Slot) -> bool {
-        let tenant_wide_only = slot.right().is_some_and(|right| right != Right::DelegateAccess);
+        let tenant_wide_only = slot.right().is_some_and(|right| !right.counts_in_a_unit());
         self.book.gives(grant, slot) && !(tenant_wide_only && grant.unit_id.is_some())
     }
 

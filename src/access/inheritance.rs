@@ -1,7 +1,4 @@
-//! casbin works out which role gives which permission: see `policies/model.conf`.
-//!
-//! Asking it about each pair would cost a script evaluation for every check, and an enforcer
-//! weighs more than its answers. So it lists all that each role reaches, and is then dropped.
+//! How deep roles inherit, and whether they go round in a cycle.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -13,56 +10,6 @@ use crate::{
     domain::{Code, Result, RoleId},
     store::roles::RoleEntry,
 };
-
-const MODEL: &str = include_str!("../../policies/model.conf");
-
-/// The slots of the permissions that each role gives.
-pub type Gives = HashMap<RoleId, FixedBitSet>;
-
-pub async fn resolve(book: &RoleBook) -> casbin::Result<Gives> {
-    let mut enforcer =
-        Enforcer::new(DefaultModel::from_str(MODEL).await?, MemoryAdapter::default()).await?;
-    enforcer.enable_auto_save(false);
-    enforcer.add_grouping_policies(edges(book)).await?;
-    let reached = |role: RoleId| {
-        let mut slots = FixedBitSet::with_capacity(book.slots());
-        let nodes = enforcer.get_implicit_roles_for_user(&format!("role:{role}"), None);
-        slots.extend(
-            nodes.iter().filter_map(|node| node.strip_prefix("permission:")?.parse::<usize>().ok()),
-        );
-        slots
-    };
-    Ok(book.roles().map(|role| (role.id, reached(role.id))).collect())
-}
-
-fn edges(book: &RoleBook) -> Vec<Vec<String>> {
-    let mut edges = BTreeSet::new();
-    let mut patterns: HashMap<&str, usize> = HashMap::new();
-    for role in book.roles() {
-        let parents = role
-            .inherits
-            .iter()
-            .filter(|&&id| book.role(id).is_some())
-            .map(|id| format!("role:{id}"));
-        let held = book.entries(role.id).filter_map(|entry| match entry {
-            RoleEntry::Permission(id) => {
-                book.slot_of(*id).map(|slot| format!("permission:{}", slot.0))
-            }
-            RoleEntry::Pattern(pattern) => {
-                let next = patterns.len();
-                Some(format!("pattern:{}", patterns.entry(pattern).or_insert(next)))
-            }
-        });
-        edges.extend(parents.chain(held).map(|node| vec![format!("role:{}", role.id), node]));
-    }
-    for (pattern, number) in patterns {
-        edges.extend(
-            book.covered_by(pattern)
-                .map(|slot| vec![format!("pattern:{number}"), format!("permission:{}", slot.0)]),
-        );
-    }
-    edges.into_iter().collect()
-}
 
 /// Refuses a cycle, which casbin would accept, and returns the length of the longest chain.
 pub fn levels(book: &RoleBook) -> Result<usize> {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{
     catalogue::{BuiltInRole, Definitions, Layer, pattern_covers},
-    inheritance::{self, Gives},
+    enforcer::{Enforcer, Gives},
+    inheritance,
 };
 use crate::{
     domain::{Error, PermissionId, Result, Right, Rights, RoleId, text},
@@ -15,7 +16,7 @@ use crate::{
 };
 
 /// A permission's place in one `RoleBook`. It means nothing in another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slot(pub(super) usize);
 
 impl Slot {
@@ -81,12 +82,9 @@ impl RoleBook {
             }
         }
         book.sides.sort_unstable();
-        let runtime = tokio::runtime::Handle::current();
         let resolve = move || {
-            Ok(Self {
-                gives: runtime.block_on(inheritance::resolve(&book)).map_err(Error::internal)?,
-                ..book
-            })
+            let gives = Enforcer::build(&book)?.bit_sets(&book);
+            Ok(Self { gives, ..book })
         };
         tokio::task::spawn_blocking(resolve).await.map_err(Error::internal)?
     }

@@ -34,7 +34,7 @@ pub async fn run(config: Config, Args { file, tenant, dry_run, prune }: Args) ->
     let source = config::read_text(&file).with_context(refusal)?;
     let policy = PolicyFile::parse(&source, tenant.as_deref()).with_context(refusal)?;
     let node = super::open(config).await?;
-    let operator = node.command_line(node.directory.platform().await?).allowed()?;
+    let operator = node.command_line(node.directory.platform().await?).into_operator()?;
     let applied = apply::apply(&node, &operator, policy, Options { dry_run, prune }).await;
     let Applied { differences, preview } = applied.with_context(refusal)?;
 

@@ -10,7 +10,7 @@ pub struct Args {
 }
 
 pub async fn run(node: &Node, args: Args) -> Result<()> {
-    let operator = node.command_line(node.directory.platform().await?).allowed()?;
+    let operator = node.command_line(node.directory.platform().await?).into_operator()?;
     let tenant = match args.tenant {
         Some(slug) => Some(node.directory.open_named(&slug).await.context(slug)?),
         None => None,

@@ -78,8 +78,10 @@ async fn users(node: Node, args: UsersArgs, progress: Progress) -> Result<Vec<St
         .open_named(&tenant)
         .await
         .with_context(|| format!("there is no tenant {tenant}"))?;
-    let (admin, options) =
-        (node.command_line(tenant).allowed()?, staff::Options { dry_run, invite, encoding, sheet });
+    let (admin, options) = (
+        node.command_line(tenant).into_operator()?,
+        staff::Options { dry_run, invite, encoding, sheet },
+    );
     let report = staff::import(Arc::new(node), admin, file, options, progress)
         .await
         .with_context(refusal)?;
@@ -101,7 +103,7 @@ async fn from_laravel(
     options: &laravel::Options,
     progress: &Progress,
 ) -> Result<Vec<String>> {
-    let operator = node.command_line(node.directory.platform().await?).allowed()?;
+    let operator = node.command_line(node.directory.platform().await?).into_operator()?;
     let report = laravel::import(node, &operator, options, progress)
         .await
         .context("cannot import from Laravel")?;

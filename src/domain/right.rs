@@ -67,6 +67,11 @@ impl Right {
         self.name().starts_with("platform.")
     }
 
+    /// A grant on a unit gives no right over the tenant, but for passing on access inside it.
+    pub fn counts_in_a_unit(self) -> bool {
+        self == Self::DelegateAccess
+    }
+
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|right| right.name() == name)
     }

@@ -13,7 +13,7 @@ use tokio::sync::{Mutex, Notify};
 
 use super::{credentials::last_use::Uses, floods::Floods};
 use crate::{
-    access::{Caller, Directory, Operator, Principal, Tenant},
+    access::{Caller, Directory, Guard, Operator, Principal, Tenant},
     adapters::{
         counters::Counters, jwt::Signer, mail::Mailer, outbound::Outbound, password::Hasher,
         redis::Redis, vault::Vault,
@@ -29,6 +29,7 @@ pub struct Node {
     pub clock: Clock,
     pub db: Database,
     pub directory: Directory,
+    pub guard: Guard,
     /// Wakes the worker that sends mail.
     pub mail_queued: Notify,
     pub hasher: Hasher,
@@ -74,6 +75,7 @@ impl Node {
         Ok(Self {
             public_url: config.public_url(),
             directory: Directory::new(db.clone(), redis.clone(), clock.clone(), platform),
+            guard: Guard::default(),
             mail_queued: Notify::new(),
             hasher: Hasher::new(config.hash_scheme, config.hash_threads)?,
             counters: Counters::new(redis),

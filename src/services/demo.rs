@@ -77,7 +77,7 @@ pub async fn ensure(node: &Node) -> anyhow::Result<Vec<SampleSignIn>> {
 }
 
 async fn populate(node: &Node, passwords: &BTreeMap<String, String>) -> anyhow::Result<()> {
-    let platform = node.command_line(node.directory.platform().await?).allowed()?;
+    let platform = node.command_line(node.directory.platform().await?).into_operator()?;
     apply::apply(node, &platform, PolicyFile::parse(POLICY, None)?, apply::Options::default())
         .await?;
     let operator = node.command_line(node.directory.open_named(SLUG).await?);
@@ -90,7 +90,8 @@ async fn populate(node: &Node, passwords: &BTreeMap<String, String>) -> anyhow::
             roles: Some(person.roles),
             ..NewUser::default()
         };
-        let user_id = create::create(node, &operator.clone().allowed()?, new).await?.id.parse()?;
+        let user_id =
+            create::create(node, &operator.clone().into_operator()?, new).await?.id.parse()?;
         for SampleGrant { role, unit, limit, days, exception } in person.grants {
             let expires_at =
                 days.map(|days| node.now().whole_second().plus_seconds(days * Timestamp::DAY));
@@ -106,7 +107,7 @@ async fn populate(node: &Node, passwords: &BTreeMap<String, String>) -> anyhow::
                 reason,
                 exception,
             };
-            grant::create(node, &operator.clone().allowed()?, new, Mode::Save).await?;
+            grant::create(node, &operator.clone().into_operator()?, new, Mode::Save).await?;
         }
     }
     Ok(())

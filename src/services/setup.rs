@@ -99,7 +99,7 @@ pub async fn create_admin(
     password: Secret,
 ) -> Result<()> {
     let admin = NewUser::holding(tenant.admin_role(), name, email, Some(password));
-    create::create(node, &node.command_line(tenant).allowed()?, admin).await.map(drop)
+    create::create(node, &node.command_line(tenant).into_operator()?, admin).await.map(drop)
 }
 
 /// Lets someone who is shut out back in, as an administrator with only this password.

@@ -124,6 +124,6 @@ impl<R: Requirement> FromRequestParts<Arc<Node>> for Allowed<R> {
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
         let caller = Caller::from_request_parts(parts, node).await?;
         RequestContext::of(parts)?.learn_admin(&caller);
-        caller.allowed()
+        node.guard.admit(caller).await
     }
 }

@@ -153,7 +153,7 @@ async fn an_export_that_retention_overtakes_breaks_off_unsigned() {
     let acme = TestApp::with(&[("audit_retention_days", "10")]).await.tenant("acme").await;
     acme.app.advance(11 * DAY);
     let overtaken = acme.app.inside(async |node| -> Result<Result<Vec<u8>>> {
-        let admin = node.command_line(node.directory.open_named("acme").await?).allowed()?;
+        let admin = node.command_line(node.directory.open_named("acme").await?).into_operator()?;
         let begun = as_json_lines(node.clone(), &admin, Default::default()).await?;
         retention::prune(&node).await?;
         Ok(begun.try_concat().await)

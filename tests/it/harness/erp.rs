@@ -34,7 +34,7 @@ impl TestApp {
     pub async fn apply(&self, source: &str, options: Options) -> Result<Applied> {
         let file = PolicyFile::parse(source, None)?;
         self.inside(async move |node| {
-            let operator = node.command_line(node.directory.platform().await?).allowed()?;
+            let operator = node.command_line(node.directory.platform().await?).into_operator()?;
             apply::apply(&node, &operator, file, options).await
         })
         .await

@@ -22,7 +22,7 @@ impl TestApp {
         let given = command.get_matches_from([&["laravel", "--from", &url], flags].concat());
         let options = laravel::Options::from_arg_matches(&given).expect("known flags");
         let imported = self.inside(async move |node| {
-            let operator = node.command_line(node.directory.platform().await?).allowed()?;
+            let operator = node.command_line(node.directory.platform().await?).into_operator()?;
             let quiet: Progress = Arc::new(|_: &str, _, _| ());
             laravel::import(&node, &operator, &options, &quiet).await.map(drop)
         });

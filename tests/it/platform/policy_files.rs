@@ -8,7 +8,7 @@ const PRUNE: Options = Options { prune: true, dry_run: false };
 
 async fn exported(acme: &Tenant) -> String {
     let file = acme.app.inside(async |node| {
-        let operator = node.command_line(node.directory.platform().await?).allowed()?;
+        let operator = node.command_line(node.directory.platform().await?).into_operator()?;
         export::export(&node, &operator, Some(&node.directory.open_named("acme").await?)).await
     });
     file.await.unwrap()

@@ -3,6 +3,7 @@
 
 mod decisions;
 mod edits;
+mod enforcer;
 mod no_way_up;
 mod oracle;
 mod world;
