@@ -5,6 +5,7 @@ mod m0002_access;
 mod m0003_integrations;
 mod m0004_imports;
 mod m0005_retired_names;
+mod m0006_proofs;
 mod table;
 
 use sea_orm_migration::prelude::*;
@@ -19,6 +20,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0003_integrations::Migration),
             Box::new(m0004_imports::Migration),
             Box::new(m0005_retired_names::Migration),
+            Box::new(m0006_proofs::Migration),
         ]
     }
 }

@@ -114,3 +114,23 @@ fn column(name: &'static str, kind: Type, optional: bool, mysql: bool) -> Column
     }
     column
 }
+
+/// Skips a column that exists, like `create`. With a default, the column is required.
+pub async fn add_column(
+    manager: &SchemaManager<'_>,
+    table: &'static str,
+    name: &'static str,
+    kind: Type,
+    default: Option<&str>,
+) -> Result<(), DbErr> {
+    if manager.has_column(table, name).await? {
+        return Ok(());
+    }
+
+    let mysql = manager.get_database_backend() == DbBackend::MySql;
+    let mut column = column(name, kind, default.is_none(), mysql);
+    if let Some(default) = default {
+        column.default(default);
+    }
+    manager.alter_table(Table::alter().table(table).add_column(column).to_owned()).await
+}

@@ -10,6 +10,7 @@ use crate::{
     domain::{Code, Result, TenantId, Timestamp, UserId, scope},
     store::{
         Connection, credentials, grants, lockouts,
+        one_time_secrets::{self, Purpose},
         users::{self, UserStatus},
     },
 };
@@ -20,11 +21,19 @@ pub struct Account {
     /// Those not ended, oldest first. Expired ones stay, so that a refusal can say why.
     pub grants: Vec<grants::Model>,
     pub locked_until: Option<Timestamp>,
+    /// The address in their latest verification link, which may be the one that they have.
+    mailed_address: Option<Box<MailedAddress>>,
+}
+
+#[derive(Clone, Debug)]
+struct MailedAddress {
+    address: String,
+    expires_at: Timestamp,
 }
 
 impl Account {
     pub fn new(user: users::Model) -> Self {
-        Self { user, grants: Vec::new(), locked_until: None }
+        Self { user, grants: Vec::new(), locked_until: None, mailed_address: None }
     }
 
     pub async fn load(db: &Connection, tenant: TenantId, id: UserId) -> Result<Option<Self>> {
@@ -32,7 +41,7 @@ impl Account {
         Ok(Self::complete(db, tenant, vec![user]).await?.pop())
     }
 
-    /// Fetches the grants and locks of these users.
+    /// Fetches the grants, locks and pending addresses of these users.
     pub async fn complete(
         db: &Connection,
         tenant: TenantId,
@@ -51,6 +60,13 @@ impl Account {
             for lock in lockouts::of_users(db, tenant, &ids).await? {
                 if let Some(account) = lock.user_id.and_then(|user| by_id.get_mut(&user)) {
                     account.locked_until = lock.locked_until;
+                }
+            }
+            for link in
+                one_time_secrets::unspent(db, tenant, &ids, Purpose::EmailVerification).await?
+            {
+                if let Some(account) = link.user_id.and_then(|user| by_id.get_mut(&user)) {
+                    account.note_link(&link);
                 }
             }
         }
@@ -73,6 +89,54 @@ impl Account {
         } else {
             UserStatus::Active
         }
+    }
+
+    pub async fn load_pending_email(&mut self, db: &Connection) -> Result<()> {
+        let user = &self.user;
+        for link in
+            one_time_secrets::unspent(db, user.tenant_id, &[user.id], Purpose::EmailVerification)
+                .await?
+        {
+            self.note_link(&link);
+        }
+        Ok(())
+    }
+
+    fn note_link(&mut self, link: &one_time_secrets::Model) {
+        let address = link.payload.as_str().unwrap_or_default().to_owned();
+        self.mailed_address =
+            Some(Box::new(MailedAddress { address, expires_at: link.expires_at }));
+    }
+
+    /// The address that the account moves to if its link is opened in time.
+    pub fn pending_email(&self, now: Timestamp) -> Option<&str> {
+        let mailed = self.mailed_address.as_deref().filter(|mailed| now < mailed.expires_at)?;
+        (!self.user.has_address(&mailed.address)).then_some(&mailed.address)
+    }
+
+    /// Whether time alone will change what the account holds or shows.
+    pub fn changes_with_time(&self, now: Timestamp) -> bool {
+        let has_date_ahead = |grant: &grants::Model| {
+            [grant.starts_at, grant.expires_at].iter().flatten().any(|&date| date > now)
+        };
+        self.grants.iter().any(has_date_ahead)
+            || self.lock_at(now).is_some()
+            || self.pending_email(now).is_some()
+    }
+
+    /// For the cache. One expired grant of a kind is enough for a refusal to say `expired`, and
+    /// someone who covers for colleagues every week would pile up hundreds.
+    pub(super) fn drop_repeated_expired_grants(&mut self, now: Timestamp) {
+        let kind = |grant: &grants::Model| (grant.role_id, grant.permission_id, grant.unit_id);
+        let mut latest = HashMap::new();
+        for grant in self.grants.iter().filter(|grant| !grant.is_live(now)) {
+            let this = (grant.expires_at, grant.id);
+            let kept = latest.entry(kind(grant)).or_insert(this);
+            *kept = this.max(*kept);
+        }
+
+        self.grants.retain(|grant| grant.is_live(now) || latest[&kind(grant)].1 == grant.id);
+        self.grants.shrink_to_fit();
     }
 
     pub fn lock_at(&self, now: Timestamp) -> Option<Timestamp> {

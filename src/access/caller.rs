@@ -1,14 +1,15 @@
 //! Who is asking, and the proofs that services demand of them.
 
 use std::{
-    marker::PhantomData,
     ops::Deref,
     sync::{Arc, Weak},
 };
 
-use super::{Account, Asked, Credential, Policy, Reason, RoleBook, Slot, Tenant, tenant::Record};
+use super::{
+    Account, Asked, Credential, Policy, Reason, RoleBook, Slot, Tenant, mfa, tenant::Record,
+};
 use crate::domain::{
-    Code, Error, Requirement, Result, Right, Rights, Timestamp, UnitId, UserId,
+    Code, Error, Result, Right, Rights, Timestamp, UnitId, UserId,
     event::{Party, RequestSource},
 };
 
@@ -56,7 +57,11 @@ pub(super) struct Rendered {
 impl Session {
     /// The user object as `render` makes it. It is made again only when the tenant, the roles or
     /// the account were read anew, or where it depends on the time.
-    pub fn rendered(&self, render: impl FnOnce() -> Result<Vec<u8>>) -> Result<Arc<[u8]>> {
+    pub fn rendered(
+        &self,
+        now: Timestamp,
+        render: impl FnOnce() -> Result<Vec<u8>>,
+    ) -> Result<Arc<[u8]>> {
         let (record, book, account) = (&self.home.record, &self.policy.book, &self.account);
         let mut kept = self.credential.rendered.lock();
         // A `Weak` keeps its address from being used again.
@@ -68,14 +73,11 @@ impl Session {
             return Ok(Arc::clone(&kept.bytes));
         }
         let bytes: Arc<[u8]> = render()?.into();
-        let is_dated =
-            account.grants.iter().any(|grant| grant.starts_at.or(grant.expires_at).is_some());
-        *kept = (!is_dated && account.locked_until.is_none() && bytes.len() <= LONGEST_KEPT).then(
-            || Rendered {
+        *kept =
+            (!account.changes_with_time(now) && bytes.len() <= LONGEST_KEPT).then(|| Rendered {
                 sources: (Arc::downgrade(record), Arc::downgrade(book), Arc::downgrade(account)),
                 bytes: Arc::clone(&bytes),
-            },
-        );
+            });
         Ok(bytes)
     }
 
@@ -91,6 +93,11 @@ impl Session {
     pub fn is_verified(&self) -> bool {
         self.account.user.email_verified_at.is_some()
             || !self.home.settings().require_verified_email
+    }
+
+    /// Refuses if the tenant requires a second factor of them and this credential has passed none.
+    pub fn require_second_factor(&self, now: Timestamp) -> Result<()> {
+        mfa::require_passed(&self.home, &self.policy, &self.account, &self.credential.row, now)
     }
 
     pub fn holds(&self, right: Right, unit: Option<UnitId>, now: Timestamp) -> bool {
@@ -149,7 +156,14 @@ impl Caller {
     }
 
     pub fn require(&self, right: Right) -> Result<()> {
-        if self.holds_somewhere(right) { Ok(()) } else { Err(lacking(right)) }
+        if !self.holds_somewhere(right) {
+            return Err(lacking(right));
+        }
+        self.require_second_factor()
+    }
+
+    pub fn require_second_factor(&self) -> Result<()> {
+        self.session().map_or(Ok(()), |session| session.require_second_factor(self.now))
     }
 
     pub fn require_verified(&self) -> Result<()> {

@@ -8,7 +8,7 @@ use validator::Validate;
 
 use super::{Account, RoleBook, Rule, Slot, UnitTree};
 use crate::{
-    domain::{Amount, Currency, Error, Limit, Result, Right, Timestamp, UnitId, text},
+    domain::{Amount, Currency, Error, Limit, Result, Timestamp, UnitId, text},
     store::{grants, roles},
 };
 

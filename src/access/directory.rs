@@ -211,9 +211,15 @@ impl Directory {
             return Ok(Some(account));
         }
         let as_of = tenant.ledger.mark();
-        let account = Box::pin(Account::load(&self.db.reader, tenant.id, id)).await?;
-        let account = account.map(|account| Stamped { as_of, value: Arc::new(account) });
-        Ok(account.inspect(|account| self.accounts.insert((tenant.id, id), account.clone())))
+        let Some(mut account) = Box::pin(Account::load(&self.db.reader, tenant.id, id)).await?
+        else {
+            return Ok(None);
+        };
+        account.drop_repeated_expired_grants(self.clock.now());
+
+        let account = Stamped { as_of, value: Arc::new(account) };
+        self.accounts.insert((tenant.id, id), account.clone());
+        Ok(Some(account))
     }
 
     /// A credential that was genuine when it was last seen. `credential` tells if it still lives.

@@ -71,6 +71,7 @@ impl Guard {
         {
             return Err(lacking(R::RIGHT));
         }
+        caller.require_second_factor()?;
         Ok(Allowed(caller, PhantomData))
     }
 

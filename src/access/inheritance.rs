@@ -1,15 +1,9 @@
 //! How deep roles inherit, and whether they go round in a cycle.
 
-use std::collections::{BTreeSet, HashMap};
-
-use casbin::{CoreApi, DefaultModel, Enforcer, MemoryAdapter, MgmtApi, RbacApi};
-use fixedbitset::FixedBitSet;
+use std::collections::HashMap;
 
 use super::role_book::RoleBook;
-use crate::{
-    domain::{Code, Result, RoleId},
-    store::roles::RoleEntry,
-};
+use crate::domain::{Code, Result, RoleId};
 
 /// Refuses a cycle, which casbin would accept, and returns the length of the longest chain.
 pub fn levels(book: &RoleBook) -> Result<usize> {

@@ -13,6 +13,7 @@ mod guard;
 pub mod hierarchy;
 mod inheritance;
 mod ledger;
+pub mod mfa;
 mod role_book;
 mod shortcut;
 mod tenant;

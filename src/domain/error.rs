@@ -51,6 +51,7 @@ codes! {
     EmailNotVerified 403 "Email address is not verified",
     PasswordExpired 403 "The password has expired, set a new one",
     MfaEnrolmentRequired 403 "A second factor must be set up first",
+    MfaSignInRequired 403 "Sign in again, with your second factor",
     RegistrationClosed 403 "Registration is closed",
     RecentSignInRequired 403 "Sign in again or send current_password",
     VerificationInvalid 403 "Invalid or expired verification link",

@@ -25,7 +25,7 @@ pub use ids::{
 pub use money::{Amount, Currency, Limit};
 pub use page::{Page, PageMeta, Paging};
 pub use problems::{Problem, Problems};
-pub use proof::SignInMethod;
+pub use proof::{Proof, SignInMethod};
 pub use right::{Requirement, Right, Rights, needs};
 pub use secret::{Digest, Secret};
 pub use settings::Settings;

@@ -17,7 +17,7 @@ use crate::{
         Code, Error, Requirement, Result, TenantId, Timestamp, UserId,
         event::{NewEvent, Party, RequestSource, VENDOR_MARK},
     },
-    store::{self, Transaction, log_heads, tenants, users},
+    store::{self, Transaction, credentials, log_heads, tenants, users},
 };
 
 /// Long enough for another process, which can only poll for SQLite's lock, to find it free.
@@ -108,6 +108,18 @@ impl<'n> Change<'n> {
         let (change, _) = Self::by(node, owner, owner.tenant.id).await?;
         let user = change.user(owner.id()).await?;
         Ok((change, user))
+    }
+
+    /// The row of the credential that the owner is using, as it stands under the lock.
+    pub async fn credential_of(&self, owner: &Owner) -> Result<credentials::Model> {
+        let row = credentials::find(
+            &self.tx,
+            self.tenant.id,
+            owner.id(),
+            owner.session.credential.row.id,
+        )
+        .await?;
+        Ok(row.ok_or(Code::Unauthenticated)?)
     }
 
     /// The first change of a new tenant, which nobody else sees until it commits. It holds the

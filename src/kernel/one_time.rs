@@ -1,6 +1,6 @@
 //! Secrets that work once. Only their digest is stored.
 
-use serde::{Serialize, de::DeserializeOwned};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::Change;
 use crate::{
@@ -104,6 +104,30 @@ pub async fn spend(change: &Change<'_>, secret: &OneTime) -> Result<bool> {
 /// Voids the user's unspent secrets: those of one purpose, or all.
 pub async fn void(change: &Change<'_>, user: UserId, purpose: Option<Purpose>) -> Result<()> {
     one_time_secrets::void(&change.tx, change.tenant.id, user, purpose).await
+}
+
+/// How a reset token reaches its user. It is the token's payload.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub enum Handover {
+    Mail,
+    /// In the refusal of an expired password.
+    SignIn,
+}
+
+/// Voids what a sign-in that is under way has earned so far. Links in mail stay.
+pub async fn void_sign_ins(change: &Change<'_>, user: UserId) -> Result<()> {
+    void(change, user, Some(Purpose::MfaChallenge)).await?;
+    void(change, user, Some(Purpose::MfaEnrolment)).await?;
+
+    for reset in
+        one_time_secrets::unspent(&change.tx, change.tenant.id, &[user], Purpose::PasswordReset)
+            .await?
+    {
+        if reset.read::<Option<Handover>>()? == Some(Handover::SignIn) {
+            store::delete(&change.tx, &reset).await?;
+        }
+    }
+    Ok(())
 }
 
 impl OneTime {

@@ -12,7 +12,9 @@ use super::{
     Connection, Packed,
     rows::{Scoped, table},
 };
-use crate::domain::{ClientId, Digest, Paging, Result, TenantId, Timestamp, UserId};
+use crate::domain::{
+    ClientId, Digest, Paging, Proof, Result, SignInMethod, TenantId, Timestamp, UserId,
+};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel, Serialize, Deserialize)]
 #[sea_orm(table_name = "credentials")]
@@ -28,8 +30,10 @@ pub struct Model {
     pub ip: Option<String>,
     pub user_agent: Option<String>,
     pub created_at: Timestamp,
-    /// When the user last proved who they are, if that is how this credential came about.
+    /// This and the next two are the `Proof`.
+    pub methods: Packed<Vec<SignInMethod>>,
     pub signed_in_at: Option<Timestamp>,
+    pub second_factor_at: Option<Timestamp>,
     pub last_used_at: Option<Timestamp>,
     /// Only imported tokens may have none.
     pub expires_at: Option<Timestamp>,
@@ -44,6 +48,21 @@ pub struct Model {
 }
 
 table!();
+
+impl Model {
+    pub fn proof(&self) -> Proof {
+        Proof {
+            methods: self.methods.to_vec(),
+            signed_in_at: self.signed_in_at,
+            second_factor_at: self.second_factor_at,
+        }
+    }
+
+    pub fn with_proof(self, proof: Proof) -> Self {
+        let Proof { methods, signed_in_at, second_factor_at } = proof;
+        Self { methods: Packed(methods), signed_in_at, second_factor_at, ..self }
+    }
+}
 
 /// The `imported_id` of a token whose id was no number.
 pub const ANY_ID: i64 = 0;
@@ -131,6 +150,32 @@ pub async fn delete_of_user(
 pub async fn delete_of_client(db: &Connection, tenant: TenantId, client: ClientId) -> Result<()> {
     Entity::delete_in(tenant).filter(Column::ClientId.eq(client)).exec(&db.orm()).await?;
     Ok(())
+}
+
+/// For when the factor is gone: a new one must not vouch for those who passed the old.
+pub async fn forget_second_factor(db: &Connection, tenant: TenantId, user: UserId) -> Result<()> {
+    let passed = of_user(tenant, user).filter(Column::SecondFactorAt.is_not_null());
+    for mut credential in passed.all(&db.orm()).await? {
+        credential
+            .methods
+            .retain(|method| !matches!(method, SignInMethod::Totp | SignInMethod::RecoveryCode));
+        credential.second_factor_at = None;
+        super::update(db, &credential).await?;
+    }
+    Ok(())
+}
+
+/// The user's unexpired credentials that were issued to an OAuth client.
+pub async fn issued_to_clients(
+    db: &Connection,
+    tenant: TenantId,
+    user: UserId,
+    now: Timestamp,
+) -> Result<Vec<Model>> {
+    let query = of_user(tenant, user)
+        .filter(Column::ClientId.is_not_null())
+        .filter(Column::ExpiresAt.gt(now));
+    Ok(query.all(&db.orm()).await?)
 }
 
 /// Not by tenant: a token may be all that names one.

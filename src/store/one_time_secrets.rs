@@ -7,7 +7,7 @@ use sea_orm::{
 
 use super::{
     Connection, Packed,
-    rows::{Scoped, table},
+    rows::{Scoped, all_among, table},
 };
 use crate::domain::{Result, TenantId, Timestamp, UserId};
 
@@ -48,6 +48,18 @@ pub async fn find(
 ) -> Result<Option<Model>> {
     let query = Entity::of(tenant).filter(Column::Digest.eq(digest.to_vec()));
     Ok(query.filter(Column::Purpose.eq(purpose)).one(&db.orm()).await?)
+}
+
+/// Expired ones too.
+pub async fn unspent(
+    db: &Connection,
+    tenant: TenantId,
+    users: &[UserId],
+    purpose: Purpose,
+) -> Result<Vec<Model>> {
+    let query =
+        Entity::of(tenant).filter(Column::Purpose.eq(purpose)).filter(Column::UsedAt.is_null());
+    all_among(db, query, Column::UserId, users).await
 }
 
 /// Deletes the user's unspent secrets: those of one purpose, or all.

@@ -2,12 +2,13 @@
 
 use super::{new_user::check_unique, ways_in};
 use crate::{
+    access::Account,
     domain::{Email, Result},
     kernel::{
         Change,
         events::{
-            EndReason, Payload, UserEmailChanged, UserEmailVerified, UserInvited,
-            UserVerificationRequested,
+            EndReason, Payload, UserEmailChangeCancelled, UserEmailChanged, UserEmailVerified,
+            UserInvited, UserVerificationRequested,
         },
         one_time::{self, Purpose},
         outbox::mail::{self, Mail},
@@ -53,4 +54,27 @@ pub async fn invite(change: &mut Change<'_>, user: &users::Model) -> Result<()> 
     let token = one_time::issue(change, user.id, Purpose::Invitation, ()).await?;
     change.record(UserInvited {}.about(user));
     mail::queue(change, user, Mail::Invitation { token: &token }).await
+}
+
+/// Stores the user's own address in other letter case, which needs no proof and tells nobody.
+pub async fn respell(change: &mut Change<'_>, user: &mut users::Model, email: Email) -> Result<()> {
+    if user.email == email.address {
+        return Ok(());
+    }
+
+    let before = std::mem::replace(&mut user.email, email.address);
+    users::update(&change.tx, user).await?;
+    change.record(UserEmailChanged { before, after: user.email.clone() }.about(&*user));
+    Ok(())
+}
+
+/// Voids a link that would move the account to another address, which may be a stranger's.
+pub async fn cancel_move(change: &mut Change<'_>, user: &users::Model) -> Result<()> {
+    let mut account = Account::new(user.clone());
+    account.load_pending_email(&change.tx).await?;
+    let Some(pending) = account.pending_email(change.now) else { return Ok(()) };
+
+    one_time::void(change, user.id, Some(Purpose::EmailVerification)).await?;
+    change.record(UserEmailChangeCancelled { email: pending.into() }.about(user));
+    Ok(())
 }

@@ -1,16 +1,15 @@
-//! The second factor: who needs one, and which codes are right.
+//! The second factor: which codes are right, and what changing it entails.
 
 use crate::{
-    access::{Account, Policy, Tenant, hierarchy::Rank},
     adapters::totp,
-    domain::{Code, Digest, Result, Secret, Timestamp, secret, settings::MfaRequirement},
+    domain::{Digest, Result, Secret, SignInMethod, secret},
     kernel::{
         Change,
         events::Payload,
-        one_time::{self, Purpose},
+        one_time,
         outbox::mail::{self, Mail},
     },
-    store::{Packed, users},
+    store::{Packed, credentials, users},
 };
 
 pub const SEALING: &str = "TOTP secret";
@@ -20,24 +19,7 @@ pub enum Match {
     RecoveryCode(usize),
 }
 
-pub fn is_required(tenant: &Tenant, policy: &Policy, account: &Account, now: Timestamp) -> bool {
-    match tenant.settings().mfa.required {
-        MfaRequirement::None => false,
-        MfaRequirement::Admins => Rank::of_account(policy, account, now) > Rank::User,
-        MfaRequirement::All => !account.user.is_service,
-    }
-}
-
-/// A credential from before the requirement runs out; it begets no other.
-pub async fn require_if_due(change: &Change<'_>, account: &Account) -> Result<()> {
-    let required = is_required(&change.tenant, &change.policy().await?, account, change.now);
-    match required && account.user.totp_secret.is_none() {
-        true => Err(Code::MfaEnrolmentRequired.into()),
-        false => Ok(()),
-    }
-}
-
-/// Stores a changed second factor, voids the sign-ins that wait for the old one, and tells the user.
+/// Stores a changed second factor, voids the sign-ins that rest on the old one, and tells the user.
 pub async fn save(
     change: &mut Change<'_>,
     user: &users::Model,
@@ -45,9 +27,11 @@ pub async fn save(
     what: &'static str,
 ) -> Result<()> {
     users::update(&change.tx, user).await?;
-    for purpose in [Purpose::MfaChallenge, Purpose::MfaEnrolment] {
-        one_time::void(change, user.id, Some(purpose)).await?;
+    one_time::void_sign_ins(change, user.id).await?;
+    if user.totp_secret.is_none() {
+        credentials::forget_second_factor(&change.tx, user.tenant_id, user.id).await?;
     }
+
     change.record(event.about(user));
     mail::queue(change, user, Mail::MfaChanged { change: what }).await
 }
@@ -64,18 +48,26 @@ pub fn match_code(
     Ok(step.map(Match::Step).or(place.map(Match::RecoveryCode)))
 }
 
-/// Whether the code is right. If so, it never is again.
+/// What kind of code it is, if it is right. It then never is again.
 pub async fn spend_code(
     change: &Change<'_>,
     user: &mut users::Model,
     code: &Secret,
-) -> Result<bool> {
-    match match_code(change, user, code)? {
-        Some(Match::Step(step)) => user.totp_last_step = step,
-        Some(Match::RecoveryCode(place)) => drop(user.recovery_codes.remove(place)),
-        None => return Ok(false),
-    }
-    users::update(&change.tx, &*user).await.map(|()| true)
+) -> Result<Option<SignInMethod>> {
+    let method = match match_code(change, user, code)? {
+        Some(Match::Step(step)) => {
+            user.totp_last_step = step;
+            SignInMethod::Totp
+        }
+        Some(Match::RecoveryCode(place)) => {
+            user.recovery_codes.remove(place);
+            SignInMethod::RecoveryCode
+        }
+        None => return Ok(None),
+    };
+
+    users::update(&change.tx, user).await?;
+    Ok(Some(method))
 }
 
 pub fn step_of(change: &Change<'_>, sealed: &[u8], code: &Secret) -> Result<Option<i64>> {

@@ -51,6 +51,8 @@ payloads! {
     struct UserEmailVerified {}
     /// A user's address changed.
     struct UserEmailChanged {} personal { before: String, after: String }
+    /// A user went back to their address before the new one was verified.
+    struct UserEmailChangeCancelled {} personal { email: String }
     /// A user was suspended, and holds nothing until they are resumed.
     struct UserSuspended {} personal { reason: Option<String> }
     /// A suspension ended.

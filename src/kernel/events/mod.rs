@@ -24,10 +24,10 @@ pub use self::accounts::{
     AccountLocked, AccountUnlocked, EndReason, FailureReason, LoginChallenged, LoginFailed,
     MfaDisabled, MfaEnabled, MfaEnrolmentStarted, MfaRecoveryCodesRenewed, MfaReset, TokenCreated,
     TokenIssued, TokenRefreshed, TokenRevoked, UnlockedBy, UserCreated, UserDeleted,
-    UserEmailChanged, UserEmailVerified, UserErased, UserInvitationAccepted, UserInvited,
-    UserLoggedIn, UserLoggedOut, UserPasswordChanged, UserPasswordReset,
-    UserPasswordResetRequested, UserRegistered, UserRescued, UserRestored, UserResumed,
-    UserSuspended, UserUpdated, UserVerificationRequested,
+    UserEmailChangeCancelled, UserEmailChanged, UserEmailVerified, UserErased,
+    UserInvitationAccepted, UserInvited, UserLoggedIn, UserLoggedOut, UserPasswordChanged,
+    UserPasswordReset, UserPasswordResetRequested, UserRegistered, UserRescued, UserRestored,
+    UserResumed, UserSuspended, UserUpdated, UserVerificationRequested,
 };
 pub use self::integrations::{
     ClientAuthorized, ClientCreated, ClientDeleted, ClientSecretRotated, ClientUpdated,

@@ -6,9 +6,9 @@ use validator::Validate;
 
 use super::recent;
 use crate::{
-    access::Owner,
+    access::{self, Owner},
     adapters::totp,
-    domain::{Code, Error, Result, Secret, secret},
+    domain::{Code, Error, Result, Secret, SignInMethod, secret},
     kernel::{
         Change, Node, Visitor,
         accounts::{
@@ -21,7 +21,7 @@ use crate::{
         },
     },
     services::sign_in::{self, SecondFactor, SignedIn, attempt::Attempt, challenge::Pending},
-    store::users,
+    store::{self, users},
 };
 
 pub use crate::adapters::totp::TotpEnrolment;
@@ -76,6 +76,11 @@ pub async fn confirm(node: &Node, enrollee: Enrollee, code: &Secret) -> Result<R
         Enrollee::Owner(owner) => Change::by_owner(node, owner).await?,
         Enrollee::Pending(pending) => pending.resume(node).await?,
     };
+    if let Enrollee::Owner(owner) = &enrollee
+        && user.totp_secret.is_some()
+    {
+        owner.require_second_factor()?;
+    }
     let pending = user.totp_pending.clone();
     let pending = pending.ok_or_else(|| Code::Conflict.saying("No enrolment was started"))?;
     let Some(step) = second_factor::step_of(&change, &pending, code)? else {
@@ -88,8 +93,9 @@ pub async fn confirm(node: &Node, enrollee: Enrollee, code: &Secret) -> Result<R
     };
     (user.totp_secret, user.totp_last_step) = (user.totp_pending.take(), step);
     let recovery_codes = second_factor::renew_codes(&mut user);
-    if let Enrollee::Pending(pending) = &enrollee {
-        pending.spend(&change).await?;
+    match &enrollee {
+        Enrollee::Pending(pending) => pending.spend(&change).await?,
+        Enrollee::Owner(owner) => mark_as_passed(&change, owner).await?,
     }
     second_factor::save(&mut change, &user, MfaEnabled {}, "enabled").await?;
     let Enrollee::Pending(Pending { intent, .. }) = enrollee else {
@@ -105,10 +111,18 @@ pub async fn confirm(node: &Node, enrollee: Enrollee, code: &Secret) -> Result<R
     }
 }
 
+/// The credential that confirms a factor has thereby passed it. The user's others have not.
+async fn mark_as_passed(change: &Change<'_>, owner: &Owner) -> Result<()> {
+    let credential = change.credential_of(owner).await?;
+    let mut proof = credential.proof();
+    proof.add_second_factor(SignInMethod::Totp, change.now);
+    store::update(&change.tx, &credential.with_proof(proof)).await
+}
+
 pub async fn disable(node: &Node, owner: &Owner, current_password: Option<&Secret>) -> Result<()> {
     let (mut change, mut user) = change_enrolled(node, owner, current_password).await?;
     let account = change.account(user.id).await?;
-    if second_factor::is_required(&change.tenant, &change.policy().await?, &account, change.now) {
+    if access::mfa::is_required(&change.tenant, &change.policy().await?, &account, change.now) {
         return Err(Code::Conflict.saying("This tenant requires a second factor"));
     }
     user.forget_second_factor();

@@ -10,14 +10,14 @@ use crate::{
     domain::{Email, Result, Secret, secret, text},
     kernel::{
         Change, Node, Visitor,
-        accounts::{address, new_user::check_unique},
+        accounts::{address, new_user},
         rate_limits::Limited,
     },
     services::users::{
         edit::{self, UserPatch},
         view::User,
     },
-    store,
+    store::users,
 };
 
 /// What is left out stays; `null` clears.
@@ -48,29 +48,45 @@ pub struct ProfilePatch {
 }
 
 pub async fn update(node: &Node, owner: &Owner, patch: ProfilePatch) -> Result<User> {
-    let ProfilePatch { name, first_name, last_name, username, phone, email, .. } = patch;
+    let ProfilePatch { name, first_name, last_name, username, phone, email, current_password } =
+        patch;
     let email = email.as_deref().map(Email::required).transpose()?;
-    let new_email = email.filter(|email| email.key != owner.session.account.user.email_key);
-    let (mut change, mut user) = match new_email {
-        Some(_) => {
-            // It mails any address that is typed.
-            Limited::Resend.spend(node, &Visitor::from(&**owner)).await?;
-            recent::change(node, owner, patch.current_password.as_ref()).await?
-        }
-        None => Change::by_owner(node, owner).await?,
+    let is_new_address =
+        email.as_ref().is_some_and(|email| !owner.session.account.user.has_address(&email.address));
+
+    let (mut change, mut user) = if is_new_address {
+        // It mails any address that is typed.
+        Limited::Resend.spend(node, &Visitor::from(&**owner)).await?;
+        recent::change(node, owner, current_password.as_ref()).await?
+    } else {
+        Change::by_owner(node, owner).await?
     };
+
     let details = UserPatch { name, first_name, last_name, username, phone, ..Default::default() };
     edit::apply(&mut change, &mut user, details).await?;
-    if let Some(email) = new_email {
-        let address = email.address.clone();
-        if change.tenant.settings().require_verified_email {
-            check_unique(&change.tx, &store::users::Model { email_key: email.key, ..user.clone() })
-                .await?;
-        } else {
-            user.email_verified_at = None;
-            address::move_to(&mut change, &mut user, email).await?;
+    match email {
+        Some(email) if is_new_address => request_address(&mut change, &mut user, email).await?,
+        Some(email) if user.has_address(&email.address) => {
+            address::respell(&mut change, &mut user, email).await?;
+            address::cancel_move(&mut change, &user).await?;
         }
-        address::send_link(&mut change, &user, &address).await?;
+        _ => {}
     }
     User::commit(change, user.id).await
+}
+
+async fn request_address(
+    change: &mut Change<'_>,
+    user: &mut users::Model,
+    email: Email,
+) -> Result<()> {
+    let typed = email.address.clone();
+    if change.tenant.settings().require_verified_email {
+        let moved = users::Model { email_key: email.key, ..user.clone() };
+        new_user::check_unique(&change.tx, &moved).await?;
+    } else {
+        user.email_verified_at = None;
+        address::move_to(change, user, email).await?;
+    }
+    address::send_link(change, user, &typed).await
 }

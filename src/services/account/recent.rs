@@ -29,12 +29,19 @@ pub async fn change<'n>(
 ) -> Result<(Change<'n>, users::Model)> {
     let signed_in_at = owner.session.credential.row.signed_in_at;
     let is_recent = signed_in_at.is_some_and(|at| owner.now < at.plus_seconds(RECENT_SECONDS));
-    match current_password.filter(|password| !password.expose().is_empty()) {
-        Some(password) => confirm_password(node, owner, password).await.map(drop)?,
-        None if is_recent => {}
-        None => return Err(Code::RecentSignInRequired.into()),
+    if let Some(password) = current_password.filter(|password| !password.expose().is_empty()) {
+        confirm_password(node, owner, password).await?;
+    } else if !is_recent {
+        return Err(Code::RecentSignInRequired.into());
     }
-    Change::by_owner(node, owner).await
+
+    let (change, caller) = Change::by(node, owner, owner.tenant.id).await?;
+    let user = change.user(owner.id()).await?;
+    // The password alone must not replace a required factor, or move the account away from it.
+    if user.totp_secret.is_some() {
+        caller.require_second_factor()?;
+    }
+    Ok((change, user))
 }
 
 /// A wrong one is a validation error, since 401 would make clients sign the user out. It counts

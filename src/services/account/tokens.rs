@@ -6,11 +6,10 @@ use validator::Validate;
 
 use super::recent;
 use crate::{
-    access::Owner,
+    access::{Owner, mfa},
     domain::{Error, Page, Paging, Result, Secret, Timestamp, secret, text},
     kernel::{
         Change, Node,
-        accounts::second_factor,
         credentials::{ending, issuing},
         events::{EndReason, Payload, TokenCreated},
     },
@@ -51,8 +50,10 @@ pub async fn create(node: &Node, owner: &Owner, input: NewToken) -> Result<Creat
     }
     let (mut change, user) = recent::change(node, owner, input.current_password.as_ref()).await?;
     let account = change.account(user.id).await?;
-    second_factor::require_if_due(&change, &account).await?;
-    let mut row = issuing::draft(&change, user.id, CredentialKind::Personal, &input.name);
+    let in_use = change.credential_of(owner).await?;
+    mfa::require_passed(&change.tenant, &change.policy().await?, &account, &in_use, change.now)?;
+    let mut row = issuing::draft(&change, user.id, CredentialKind::Personal, &input.name)
+        .with_proof(in_use.proof().handed_on());
     row.expires_at = input.expires_at.or(row.expires_at);
     if let Some(abilities) = input.abilities {
         row.abilities = Packed(abilities.iter().map(|ability| ability.trim().into()).collect());

@@ -13,10 +13,9 @@ use super::{
 };
 use crate::{
     access::{Caller, Owner, Session, Tenant},
-    domain::{ClientId, Result, Timestamp, event::Party, text},
+    domain::{ClientId, Proof, Result, Timestamp, event::Party, text},
     kernel::{
         Change, Node, Visitor,
-        accounts::second_factor,
         events::{ClientAuthorized, Payload},
         one_time::{self, Purpose},
     },
@@ -33,7 +32,8 @@ pub(super) struct Authorization {
     pub scopes: Vec<String>,
     pub nonce: Option<String>,
     pub code_challenge: Option<String>,
-    pub signed_in_at: Timestamp,
+    #[serde(flatten)]
+    pub proof: Proof,
     /// Marks every token that the code leads to.
     pub family: Uuid,
 }
@@ -134,7 +134,7 @@ impl Flow<'_> {
             scopes: request.scopes,
             nonce: request.nonce,
             code_challenge: request.code_challenge,
-            signed_in_at,
+            proof: session.credential.row.proof(),
             family: Uuid::new_v4(),
         };
         let code =
@@ -144,10 +144,8 @@ impl Flow<'_> {
 
     /// When they signed in, if that sign-in still meets the tenant's demands.
     fn sign_in_of(&self, session: &Session) -> Option<Timestamp> {
-        let Session { policy, account, credential, .. } = session;
-        let lacks_factor = account.user.totp_secret.is_none()
-            && second_factor::is_required(self.tenant, policy, account, self.node.now());
-        credential.row.signed_in_at.filter(|_| !lacks_factor)
+        session.require_second_factor(self.node.now()).ok()?;
+        session.credential.row.signed_in_at
     }
 
     fn sign_in_page(&self, request: &Request, has_session: bool) -> Result<String> {

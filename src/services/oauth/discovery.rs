@@ -39,7 +39,7 @@ pub fn metadata(node: &Node, tenant: &Tenant) -> IssuerMetadata {
         "introspection_endpoint_auth_methods_supported": with_secret,
         "prompt_values_supported": ["none", "login", "consent", "select_account"],
         "claims_supported": [
-            "sub", "auth_time", "name", "given_name", "family_name", "preferred_username",
+            "sub", "auth_time", "amr", "name", "given_name", "family_name", "preferred_username",
             "email", "email_verified"
         ],
         "authorization_response_iss_parameter_supported": true,

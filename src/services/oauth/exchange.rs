@@ -14,11 +14,10 @@ use super::{
     signing::{self, Issuer},
 };
 use crate::{
-    access::Account,
-    domain::{ClientId, Code, Digest, Error, Result, event::Party, scope},
+    access::{Account, mfa},
+    domain::{ClientId, Digest, Error, Result, event::Party, scope},
     kernel::{
         Change, Node, Visitor,
-        accounts::second_factor,
         credentials::{issuing, last_use},
         events::{EndReason, Payload, TokenIssued, TokenRefreshed},
         one_time::{self, Purpose},
@@ -74,10 +73,11 @@ async fn redeem_code(node: &Node, client: &KnownClient, params: &Params) -> Resu
     }
     let grant = Model {
         abilities: Packed(given.scopes.clone()),
-        signed_in_at: Some(given.signed_in_at),
+
         client_id: Some(client.id),
         family_id: Some(given.family),
         ..issuing::draft(&change, user, CredentialKind::OauthRefresh, &client.name)
+            .with_proof(given.proof)
     };
     conclude(change, client, grant, given.scopes, given.nonce.as_deref()).await
 }
@@ -135,16 +135,14 @@ async fn conclude(
 ) -> Result<Tokens> {
     let account = Account::load(&change.tx, change.tenant.id, grant.user_id).await?;
     let account = account.filter(|account| account.user.is_active()).ok_or_else(invalid_grant)?;
-    second_factor::require_if_due(&change, &account).await.map_err(|error| match error.code {
-        Code::MfaEnrolmentRequired => {
-            refusal("invalid_grant", "The user must set up a second factor")
-        }
-        _ => error,
-    })?;
+    let policy = change.policy().await?;
+    if mfa::require_passed(&change.tenant, &policy, &account, &grant, change.now).is_err() {
+        return Err(refusal("invalid_grant", "The user must sign in again, with a second factor"));
+    }
     let visitor = Visitor { tenant: change.tenant.clone(), ..client.visitor.clone() };
     let issuer = Issuer { node: change.node, visitor: &visitor, client, now: change.now };
     let (mut tokens, access) = issuer.access_token(grant.user_id, scopes)?;
-    let access = Model { signed_in_at: grant.signed_in_at, family_id: grant.family_id, ..access };
+    let access = Model { family_id: grant.family_id, ..access.with_proof(grant.proof()) };
     if scope::among(&access.abilities, scope::OPENID) {
         tokens.id_token = Some(issuer.id_token(&account.user, &access, nonce)?);
     }

@@ -145,9 +145,10 @@ impl Issuer<'_> {
         });
         // Merging leaves out what is null.
         let auth_time = access.signed_in_at.map(Timestamp::seconds);
+        let amr = Some(access.proof().amr()).filter(|methods| !methods.is_empty());
         json_patch::merge(
             &mut claims,
-            &json!({"auth_time": auth_time, "nonce": nonce, "sid": access.family_id}),
+            &json!({"auth_time": auth_time, "amr": amr, "nonce": nonce, "sid": access.family_id}),
         );
         json_patch::merge(&mut claims, &json!(Claims::of(user, &access.abilities)));
         let (key, signer) =

@@ -16,8 +16,8 @@ use utoipa::ToSchema;
 
 use self::attempt::Attempt;
 use crate::{
-    access::{Account, Tenant},
-    domain::{Code, Error, Result, Secret, SignInMethod, Timestamp, text},
+    access::{Account, Tenant, mfa},
+    domain::{Code, Error, Proof, Result, Secret, SignInMethod, Timestamp, text},
     kernel::{
         Change,
         accounts::{
@@ -25,7 +25,8 @@ use crate::{
             passwords, second_factor,
         },
         credentials::issuing,
-        events::{FailureReason, Payload, UnlockedBy, UserLoggedIn},
+        events::{FailureReason, Payload, UnlockedBy, UserInvitationAccepted, UserLoggedIn},
+        one_time::Handover,
     },
     services::users::view::User,
     store::{credentials::CredentialKind, grants, users},
@@ -114,16 +115,24 @@ pub async fn conclude(
     if let Some((reason, code)) = obstacle(&change.tenant, &user, intent.method) {
         return lockout::turn_away(change, &tried, reason, code.into()).await;
     }
+
     let policy = change.policy().await?;
-    let grants = grants::live_of(&change.tx, change.tenant.id, &[user.id], change.now).await?;
-    let mut account = Account { grants, ..Account::new(user) };
-    match (account.user.totp_secret.is_some(), second_factor) {
-        (true, SecondFactor::NotGiven) => {
-            return challenge::ask_for_code(change, &account.user, &intent).await;
-        }
-        (true, SecondFactor::Code(code))
-            if !second_factor::spend_code(&change, &mut account.user, code).await? =>
-        {
+    let mut account = Account::new(user);
+    account.grants =
+        grants::live_of(&change.tx, change.tenant.id, &[account.user.id], change.now).await?;
+
+    let mut proof = Proof::of_sign_in(intent.method, change.now);
+    if account.user.totp_secret.is_some() {
+        let method = match second_factor {
+            SecondFactor::NotGiven => {
+                return challenge::ask_for_code(change, &account.user, &intent).await;
+            }
+            SecondFactor::Code(code) => {
+                second_factor::spend_code(&change, &mut account.user, code).await?
+            }
+            SecondFactor::JustEnrolled => Some(SignInMethod::Totp),
+        };
+        let Some(method) = method else {
             return lockout::fail(
                 change,
                 &tried,
@@ -131,25 +140,41 @@ pub async fn conclude(
                 Code::MfaCodeInvalid.into(),
             )
             .await;
-        }
-        (false, _) if second_factor::is_required(&change.tenant, &policy, &account, change.now) => {
-            return challenge::ask_to_enrol(change, &account.user, &intent).await;
-        }
-        _ => {}
+        };
+        proof.add_second_factor(method, change.now);
+    } else if mfa::is_required(&change.tenant, &policy, &account, change.now) {
+        return challenge::ask_to_enrol(change, &account.user, &intent).await;
     }
     lockout::lift(&mut change, &account.user, UnlockedBy::SignIn).await?;
+
     // After the second factor, because the way to a new password is as good as a sign-in.
     if intent.method == SignInMethod::Password && passwords::has_expired(&change, &account.user) {
-        let handover = password_reset::Handover::SignIn;
-        let token = password_reset::issue_token(&change, &account.user, handover).await?;
-        let refusal = Error::from(Code::PasswordExpired).with("reset_token", token);
-        let refusal = refusal.with("email", &account.user.email);
-        return lockout::turn_away(change, &tried, FailureReason::PasswordExpired, refusal).await;
+        return refuse_expired_password(change, &account.user).await;
     }
 
-    let credential = open_session(&mut change, &account, intent).await?;
+    change.actor = Some((&account.user).into());
+    end_invitation(&mut change, &mut account.user).await?;
+    let credential = open_session(&mut change, &account, intent, proof).await?;
+    account.load_pending_email(&change.tx).await?;
     let user = User::new(&change.tenant, &policy, &account, change.now);
-    change.commit().await.map(|()| SignedIn { credential, user })
+    change.commit().await?;
+    Ok(SignedIn { credential, user })
+}
+
+async fn refuse_expired_password<T>(change: Change<'_>, user: &users::Model) -> Result<T> {
+    let token = password_reset::issue_token(&change, user, Handover::SignIn).await?;
+    let refusal =
+        Error::from(Code::PasswordExpired).with("reset_token", token).with("email", &user.email);
+    lockout::turn_away(change, &user.into(), FailureReason::PasswordExpired, refusal).await
+}
+
+/// Someone who gets in by another way, like a provider, no longer waits to be let in.
+async fn end_invitation(change: &mut Change<'_>, user: &mut users::Model) -> Result<()> {
+    if user.invited_at.take().is_some() {
+        users::update(&change.tx, user).await?;
+        change.record(UserInvitationAccepted {}.about(&*user));
+    }
+    Ok(())
 }
 
 fn obstacle(
@@ -172,19 +197,19 @@ async fn open_session(
     change: &mut Change<'_>,
     account: &Account,
     intent: Intent,
+    proof: Proof,
 ) -> Result<NewCredential> {
     let (kind, unnamed) = match intent.cookie {
         true => (CredentialKind::Session, "Browser session"),
         false => (CredentialKind::SignIn, "Sign-in"),
     };
     let name = text::present(intent.device_name).unwrap_or_else(|| unnamed.into());
-    let mut row = issuing::draft(change, account.user.id, kind, &name);
-    row.signed_in_at = Some(change.now);
+    let second_factor = proof.second_factor_at.is_some();
+    let row = issuing::draft(change, account.user.id, kind, &name).with_proof(proof);
     let issued = issuing::issue(change, account, row).await?;
-    change.actor = Some((&account.user).into());
     let event = UserLoggedIn {
         method: intent.method,
-        second_factor: account.user.totp_secret.is_some(),
+        second_factor,
         token_id: issued.row.id,
         device: name,
     };

@@ -1,6 +1,6 @@
 //! A forgotten password is replaced through a link in a mail.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
@@ -11,7 +11,7 @@ use crate::{
         accounts::{address, lockout, passwords},
         credentials::ending,
         events::{EndReason, Payload, UnlockedBy, UserPasswordReset, UserPasswordResetRequested},
-        one_time::{self, OneTime, Purpose},
+        one_time::{self, Handover, OneTime, Purpose},
         outbox::mail::{self, Mail},
         rate_limits::Limited,
     },
@@ -49,14 +49,6 @@ pub async fn request(node: &Node, visitor: &Visitor, email: &str) -> Result<()> 
         mail::queue(&mut change, &user, Mail::PasswordReset { token: &token }).await?;
     }
     change.commit().await
-}
-
-/// How a reset token reaches its user.
-#[derive(PartialEq, Serialize, Deserialize)]
-pub(super) enum Handover {
-    Mail,
-    /// In the refusal of an expired password.
-    SignIn,
 }
 
 pub(super) async fn issue_token(

@@ -6,14 +6,10 @@ use crate::{
     domain::{Code, Result},
     kernel::{
         Change, Node,
-        accounts::second_factor,
         credentials::issuing,
         events::{Payload, TokenRefreshed, UserLoggedOut},
     },
-    store::{
-        self,
-        credentials::{CredentialKind, Model},
-    },
+    store::{self, credentials::CredentialKind},
 };
 
 pub async fn log_out(node: &Node, caller: &Caller) -> Result<()> {
@@ -28,21 +24,24 @@ pub async fn log_out(node: &Node, caller: &Caller) -> Result<()> {
 /// Of calls that race, the first deletes the credential that the others wait behind.
 pub async fn refresh(node: &Node, caller: &Caller) -> Result<NewCredential> {
     let session = caller.require_session()?;
-    let old = &session.credential.row;
-    if old.client_id.is_some() {
+    if session.credential.row.client_id.is_some() {
         return Err(Code::Forbidden.saying("An OAuth token is refreshed at the token endpoint"));
     }
-    issuing::prepare(node, &session.home).await?;
-    let (mut change, _) = Change::by(node, caller, session.home.id).await?;
-    let account = change.account(old.user_id).await?;
-    second_factor::require_if_due(&change, &account).await?;
 
-    let fresh = issuing::draft(&change, old.user_id, old.kind, &old.name);
-    let fresh = Model { abilities: old.abilities.clone(), ..fresh };
-    let new = match old.kind {
-        CredentialKind::SignIn => fresh,
-        _ => Model { expires_at: old.expires_at, ..fresh },
-    };
+    issuing::prepare(node, &session.home).await?;
+    let (mut change, caller) = Change::by(node, caller, session.home.id).await?;
+    // A credential from before the requirement runs out; it leads to no other.
+    caller.require_second_factor()?;
+
+    let old = &caller.require_session()?.credential.row;
+    let mut new = issuing::draft(&change, old.user_id, old.kind, &old.name)
+        .with_proof(old.proof().handed_on());
+    new.abilities = old.abilities.clone();
+    if old.kind != CredentialKind::SignIn {
+        new.expires_at = old.expires_at;
+    }
+
+    let account = change.account(old.user_id).await?;
     store::delete(&change.tx, old).await?;
     let issued = issuing::issue(&change, &account, new).await?;
     let event = TokenRefreshed {
@@ -52,6 +51,8 @@ pub async fn refresh(node: &Node, caller: &Caller) -> Result<NewCredential> {
         scopes: None,
     };
     change.record(event.about(&account.user));
+
     let credential = NewCredential::new(&change.tenant, issued);
-    change.commit().await.map(|()| credential)
+    change.commit().await?;
+    Ok(credential)
 }

@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use crate::{
     access::Caller,
-    domain::{Page, Paging, Result, Timestamp, UserId},
+    domain::{Page, Paging, Result, SignInMethod, Timestamp, UserId},
     kernel::{Node, credentials::last_use},
     store::credentials::{self, CredentialKind, Model},
 };
@@ -16,6 +16,8 @@ pub struct Token {
     pub name: String,
     pub kind: CredentialKind,
     pub abilities: Vec<String>,
+    /// What the user proved to get it, or to get the credential that it was made from.
+    pub methods: Vec<SignInMethod>,
     #[schema(required)]
     pub ip: Option<String>,
     #[schema(required)]
@@ -38,6 +40,7 @@ impl Token {
             name: row.name,
             kind: row.kind,
             abilities: row.abilities.0,
+            methods: row.methods.0,
             ip: row.ip,
             user_agent: row.user_agent,
             created_at: row.created_at,

@@ -115,9 +115,8 @@ pub async fn reset_second_factor(node: &Node, admin: &Admin, id: UserId) -> Resu
 pub async fn sign_out(node: &Node, admin: &Admin, id: UserId) -> Result<()> {
     let UserChange { mut change, account, .. } = UserChange::begin(node, admin, id).await?;
     // Sign-ins under way end too. Links in mail stay, or an invitation would be lost.
-    for purpose in [Purpose::MfaChallenge, Purpose::MfaEnrolment, Purpose::AuthorizationCode] {
-        one_time::void(&change, id, Some(purpose)).await?;
-    }
+    one_time::void_sign_ins(&change, id).await?;
+    one_time::void(&change, id, Some(Purpose::AuthorizationCode)).await?;
     ending::end(&mut change, &account.user, Selection::All, EndReason::Admin).await?;
     change.commit().await
 }

@@ -25,6 +25,9 @@ pub struct User {
     pub username: Option<String>,
     #[schema(example = "ann@example.com")]
     pub email: String,
+    /// The address that takes over once its link is opened.
+    #[schema(required)]
+    pub pending_email: Option<String>,
     #[schema(required)]
     pub phone: Option<String>,
     #[schema(required)]
@@ -72,6 +75,7 @@ impl User {
             last_name: user.last_name.clone(),
             username: user.username.clone(),
             email: user.email.clone(),
+            pending_email: account.pending_email(now).map(Into::into),
             phone: user.phone.clone(),
             email_verified_at: user.email_verified_at,
             created_at: user.created_at,
@@ -110,6 +114,7 @@ impl User {
         };
         if !covers(scope::EMAIL) {
             self.email.clear();
+            self.pending_email = None;
         }
         if !covers(scope::PROFILE) {
             (self.name, self.first_name, self.last_name) = Default::default();

@@ -111,6 +111,11 @@ impl Model {
     pub fn is_active(&self) -> bool {
         self.suspended_at.is_none() && self.deleted_at.is_none()
     }
+
+    /// Whether this is their address, in any spelling.
+    pub fn has_address(&self, typed: &str) -> bool {
+        typed.trim() == self.email || Email::key_of(typed) == self.email_key
+    }
 }
 
 impl From<&Model> for Party {

@@ -43,7 +43,7 @@ async fn get_me(node: NodeState, Unverified(caller): Unverified) -> Result<Respo
         return Ok(Data::from(User::of_caller(&node, &caller).await?).into_response());
     };
     let render = || Ok(serde_json::to_vec(&Data::from(User::of_session(session, caller.now)))?);
-    Ok(json_as_is(StatusCode::OK, Bytes::from_owner(session.rendered(render)?)))
+    Ok(json_as_is(StatusCode::OK, Bytes::from_owner(session.rendered(caller.now, render)?)))
 }
 
 /// The same as `/api/v1/auth/me`

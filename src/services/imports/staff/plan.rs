@@ -103,7 +103,10 @@ impl Planner<'_, '_> {
         let user = self.describe(first, before.clone());
         let access = match known {
             // The log should show the grants under the name that the file gives.
-            Some(account) => AccountEdit::of(Account { user: user.clone(), ..account }),
+            Some(mut account) => {
+                account.user = user.clone();
+                AccountEdit::of(account)
+            }
             None => AccountEdit::of_newcomer(user.clone()),
         };
         let mut step = Step { row: first.number, before, user, access, is_invited: false };
