@@ -138,7 +138,7 @@ impl Front {
         let mut error = error;
         if let Some(admin) = context.admin().filter(|_| error.code == Code::Forbidden) {
             let request = format!("{method} {}", uri.path());
-            error = audit::record_denial(&self.node, admin, &request, &error)
+            error = audit::denials::record(&self.node, admin, &request, &error)
                 .await
                 .err()
                 .unwrap_or(error);

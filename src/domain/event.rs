@@ -122,6 +122,7 @@ event_types! {
     SettingsUpdated "settings.updated" Tenant,
     KeyCreated "key.created" Tenant,
     KeyRotated "key.rotated" Tenant,
+    KeyDeleted "key.deleted" Tenant,
     SecretKeyRotated "secret_key.rotated" Nothing,
     AuditPruned "audit.pruned" Everything,
     TenantCreated "tenant.created" Everything,
@@ -208,6 +209,8 @@ pub struct Event {
     pub ip: Option<String>,
     #[schema(required)]
     pub user_agent: Option<String>,
+    /// What the type's schema under *Webhooks* lists. `vendor` is true where one of the vendor's
+    /// staff acted in this tenant.
     #[schema(value_type = HashMap<String, Value>)]
     pub data: Map<String, Value>,
 }

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use super::{
     Change, Node,
-    events::{KeyCreated, KeyRotated, Payload},
+    events::{KeyCreated, KeyDeleted, KeyRotated, Payload},
 };
 use crate::{
     access::{Allowed, Tenant},
@@ -21,6 +21,9 @@ use crate::{
 };
 
 const SEALING: &str = "signing key";
+
+/// An app that signs its user out shows an old ID token, which its key must still verify.
+const RETIRED_KEPT_SECONDS: i64 = 90 * Timestamp::DAY;
 
 /// A JSON Web Key Set (RFC 7517).
 #[derive(Serialize, ToSchema)]
@@ -88,6 +91,21 @@ pub async fn rotate(node: &Node, admin: &Allowed<needs::ManageSettings>) -> Resu
     }
     change.commit().await?;
     key_set(node, &node.directory.open(admin.tenant.id).await?).await
+}
+
+/// Deletes the keys that left the key set long ago.
+pub async fn purge_retired(node: &Node) -> Result<()> {
+    let cutoff = node.now().plus_seconds(-RETIRED_KEPT_SECONDS);
+    for key in keys::retired_before(&node.db.reader, cutoff).await? {
+        let mut change = Change::for_upkeep(node, key.tenant_id).await?;
+        // Another node may have come first.
+        if keys::all(&change.tx, key.tenant_id).await?.contains(&key) {
+            store::delete(&change.tx, &key).await?;
+            change.record(KeyDeleted {}.about(party(&key)));
+        }
+        change.commit().await?;
+    }
+    Ok(())
 }
 
 fn active(tenant: &Tenant, purpose: KeyPurpose) -> Option<&keys::Model> {

@@ -2,7 +2,7 @@
 
 use crate::{
     domain::{Result, Timestamp},
-    kernel::Node,
+    kernel::{Node, signing_keys},
     services::audit,
     store::{credentials, deliveries, lockouts, one_time_secrets},
 };
@@ -18,5 +18,6 @@ pub async fn purge(node: &Node) -> Result<()> {
     one_time_secrets::purge_expired(db, now.plus_seconds(-GRACE_SECONDS)).await?;
     lockouts::purge_stale(db, now.plus_seconds(-FAILURES_KEPT_SECONDS), now).await?;
     deliveries::purge_finished(db, now.plus_seconds(-DELIVERIES_KEPT_SECONDS)).await?;
+    signing_keys::purge_retired(node).await?;
     audit::retention::prune(node).await
 }

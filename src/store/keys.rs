@@ -49,3 +49,8 @@ pub async fn delete_wraps_but(db: &Connection, kept: KeyId) -> Result<()> {
     Entity::delete_in(TenantId::SHARED).filter(Column::Id.ne(kept)).exec(&db.orm()).await?;
     Ok(())
 }
+
+/// Keys of any tenant that stopped verifying before `time`.
+pub async fn retired_before(db: &Connection, time: Timestamp) -> Result<Vec<Model>> {
+    Ok(Entity::find().filter(Column::PublishedUntil.lt(time)).all(&db.orm()).await?)
+}

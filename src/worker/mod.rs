@@ -7,7 +7,7 @@ use tokio_util::{sync::CancellationToken, task::TaskTracker};
 use crate::{
     domain::{Result, Timestamp},
     kernel::{Node, accounts::lockout, credentials::last_use, floods, outbox::mail},
-    services::{housekeeping, webhooks},
+    services::{audit::denials, housekeeping, webhooks},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -19,16 +19,18 @@ enum Job {
     LastUse,
     EndedLocks,
     Floods,
+    Denials,
     Purge,
 }
 
 impl Job {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::Leases,
         Self::Mail,
         Self::LastUse,
         Self::EndedLocks,
         Self::Floods,
+        Self::Denials,
         Self::Purge,
         Self::Webhooks,
     ];
@@ -41,6 +43,7 @@ impl Job {
             Self::LastUse => last_use::flush(node).await,
             Self::EndedLocks => lockout::log_ended(node).await,
             Self::Floods => floods::flush(node, node.now()).await,
+            Self::Denials => denials::flush(node, node.now()).await,
             Self::Purge => housekeeping::purge(node).await,
         }
     }
@@ -52,7 +55,7 @@ impl Job {
             Self::Mail => {
                 tokio::select! { () = wait(1000) => {}, () = node.mail_queued.notified() => {} }
             }
-            Self::LastUse | Self::EndedLocks | Self::Floods => wait(1000).await,
+            Self::LastUse | Self::EndedLocks | Self::Floods | Self::Denials => wait(1000).await,
             Self::Purge => wait(600_000).await,
         }
     }
@@ -74,10 +77,14 @@ pub async fn run(node: Arc<Node>, stop: CancellationToken) {
     }
     loops.close();
     loops.wait().await;
-    let flush =
-        async { last_use::flush(&node).await.and(floods::flush(&node, Timestamp(i64::MAX)).await) };
+    let flush = async {
+        let uses = last_use::flush(&node).await;
+        let floods = floods::flush(&node, Timestamp(i64::MAX)).await;
+        let denials = denials::flush(&node, Timestamp(i64::MAX)).await;
+        uses.and(floods).and(denials)
+    };
     if !matches!(tokio::time::timeout(Duration::from_secs(4), flush).await, Ok(Ok(()))) {
-        tracing::warn!("the last use of some tokens was not stored");
+        tracing::warn!("the last use of some tokens, or a count of refusals, was not stored");
     }
 }
 

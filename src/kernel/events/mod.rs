@@ -40,8 +40,8 @@ pub use self::snapshots::{
     TenantView, UnitSnapshot, WebhookSnapshot,
 };
 pub use self::tenants::{
-    AccessDenied, AuditPruned, KeyCreated, KeyRotated, SecretKeyRotated, SettingsUpdated,
-    TenantCreated, TenantDeleted, TenantResumed, TenantSuspended, TenantUpdated,
+    AccessDenied, AuditPruned, KeyCreated, KeyDeleted, KeyRotated, SecretKeyRotated,
+    SettingsUpdated, TenantCreated, TenantDeleted, TenantResumed, TenantSuspended, TenantUpdated,
 };
 use crate::domain::event::{EventType, NewEvent, Party};
 

@@ -30,6 +30,9 @@ payloads! {
         /// Its method and path.
         request: String,
         message: String,
+        /// Where the event stands for repeats of a request that was logged before: how many.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        count: Option<u64>,
     }
     /// Retention deleted the events up to this one.
     struct AuditPruned { through_seq: i64 }
@@ -38,6 +41,8 @@ payloads! {
     struct KeyCreated {}
     /// A new signing key took over.
     struct KeyRotated { replaces: Option<KeyId> }
+    /// A key that was replaced long ago was deleted.
+    struct KeyDeleted {}
     /// The operator changed the secret key.
     struct SecretKeyRotated {}
 }

@@ -12,7 +12,7 @@ use crate::{
     domain::{
         Code, Result, TenantId,
         chain::{Checkpoint, Seal},
-        event::{Event, Party},
+        event::{Event, Party, VENDOR_MARK},
         needs,
     },
     kernel::{Node, signing_keys},
@@ -60,7 +60,7 @@ pub async fn as_csv(
     admin: &Admin,
     filter: events::Filter,
 ) -> Result<impl Stream<Item = Result<Vec<u8>>> + Send + use<>> {
-    const HEADER: [&str; 14] = [
+    const HEADER: [&str; 15] = [
         "seq",
         "at",
         "type",
@@ -75,6 +75,7 @@ pub async fn as_csv(
         "ip",
         "user agent",
         "data",
+        "vendor",
     ];
     let head = head(&node, admin).await?;
     let rows = batches(node, filter, &head).map(|rows| Ok(rows?.into_iter().map(row).collect()));
@@ -180,8 +181,11 @@ fn row(stored: events::Model) -> Row {
         Some(party) => [party.kind, cell(party.id), cell(party.name), cell(party.email)],
         None => Default::default(),
     };
+    let vendor = if event.data.contains_key(VENDOR_MARK) { "yes" } else { "" };
+
     let mut row = vec![event.seq.to_string(), event.at.to_string(), event.kind];
     row.extend(party(event.actor).into_iter().chain(party(Some(event.subject))));
     row.extend([cell(event.ip), cell(event.user_agent), Value::from(event.data).to_string()]);
+    row.push(vendor.into());
     row
 }

@@ -1,13 +1,13 @@
 //! What a user has allowed each client.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::scopes::{self, Scope};
 use crate::{
-    access::Owner,
+    access::{Owner, Tenant},
     domain::{ClientId, Error, Page, Paging, Result, Right, Timestamp, UserId, event::Party},
     kernel::{
         Change, Node,
@@ -16,9 +16,9 @@ use crate::{
         one_time::{self, Purpose},
     },
     store::{
-        self, Packed, clients,
+        self, Connection, Packed, clients,
         consents::{self, Model},
-        credentials::Selection,
+        credentials::{self, Selection},
         users,
     },
 };
@@ -69,7 +69,6 @@ pub(super) async fn give(
 }
 
 pub async fn list(node: &Node, owner: &Owner, paging: &Paging) -> Result<Page<Consent>> {
-    let theirs = consents::of_user(&node.db.reader, owner.tenant.id, owner.id()).await?;
     let clients = owner.tenant.clients(&node.db).await?;
     let view = |row: Model| {
         Some(Consent {
@@ -79,15 +78,48 @@ pub async fn list(node: &Node, owner: &Owner, paging: &Paging) -> Result<Page<Co
             granted_at: row.granted_at,
         })
     };
-    let consents = theirs.into_iter().filter_map(view);
-    paging.slice(consents, |consent| consent.client_id)
+
+    let theirs = in_effect(node, &node.db.reader, &owner.tenant, owner.id()).await?;
+    paging.slice(theirs.into_values().filter_map(view), |consent| consent.client_id)
+}
+
+/// The user's consents, with what third parties' live tokens still allow. A new redirect URI
+/// voids the consents but not the tokens, and the user must be able to see and end those.
+async fn in_effect(
+    node: &Node,
+    db: &Connection,
+    tenant: &Tenant,
+    user: UserId,
+) -> Result<HashMap<ClientId, Model>> {
+    let clients = tenant.clients(&node.db).await?;
+    let given = consents::of_user(db, tenant.id, user).await?;
+    let mut by_client: HashMap<ClientId, Model> =
+        given.into_iter().map(|row| (row.client_id, row)).collect();
+
+    for token in credentials::issued_to_clients(db, tenant.id, user, node.now()).await? {
+        let client = token.client_id.and_then(|id| clients.get(&id));
+        let Some(client) = client.filter(|client| !client.is_first_party) else { continue };
+        let consent = by_client.entry(client.id).or_insert_with(|| Model {
+            tenant_id: tenant.id,
+            user_id: user,
+            client_id: client.id,
+            scopes: Packed::default(),
+            granted_at: token.created_at,
+        });
+        consent.scopes.extend(token.abilities.0);
+        consent.scopes.sort();
+        consent.scopes.dedup();
+    }
+    Ok(by_client)
 }
 
 /// Ends the client's tokens too.
 pub async fn withdraw(node: &Node, owner: &Owner, client: ClientId) -> Result<()> {
     let (mut change, user) = Change::by_owner(node, owner).await?;
-    let row = consents::find(&change.tx, user.tenant_id, user.id, client).await?;
-    store::delete(&change.tx, &row.ok_or_else(|| Error::not_found("Consent"))?).await?;
+    let theirs = in_effect(node, &change.tx, &change.tenant, user.id).await?;
+    let consent = theirs.get(&client).ok_or_else(|| Error::not_found("Consent"))?;
+
+    store::delete(&change.tx, consent).await?;
     let party = change.tenant.clients(&node.db).await?.get(&client).map(|row| Party::from(&**row));
     change.record(ConsentWithdrawn { client: party }.about(&user));
     one_time::void(&change, user.id, Some(Purpose::AuthorizationCode)).await?;

@@ -5,12 +5,17 @@ use utoipa::ToSchema;
 
 use super::{Profile, matching};
 use crate::{
-    access::Owner,
-    domain::{Code, Error, IdentityId, Page, Paging, ProviderId, Result, Timestamp, UserId},
+    access::{Allowed, Owner},
+    domain::{
+        Code, Error, IdentityId, Page, Paging, ProviderId, Result, TenantId, Timestamp, UserId,
+        needs,
+    },
     kernel::{
         Change, Node, Visitor,
-        events::{IdentityLinked, IdentityUnlinked, Payload},
+        accounts::ways_in,
+        events::{IdentityLinked, Payload},
     },
+    services::users::{UserChange, list},
     store::{
         self, credentials,
         identities::{self, Model},
@@ -31,7 +36,49 @@ pub struct LinkedAccount {
 }
 
 pub async fn list(node: &Node, owner: &Owner, paging: &Paging) -> Result<Page<LinkedAccount>> {
-    let (db, tenant) = (&node.db.reader, owner.tenant.id);
+    page(node, owner.tenant.id, owner.id(), paging).await
+}
+
+pub async fn list_of_user(
+    node: &Node,
+    admin: &Allowed<needs::ReadUsers>,
+    user: UserId,
+    paging: &Paging,
+) -> Result<Page<LinkedAccount>> {
+    list::get(node, admin, user).await?;
+    page(node, admin.tenant.id, user, paging).await
+}
+
+/// Removes one linked account, or all. Unlike the user, an admin may remove the last way in: the
+/// account at the provider may be in the wrong hands.
+pub async fn unlink_of_user(
+    node: &Node,
+    admin: &Allowed<needs::ManageUsers>,
+    user: UserId,
+    only: Option<IdentityId>,
+) -> Result<()> {
+    let UserChange { mut change, account, .. } = UserChange::begin(node, admin, user).await?;
+    let mut linked = identities::of_user(&change.tx, change.tenant.id, user).await?;
+    if let Some(id) = only {
+        linked.retain(|row| row.id == id);
+        if linked.is_empty() {
+            return Err(Error::not_found("Linked account"));
+        }
+    }
+
+    for row in &linked {
+        ways_in::unlink(&mut change, &account.user, row).await?;
+    }
+    change.commit().await
+}
+
+async fn page(
+    node: &Node,
+    tenant: TenantId,
+    user: UserId,
+    paging: &Paging,
+) -> Result<Page<LinkedAccount>> {
+    let db = &node.db.reader;
     let providers = providers::all(db, tenant).await?;
     let view = |row: Model| {
         let provider_name =
@@ -40,7 +87,7 @@ pub async fn list(node: &Node, owner: &Owner, paging: &Paging) -> Result<Page<Li
         Some(LinkedAccount { id, provider_id, provider_name, email, created_at })
     };
     paging.slice(
-        identities::of_user(db, tenant, owner.id()).await?.into_iter().filter_map(view),
+        identities::of_user(db, tenant, user).await?.into_iter().filter_map(view),
         |linked| linked.id,
     )
 }
@@ -58,8 +105,7 @@ pub async fn unlink(node: &Node, owner: &Owner, id: IdentityId) -> Result<()> {
     if !has_another && user.password_hash.is_none() {
         return Err(Code::Conflict.saying("This is your only way to sign in; set a password first"));
     }
-    store::delete(&change.tx, row).await?;
-    change.record(IdentityUnlinked { issuer: row.issuer.clone() }.about(&user));
+    ways_in::unlink(&mut change, &user, row).await?;
     change.commit().await
 }
 

@@ -2,6 +2,7 @@ mod audit;
 mod clients;
 mod duty_rules;
 mod grants;
+mod identities;
 mod permissions;
 mod providers;
 mod roles;
@@ -16,6 +17,7 @@ use crate::api::declare::Routes;
 pub fn routes() -> Routes {
     users::routes()
         .merge(user_actions::routes())
+        .merge(identities::routes())
         .merge(roles::routes())
         .merge(permissions::routes())
         .merge(grants::routes())
