@@ -15,7 +15,9 @@ const EXPOSED: &str = "Retry-After, RateLimit-Limit, RateLimit-Remaining, RateLi
     X-Request-ID, Content-Disposition";
 
 pub fn is_preflight(method: &Method, headers: &HeaderMap) -> bool {
-    method == Method::OPTIONS && headers.contains_key(header::ACCESS_CONTROL_REQUEST_METHOD)
+    method == Method::OPTIONS
+        && headers.contains_key(header::ORIGIN)
+        && headers.contains_key(header::ACCESS_CONTROL_REQUEST_METHOD)
 }
 
 /// `add_headers` decides whether the browser goes on.

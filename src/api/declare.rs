@@ -5,16 +5,28 @@
 use std::sync::Arc;
 
 use axum::{Router, handler::Handler, routing::MethodRouter};
-use utoipa::openapi::OpenApi;
+use utoipa::openapi::{HttpMethod, OpenApi};
 use utoipa_axum::{
     PathItemExt,
     router::{OpenApiRouter, UtoipaMethodRouter},
 };
 
+use super::dry_run::DryRuns;
 use crate::kernel::Node;
 
 /// Lists handlers that have `#[utoipa::path]`, which declares a type `__path_<handler>` for each.
+/// Those after `dry_run:` take that parameter. Those after `any_method:` are described for one
+/// method and answer all.
 macro_rules! routes {
+    (any_method: $($handler:ident),+ $(,)?) => {
+        pastey::paste! {
+            $crate::api::declare::Routes::default()
+                $(.with::<[<__path_ $handler>]>(axum::routing::any($handler), || utoipa_axum::routes!($handler)))+
+        }
+    };
+    ($($handler:ident),+; dry_run: $($with_dry_run:ident),+ $(,)?) => {
+        routes![$($handler),+].merge(routes![$($with_dry_run),+].having_dry_runs())
+    };
     ($($handler:ident),+ $(,)?) => {
         pastey::paste! {
             $crate::api::declare::Routes::default()
@@ -31,6 +43,8 @@ pub struct Routes(Vec<Route>);
 
 struct Route {
     path: String,
+    methods: Vec<HttpMethod>,
+    has_dry_run: bool,
     handler: MethodRouter<Arc<Node>>,
     describe: Describe,
 }
@@ -53,13 +67,36 @@ impl Routes {
         handler: MethodRouter<Arc<Node>>,
         describe: Describe,
     ) -> Self {
-        self.0.push(Route { path: P::path(), handler, describe });
+        self.0.push(Route {
+            path: P::path(),
+            methods: P::methods(),
+            has_dry_run: false,
+            handler,
+            describe,
+        });
         self
     }
 
     pub fn merge(mut self, other: Self) -> Self {
         self.0.extend(other.0);
         self
+    }
+
+    pub fn having_dry_runs(mut self) -> Self {
+        for route in &mut self.0 {
+            route.has_dry_run = true;
+        }
+        self
+    }
+
+    pub fn dry_runs(&self) -> DryRuns {
+        let mut dry_runs = DryRuns::default();
+        for route in self.0.iter().filter(|route| route.has_dry_run) {
+            for method in &route.methods {
+                dry_runs.add(method.to_method_filter(), &route.path);
+            }
+        }
+        dry_runs
     }
 
     pub fn into_router(self) -> Router<Arc<Node>> {

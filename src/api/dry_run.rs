@@ -1,43 +1,37 @@
 //! A write that has no dry run must refuse `dry_run`, not ignore it and write.
 
-use std::sync::LazyLock;
+use axum::{
+    http::{Method, Uri},
+    routing::MethodFilter,
+};
 
-use axum::http::{Method, Uri};
-use serde_json::json;
-
-use super::routes;
 use crate::domain::{Error, Result};
 
-/// The method and path template of each write that declares the parameter.
-static OFFERED: LazyLock<Vec<(Method, String)>> = LazyLock::new(|| {
-    let mut found = Vec::new();
-    for (path, item) in routes::all().describe().paths.paths {
-        let writes =
-            [(Method::POST, item.post), (Method::PATCH, item.patch), (Method::DELETE, item.delete)];
-        for (method, operation) in writes {
-            let mut parameters =
-                operation.iter().flat_map(|operation| &operation.parameters).flatten();
-            if parameters.any(|parameter| json!(parameter)["name"] == "dry_run") {
-                found.push((method, path.clone()));
-            }
-        }
-    }
-    found
-});
+/// The method and path template of each route that declares a dry run.
+#[derive(Default)]
+pub struct DryRuns(Vec<(MethodFilter, String)>);
 
-pub fn check(method: &Method, uri: &Uri) -> Result<()> {
-    let mut pairs = uri.query().into_iter().flat_map(|query| query.split('&'));
-    if method.is_safe() || !pairs.any(|pair| pair.starts_with("dry_run") && pair != "dry_run=false")
-    {
-        return Ok(());
+impl DryRuns {
+    pub fn add(&mut self, method: MethodFilter, template: &str) {
+        self.0.push((method, template.into()));
     }
-    let fits = |template: &str| {
-        let (wanted, given) = (template.split('/'), uri.path().split('/'));
-        wanted.clone().count() == given.clone().count()
-            && wanted.zip(given).all(|(wanted, given)| wanted == given || wanted.starts_with('{'))
-    };
-    match OFFERED.iter().any(|(theirs, template)| theirs == method && fits(template)) {
-        true => Ok(()),
-        false => Err(Error::invalid("dry_run", "This route has no dry run")),
+
+    pub fn check(&self, method: &Method, uri: &Uri) -> Result<()> {
+        let mut pairs = uri.query().into_iter().flat_map(|query| query.split('&'));
+        let asks_for_one = pairs.any(|pair| pair.starts_with("dry_run") && pair != "dry_run=false");
+        if method.is_safe() || !asks_for_one {
+            return Ok(());
+        }
+
+        let method = MethodFilter::try_from(method.clone()).ok();
+        let has_one =
+            self.0.iter().any(|(own, template)| Some(*own) == method && fits(template, uri.path()));
+        if has_one { Ok(()) } else { Err(Error::invalid("dry_run", "This route has no dry run")) }
     }
+}
+
+fn fits(template: &str, path: &str) -> bool {
+    let mut segments = template.split('/').zip(path.split('/'));
+    template.split('/').count() == path.split('/').count()
+        && segments.all(|(wanted, given)| wanted == given || wanted.starts_with('{'))
 }

@@ -20,9 +20,10 @@ use futures_util::FutureExt;
 use tower::Service;
 
 use super::{
-    console, cors, docs, dry_run,
+    console, cors, docs,
+    dry_run::DryRuns,
     extract::{self, RequestContext},
-    log_context,
+    forwarded, log_context,
     refusal::{self, ErrorFormat},
     routes, source, tenancy,
 };
@@ -37,20 +38,23 @@ const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 pub struct Front {
     node: Arc<Node>,
     router: Router,
+    dry_runs: DryRuns,
     /// Starts at random, so that ids differ between nodes and runs.
     next_request: AtomicU64,
 }
 
 impl Front {
     pub fn new(node: Arc<Node>) -> Self {
-        let router = routes::all()
+        let routes = routes::all();
+        let dry_runs = routes.dry_runs();
+        let router = routes
             .into_router()
             .merge(docs::routes())
             .fallback(console::serve)
             .method_not_allowed_fallback(async || Error::from(Code::MethodNotAllowed))
             .with_state(Arc::clone(&node));
         let next_request = AtomicU64::new(u64::from_le_bytes(secret::random_bytes()));
-        Self { node, router, next_request }
+        Self { node, router, dry_runs, next_request }
     }
 
     pub async fn handle(&self, peer: IpAddr, request: Request) -> Response {
@@ -81,23 +85,22 @@ impl Front {
         let source = source::of(&node.config, peer, headers);
         let context = RequestContext::new(named.as_ref().ok().cloned().flatten(), source);
 
-        let mut response =
-            match named.and(arrived.clone()).and_then(|_| dry_run::check(&method, &uri)) {
-                _ if origin.is_some() && cors::is_preflight(&method, headers) => {
-                    cors::preflight(headers)
-                }
-                Err(error)
-                    if error.code == Code::TenantNotFound
-                        && console::is_page(&method, uri.path()) =>
-                {
-                    (StatusCode::NOT_FOUND, console::page(headers)).into_response()
-                }
-                Err(error) => error.into_response(),
-                Ok(()) => {
-                    request.extensions_mut().insert(context.clone());
-                    self.route(request).await
-                }
-            };
+        // A proxy reads any 2xx from a gate as "allowed", and a gate's query may be a visitor's.
+        let is_gate = forwarded::is_gate(uri.path());
+        let dry_run = if is_gate { Ok(()) } else { self.dry_runs.check(&method, &uri) };
+        let mut response = match named.and(arrived.clone()).and(dry_run) {
+            _ if !is_gate && cors::is_preflight(&method, headers) => cors::preflight(headers),
+            Err(error)
+                if error.code == Code::TenantNotFound && console::is_page(&method, uri.path()) =>
+            {
+                (StatusCode::NOT_FOUND, console::page(headers)).into_response()
+            }
+            Err(error) => error.into_response(),
+            Ok(()) => {
+                request.extensions_mut().insert(context.clone());
+                self.route(request).await
+            }
+        };
         if let Some(error) = response.extensions_mut().remove::<Error>() {
             response = Box::pin(self.refuse(error, &context, (&method, &uri), response)).await;
             if !arrived.is_ok_and(|is_whole| is_whole) {

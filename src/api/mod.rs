@@ -9,6 +9,7 @@ mod declare;
 mod docs;
 mod dry_run;
 mod extract;
+mod forwarded;
 mod front;
 pub mod log_context;
 pub mod openapi;

@@ -42,17 +42,30 @@ impl<T: DeserializeOwned + Validate> FromRequest<Arc<Node>> for Parsed<T> {
 
     async fn from_request(request: Request, _: &Arc<Node>) -> Result<Self> {
         let bytes = read_body(request.into_body(), MOST_MIB).await?;
-        let text = str::from_utf8(&bytes)
-            .map_err(|_| Code::InvalidJson.saying("The body is not UTF-8"))?;
-        let text = Some(text.trim()).filter(|text| !text.is_empty()).unwrap_or("{}");
-        if text.starts_with('{')
-            && !text.contains("\\u0000")
-            && let Ok(value) = serde_json::from_str(text)
-        {
-            return Ok(Self(value));
-        }
-        diagnose(text).map(Self)
+        parse(json_text(&bytes)?).map(Self)
     }
+}
+
+/// An empty body reads as an empty object. PowerShell and .NET send a byte-order mark.
+pub(super) fn json_text(bytes: &[u8]) -> Result<&str> {
+    let text =
+        str::from_utf8(bytes).map_err(|_| Code::InvalidJson.saying("The body is not UTF-8"))?;
+    let text = text.trim_start_matches('\u{feff}').trim();
+    Ok(if text.is_empty() { "{}" } else { text })
+}
+
+pub(super) fn parse<T: DeserializeOwned + Validate>(text: &str) -> Result<T> {
+    if is_plain_object(text)
+        && let Ok(value) = serde_json::from_str(text)
+    {
+        return Ok(value);
+    }
+    diagnose(text)
+}
+
+/// serde alone would take a list for a struct, and a NUL for text.
+pub(super) fn is_plain_object(text: &str) -> bool {
+    text.starts_with('{') && !text.contains("\\u0000")
 }
 
 /// Whether the whole body is here. A connection whose request was not read to its end is closed,

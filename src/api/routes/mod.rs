@@ -8,6 +8,7 @@ mod auth;
 mod authzen;
 mod cookie_auth;
 mod discovery;
+mod gates;
 mod health;
 mod oauth;
 mod platform;
@@ -17,6 +18,7 @@ use super::declare::Routes;
 pub fn all() -> Routes {
     auth::routes()
         .merge(access::routes())
+        .merge(gates::routes())
         .merge(admin::routes())
         .merge(platform::routes())
         .merge(cookie_auth::routes())

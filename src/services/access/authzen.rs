@@ -28,6 +28,7 @@ pub struct Evaluation {
 
 #[derive(Clone, Deserialize, ToSchema)]
 pub struct AuthzenSubject {
+    /// A type that plainly names no person or client, like `group`, is denied.
     #[serde(rename = "type")]
     pub kind: String,
     /// A user's id, external id or username.
@@ -142,7 +143,7 @@ pub async fn evaluate(node: &Node, caller: &Caller, input: Evaluation) -> Result
     let permission = if policy.book.slot(&qualified).is_some() { qualified } else { action.name };
     let ResourceProperties { unit, amount, currency } = resource.properties.unwrap_or_default();
     let question = Question { permission, unit, amount, currency };
-    let reason = match find_subject(node, caller, &subject.id).await? {
+    let reason = match find_subject(node, caller, &subject).await? {
         Some(subject) => subject.answer(&policy, &question, caller.now),
         None => Reason::UnknownUser,
     };
@@ -201,8 +202,13 @@ fn as_denial(refusal: Error) -> Result<AuthzenDecision> {
 async fn find_subject<'c>(
     node: &Node,
     caller: &'c Caller,
-    name: &str,
+    subject: &AuthzenSubject,
 ) -> Result<Option<Subject<'c>>> {
+    if !may_be_a_user(&subject.kind) {
+        return Ok(None);
+    }
+
+    let name = subject.id.as_str();
     let (db, tenant) = (&node.db.reader, caller.tenant.id);
     if let Ok(id) = name.parse::<UserId>()
         && node.directory.account(&caller.tenant, id).await?.is_some()
@@ -218,4 +224,36 @@ async fn find_subject<'c>(
     }
     // Or the answer would tell those who may not ask which names exist.
     caller.require(Right::CheckAccess).map(|()| None)
+}
+
+/// Gateways call a person `user`, `identity`, `principal` and much else, so only what is plainly
+/// something else is left out.
+fn may_be_a_user(subject_type: &str) -> bool {
+    const OTHER_THINGS: [&str; 20] = [
+        "group",
+        "team",
+        "role",
+        "tenant",
+        "organization",
+        "organisation",
+        "org",
+        "company",
+        "companies",
+        "department",
+        "unit",
+        "branch",
+        "branches",
+        "workspace",
+        "project",
+        "resource",
+        "document",
+        "folder",
+        "domain",
+        "permission",
+    ];
+
+    let kind = subject_type.to_lowercase().replace(|letter: char| !letter.is_alphabetic(), "");
+    // The end counts, so that `user_group` is a group and `group_member` is not.
+    let singular = kind.strip_suffix('s').unwrap_or(&kind);
+    !OTHER_THINGS.iter().any(|thing| kind.ends_with(thing) || singular.ends_with(thing))
 }

@@ -34,6 +34,8 @@ pub struct Checks {
     #[validate(length(max = MOST_IN_A_BATCH), nested)]
     #[schema(max_items = 1000)]
     pub checks: Vec<Check>,
+    /// The user of each check that names none.
+    pub user_id: Option<UserId>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -79,7 +81,7 @@ pub async fn batch(node: &Node, caller: &Caller, input: Checks) -> Result<Vec<De
     let mut decisions = Vec::with_capacity(input.checks.len());
     for check in input.checks {
         let (user, question) = check.split();
-        let subject = Subject::find(node, caller, user).await?;
+        let subject = Subject::find(node, caller, user.or(input.user_id)).await?;
         let answer = |subject: Subject<'_>| subject.answer(&policy, &question, caller.now);
         decisions.push(subject.map_or(Reason::UnknownUser, answer).into());
     }

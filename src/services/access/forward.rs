@@ -11,7 +11,7 @@ use crate::{
     kernel::Node,
 };
 
-#[derive(Deserialize, Validate, IntoParams)]
+#[derive(Default, Deserialize, Validate, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct Gate {
     /// Without one, any user of the tenant passes.

@@ -18,12 +18,8 @@ use crate::{
 
 pub fn routes() -> Routes {
     routes![
-        list_duty_rules,
-        create_duty_rule,
-        list_violations,
-        get_duty_rule,
-        update_duty_rule,
-        delete_duty_rule
+        list_duty_rules, list_violations, get_duty_rule;
+        dry_run: create_duty_rule, update_duty_rule, delete_duty_rule
     ]
 }
 

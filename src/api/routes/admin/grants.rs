@@ -27,7 +27,10 @@ use crate::{
 };
 
 pub fn routes() -> Routes {
-    routes![list_grants, create_grant, end_grant, assign_roles, unassign_role]
+    routes![
+        list_grants;
+        dry_run: create_grant, end_grant, assign_roles, unassign_role
+    ]
 }
 
 /// List grants, oldest first, ended ones too

@@ -17,7 +17,10 @@ use crate::{
 };
 
 pub fn routes() -> Routes {
-    routes![list_permissions, create_permission, update_permission, delete_permission]
+    routes![
+        list_permissions;
+        dry_run: create_permission, update_permission, delete_permission
+    ]
 }
 
 /// List permissions by name: built-in, shared and the tenant's own

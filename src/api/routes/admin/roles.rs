@@ -18,13 +18,8 @@ use crate::{
 
 pub fn routes() -> Routes {
     routes![
-        list_roles,
-        create_role,
-        get_role,
-        update_role,
-        delete_role,
-        add_role_permissions,
-        remove_role_permission
+        list_roles, get_role;
+        dry_run: create_role, update_role, delete_role, add_role_permissions, remove_role_permission
     ]
 }
 

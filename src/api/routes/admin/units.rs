@@ -17,7 +17,10 @@ use crate::{
 };
 
 pub fn routes() -> Routes {
-    routes![list_units, create_unit, get_unit, update_unit, delete_unit]
+    routes![
+        list_units, get_unit;
+        dry_run: create_unit, update_unit, delete_unit
+    ]
 }
 
 /// List units by code

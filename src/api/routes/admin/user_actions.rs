@@ -18,13 +18,8 @@ use crate::{
 
 pub fn routes() -> Routes {
     routes![
-        suspend_user,
-        resume_user,
-        unlock_user,
-        restore_user,
-        invite_user,
-        reset_user_mfa,
-        erase_user
+        suspend_user, resume_user, unlock_user, invite_user, reset_user_mfa, erase_user;
+        dry_run: restore_user
     ]
 }
 

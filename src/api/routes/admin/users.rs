@@ -34,14 +34,9 @@ use crate::{
 
 pub fn routes() -> Routes {
     routes![
-        list_users,
-        create_user,
-        import_users,
-        get_user,
-        update_user,
-        delete_user,
-        list_user_tokens,
-        revoke_user_tokens
+        list_users, create_user, get_user, update_user, delete_user,
+        list_user_tokens, revoke_user_tokens;
+        dry_run: import_users
     ]
 }
 
