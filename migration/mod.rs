@@ -6,6 +6,7 @@ mod m0003_integrations;
 mod m0004_imports;
 mod m0005_retired_names;
 mod m0006_proofs;
+mod m0007_keys;
 mod table;
 
 use sea_orm_migration::prelude::*;
@@ -21,6 +22,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0004_imports::Migration),
             Box::new(m0005_retired_names::Migration),
             Box::new(m0006_proofs::Migration),
+            Box::new(m0007_keys::Migration),
         ]
     }
 }

@@ -77,6 +77,9 @@ pub(super) struct Layer {
     pub by_id: HashMap<PermissionId, usize>,
     pub roles: HashMap<RoleId, roles::Model>,
     pub role_by_key: HashMap<String, RoleId>,
+    /// These two hold only the names with invisible characters, by how they look.
+    pub by_visible_name: HashMap<String, PermissionId>,
+    pub role_by_visible_key: HashMap<String, RoleId>,
 }
 
 impl Layer {
@@ -97,7 +100,17 @@ impl Layer {
     }
 
     pub fn index(permissions: Vec<permissions::Model>, roles: Vec<roles::Model>) -> Self {
+        let is_disguised = |name: &str| !name.is_ascii() && text::visible(name) != name;
+        let disguised_permissions = permissions.iter().filter(|row| is_disguised(&row.name));
+        let disguised_roles = roles.iter().filter(|row| is_disguised(&row.name));
+
         Self {
+            by_visible_name: disguised_permissions
+                .map(|row| (text::visible(&row.name), row.id))
+                .collect(),
+            role_by_visible_key: disguised_roles
+                .map(|row| (text::visible_key(&row.name), row.id))
+                .collect(),
             by_name: permissions
                 .iter()
                 .enumerate()

@@ -157,10 +157,15 @@ impl Policy {
 
     /// By name or by id.
     pub fn find_rule(&self, reference: &str) -> Result<&Rule> {
+        let rules = &self.book.rules;
         let key = text::key(reference);
+        let visible_key = text::visible_key(reference);
         let is_it =
             |rule: &&Rule| text::key(&rule.row.name) == key || key.parse() == Ok(rule.row.id);
-        self.book.rules.iter().find(is_it).ok_or_else(|| Error::not_found("Duty rule"))
+        let looks_like_it = |rule: &&Rule| text::visible_key(&rule.row.name) == visible_key;
+
+        let found = rules.iter().find(is_it).or_else(|| rules.iter().find(looks_like_it));
+        found.ok_or_else(|| Error::not_found("Duty rule"))
     }
 
     /// Today's code of the grant's unit, or the one on record if the unit is gone.

@@ -151,9 +151,22 @@ impl RoleBook {
         }
     }
 
+    /// Like `slot`, or else the permission whose name looks the same.
+    pub fn slot_as_typed(&self, name: &str) -> Option<Slot> {
+        self.slot(name).or_else(|| {
+            let visible = text::visible(name);
+            let disguised = self
+                .own
+                .by_visible_name
+                .get(&visible)
+                .or(self.shared.by_visible_name.get(&visible));
+            self.slot(&visible).or_else(|| self.slot_of(*disguised?))
+        })
+    }
+
     /// By name or by id.
     pub fn find_permission(&self, reference: &str) -> Option<Slot> {
-        self.slot(reference.trim()).or_else(|| self.slot_of(reference.parse().ok()?))
+        self.slot_as_typed(reference.trim()).or_else(|| self.slot_of(reference.parse().ok()?))
     }
 
     pub fn permission(&self, slot: Slot) -> &permissions::Model {
@@ -194,11 +207,19 @@ impl RoleBook {
         self.shared.roles.get(&id).or_else(|| self.own.roles.get(&id)).filter(|_| exists_here)
     }
 
-    /// By name or by id. A tenant's role keeps its name when the vendor later adds one like it.
+    /// By name, by a name that looks the same, or by id. A tenant's role keeps its name when the
+    /// vendor later adds one like it.
     pub fn find_role(&self, reference: &str) -> Option<&roles::Model> {
-        let key = text::key(reference);
-        let named = self.own.role_by_key.get(&key).or_else(|| self.shared.role_by_key.get(&key));
-        self.role(named.copied().or_else(|| key.parse().ok())?)
+        let layers = [&self.own, &*self.shared];
+        let named = |key: &str| layers.iter().find_map(|layer| layer.role_by_key.get(key).copied());
+        let disguised =
+            |key: &str| layers.iter().find_map(|layer| layer.role_by_visible_key.get(key).copied());
+
+        let id = named(&text::key(reference)).or_else(|| {
+            let key = text::visible_key(reference);
+            named(&key).or_else(|| disguised(&key)).or_else(|| key.parse().ok())
+        });
+        self.role(id?)
     }
 
     pub fn roles(&self) -> impl Iterator<Item = &roles::Model> {

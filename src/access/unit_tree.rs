@@ -25,6 +25,11 @@ impl UnitTree {
         rows.into_iter().for_each(|row| children.entry(row.parent_id).or_default().push(row));
         let mut tree = Self::default();
         tree.add_children(None, &mut children, 1)?;
+        // Second, so that of two codes that look alike each still finds its own unit.
+        for (place, unit) in tree.units.iter().enumerate().filter(|(_, unit)| !unit.code.is_ascii())
+        {
+            tree.by_key.entry(text::visible_key(&unit.code)).or_insert(place);
+        }
         match children.into_values().flatten().map(|unit| unit.code).min() {
             Some(code) => Err(Code::UnitCycle
                 .saying(format!("Unit {code} would be below itself, or below such a unit"))),
@@ -71,13 +76,15 @@ impl UnitTree {
         self.by_id.get(&id).map(|&place| &self.units[place])
     }
 
-    /// By code or by id.
+    /// By code, by a code that looks the same, or by id.
     pub fn find(&self, reference: &str) -> Option<&units::Model> {
         let key = text::key(reference);
-        self.by_key
-            .get(&key)
-            .map(|&place| &self.units[place])
-            .or_else(|| self.get(key.parse().ok()?))
+        let place =
+            self.by_key.get(&key).or_else(|| self.by_key.get(&text::visible_key(reference)));
+        match place {
+            Some(&place) => Some(&self.units[place]),
+            None => self.get(key.parse().ok()?),
+        }
     }
 
     /// The unit and all below it.

@@ -9,7 +9,13 @@ pub struct Email {
 }
 
 impl Email {
+    /// Drops invisible characters, which would make a twin of the address that people see.
     pub fn parse(typed: &str) -> Option<Self> {
+        Self::parse_literally(&text::visible(typed))
+    }
+
+    /// Keeps them, as 0.1.0 did, to find a twin that it stored.
+    pub fn parse_literally(typed: &str) -> Option<Self> {
         let address = typed.trim();
         let (local, domain) = address.split_once('@')?;
         let allowed = |letter: char| match letter.is_ascii() {
@@ -28,7 +34,8 @@ impl Email {
 
     /// The key to search by. Text that is no address gets one that matches no user.
     pub fn key_of(typed: &str) -> String {
-        Self::parse(typed).map_or_else(|| text::clip(&text::key(typed), 254), |email| email.key)
+        Self::parse(typed)
+            .map_or_else(|| text::clip(&text::visible_key(typed), 254), |email| email.key)
     }
 
     pub fn required(typed: &str) -> super::Result<Self> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use icu_properties::{CodePointSetData, props::DefaultIgnorableCodePoint};
 use serde::{Deserialize, Deserializer};
-use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 use url::Url;
 use validator::ValidationError;
 
@@ -34,6 +34,39 @@ pub fn visible(text: &str) -> String {
 /// The same for all names that look alike but for case.
 pub fn visible_key(text: &str) -> String {
     key(&visible(text))
+}
+
+/// The form in which text is searched: without case, accents and invisible characters.
+pub fn search_key(text: &str) -> String {
+    let mut key = String::with_capacity(text.len());
+    let plain =
+        visible(text).nfkd().filter(|&letter| !is_combining_mark(letter)).collect::<String>();
+    for letter in plain.chars().flat_map(char::to_lowercase) {
+        // Unicode takes these for letters of their own, and people type them without the stroke.
+        match letter {
+            'ß' => key.push_str("ss"),
+            'æ' => key.push_str("ae"),
+            'œ' => key.push_str("oe"),
+            'ø' => key.push('o'),
+            'ł' => key.push('l'),
+            'đ' | 'ð' => key.push('d'),
+            'ı' => key.push('i'),
+            'ς' => key.push('σ'),
+            other => key.push(other),
+        }
+    }
+    key
+}
+
+/// A match has each of these somewhere in its search key.
+pub fn search_words(query: &str) -> Vec<String> {
+    search_key(query).split_whitespace().map(String::from).collect()
+}
+
+/// A name as it is to be stored. One that is stored already stays as it is: it may have a twin
+/// from 0.1.0, which let invisible characters in.
+pub fn identifier(typed: &str, stored: Option<&str>) -> String {
+    if stored == Some(typed.trim()) { typed.trim().to_owned() } else { visible(typed) }
 }
 
 fn is_invisible(letter: char) -> bool {
@@ -67,7 +100,7 @@ fn line(text: &str, most: usize) -> Checked {
 }
 
 pub fn filled(text: &str) -> Checked {
-    ensure(!text.trim().is_empty(), REQUIRED)
+    ensure(text.chars().any(|letter| !letter.is_whitespace() && !is_invisible(letter)), REQUIRED)
 }
 
 pub fn name(text: &str) -> Checked {
@@ -104,10 +137,8 @@ pub fn username(text: &str) -> Checked {
 pub fn reference(text: &str) -> Checked {
     filled(text)?;
     line(text, 150)?;
-    ensure(
-        text.trim().len() != 36 || uuid::Uuid::try_parse(text.trim()).is_err(),
-        "Must not be a UUID",
-    )
+    let text = visible(text);
+    ensure(text.len() != 36 || uuid::Uuid::try_parse(&text).is_err(), "Must not be a UUID")
 }
 
 pub fn references(texts: &[String]) -> Checked {
@@ -130,14 +161,28 @@ pub fn web_url(text: &str) -> Checked {
 
 pub fn origins(texts: &[String]) -> Checked {
     ensure(texts.len() <= 100, "Must have at most 100 entries")?;
-    texts.iter().try_for_each(|text| {
-        web_url(text)?;
-        let exact = Url::parse(text).is_ok_and(|url| url.origin().ascii_serialization() == *text);
-        ensure(
-            exact && text.len() <= 255,
-            format!("{text} is not an origin, like https://erp.example.com"),
-        )
-    })
+    for text in texts {
+        let message = format!("{} is not an origin, like https://erp.example.com", clip(text, 255));
+        ensure(text.len() <= 255 && is_origin(text), message)?;
+    }
+    Ok(())
+}
+
+/// Exactly as a browser sends it. An app's web view has a scheme of its own, like
+/// `capacitor://localhost`.
+fn is_origin(text: &str) -> bool {
+    let Ok(url) = Url::parse(text) else { return false };
+    match url.scheme() {
+        "http" | "https" => url.origin().ascii_serialization() == text,
+        "file" | "data" | "javascript" | "blob" | "about" | "ftp" | "ws" | "wss" => false,
+        scheme => {
+            let host = url.host_str().unwrap_or_default();
+            let port = url.port().map(|port| format!(":{port}")).unwrap_or_default();
+            let is_plain =
+                host.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-".contains(&byte));
+            !host.is_empty() && is_plain && text == format!("{scheme}://{host}{port}")
+        }
+    }
 }
 
 pub fn domains(texts: &[String]) -> Checked {
@@ -169,8 +214,7 @@ pub fn with_query<'a>(
 
 /// The slug that a name suggests, if it has enough plain letters for one.
 pub fn slug_from(name: &str) -> Option<String> {
-    let unaccented =
-        name.nfkd().filter(|&letter| !unicode_normalization::char::is_combining_mark(letter));
+    let unaccented = name.nfkd().filter(|&letter| !is_combining_mark(letter));
     let plain = unaccented.collect::<String>().to_lowercase();
     let words =
         plain.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());

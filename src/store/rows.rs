@@ -181,9 +181,13 @@ pub(super) async fn delete_row<M: ModelTrait>(db: &Connection, row: &M) -> Resul
     Ok(())
 }
 
-/// Matches a search key that holds `wanted`, in which `%` and `_` are literal.
-pub(super) fn containing(wanted: &str) -> LikeExpr {
-    LikeExpr::new(format!("%{}%", literal(&text::key(wanted)))).escape('!')
+/// Matches a search key that holds every word of `query`, in which `%` and `_` are literal.
+pub(super) fn has_words(column: impl ColumnTrait, query: &str) -> Condition {
+    let mut all = Condition::all();
+    for word in text::search_words(query) {
+        all = all.add(column.like(LikeExpr::new(format!("%{}%", literal(&word))).escape('!')));
+    }
+    all
 }
 
 /// Matches text that starts with `prefix`, taken literally.

@@ -51,7 +51,7 @@ impl Model {
 
     pub fn rename(&mut self, name: &str) {
         self.name = name.trim().into();
-        self.search_key = text::key(&format!("{}\n{}", self.name, self.slug));
+        self.search_key = text::search_key(&format!("{}\n{}", self.name, self.slug));
     }
 }
 
@@ -74,7 +74,7 @@ pub async fn page(db: &Connection, search: Option<&str>, paging: &Paging) -> Res
     let matching = sea_orm::Condition::all()
         .add(Column::DeletedAt.is_null())
         .add_option(paging.cursor::<TenantId>()?.map(|after| Column::Id.gt(after)))
-        .add_option(search.map(|wanted| Column::SearchKey.like(super::rows::containing(wanted))));
+        .add_option(search.map(|wanted| super::rows::has_words(Column::SearchKey, wanted)));
     Ok(Entity::find()
         .filter(matching)
         .order_by_asc(Column::Id)

@@ -1,6 +1,9 @@
 //! A user's email address: proving it by a link, inviting its owner, and moving to a new one.
 
-use super::{new_user::check_unique, ways_in};
+use super::{
+    new_user::{Audience, check_unique},
+    ways_in,
+};
 use crate::{
     access::Account,
     domain::{Email, Result},
@@ -37,17 +40,23 @@ pub async fn hand_to_owner(
     Ok(())
 }
 
-/// Gives the user the address at once, voids their links and tells the old address.
-pub async fn move_to(change: &mut Change<'_>, user: &mut users::Model, email: Email) -> Result<()> {
+/// Gives the user the address at once, and voids their links. Returns the user as they were, for
+/// the mail that tells the old address.
+pub async fn move_to(
+    change: &mut Change<'_>,
+    user: &mut users::Model,
+    email: Email,
+    audience: Audience,
+) -> Result<users::Model> {
     let before = user.clone();
-    (user.email, user.email_key) = (email.address, email.key);
-    user.derive_keys();
-    check_unique(&change.tx, user).await?;
-    users::update(&change.tx, &*user).await?;
+    user.set_email(email);
+    check_unique(&change.tx, user, audience).await?;
+
+    users::update(&change.tx, user).await?;
     one_time::void(change, user.id, None).await?;
     let event = UserEmailChanged { before: before.email.clone(), after: user.email.clone() };
     change.record(event.about(&*user));
-    mail::queue(change, &before, Mail::EmailChanged { new_email: &user.email }).await
+    Ok(before)
 }
 
 pub async fn invite(change: &mut Change<'_>, user: &users::Model) -> Result<()> {
@@ -62,7 +71,8 @@ pub async fn respell(change: &mut Change<'_>, user: &mut users::Model, email: Em
         return Ok(());
     }
 
-    let before = std::mem::replace(&mut user.email, email.address);
+    let before = user.email.clone();
+    user.set_email(email);
     users::update(&change.tx, user).await?;
     change.record(UserEmailChanged { before, after: user.email.clone() }.about(&*user));
     Ok(())

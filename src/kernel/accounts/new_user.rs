@@ -40,16 +40,15 @@ impl Details {
             };
             problems.add(missing, text::REQUIRED);
         }
-        let email = Email { key: Email::key_of(&self.email), address: self.email.trim().into() };
+        let email = Email { key: Email::key_of(&self.email), address: text::visible(&self.email) };
         let mut user = users::Model {
             first_name,
             last_name,
-            username: text::present(self.username),
             phone: text::present(self.phone),
-            external_id: text::present(self.external_id),
             ..users::Model::new(tenant.id, &name.unwrap_or_default(), email, now)
         };
-        user.derive_keys();
+        user.set_username(self.username.as_deref());
+        user.set_external_id(self.external_id.as_deref());
         user
     }
 }
@@ -63,26 +62,39 @@ pub async fn insert(
     user: &users::Model,
     event: impl Payload,
 ) -> Result<()> {
-    check_unique(&change.tx, user).await?;
+    check_unique(&change.tx, user, Audience::Public).await?;
     check_room(change, 1).await?;
     change.record(event.about(user));
     users::insert_all(&change.tx, vec![user.clone()]).await
 }
 
+/// Who is told that a value is taken.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Audience {
+    /// No list shows a deleted user unasked, so an admin would search in vain.
+    Admin,
+    /// Learns nothing about the other user.
+    Public,
+}
+
 /// A deleted user's values stay taken.
-pub async fn check_unique(db: &Connection, user: &users::Model) -> Result<()> {
-    let mut problems = Problems::default();
+pub async fn check_unique(db: &Connection, user: &users::Model, audience: Audience) -> Result<()> {
+    const OF_A_DELETED_USER: &str =
+        "This belongs to a deleted user. Restore them, or erase them to free it";
     let keys = [
         ("username", UniqueKey::Username, "Username already exists"),
         ("email", UniqueKey::Email, "Email already in use"),
         ("external_id", UniqueKey::ExternalId, "Already in use"),
     ];
+
+    let mut problems = Problems::default();
     for (field, key, message) in keys {
         let Some(value) = key.of(user) else { continue };
         let holder = users::by_key(db, user.tenant_id, key, value).await?;
-        if holder.is_some_and(|holder| holder.id != user.id) {
-            problems.add_taken(field, message);
-        }
+        let Some(holder) = holder.filter(|holder| holder.id != user.id) else { continue };
+
+        let says_deleted = audience == Audience::Admin && holder.deleted_at.is_some();
+        problems.add_taken(field, if says_deleted { OF_A_DELETED_USER } else { message });
     }
     problems.finish()
 }

@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use crate::{
     adapters::mail::QueuedMail,
-    domain::{Error, Result, Timestamp, event::Party},
+    domain::{Error, Result, Settings, Timestamp, event::Party, text},
     kernel::{Change, Node},
     store::{self, mails, users},
 };
@@ -32,8 +32,9 @@ pub enum Mail<'a> {
         token: &'a str,
         email: &'a str,
     },
+    /// Goes to the old address, which learns the new one only if it was really the user's.
     EmailChanged {
-        new_email: &'a str,
+        new_email: Option<&'a str>,
     },
     Invitation {
         token: &'a str,
@@ -59,45 +60,79 @@ pub async fn queue(change: &mut Change<'_>, user: &users::Model, mail: Mail<'_>)
 }
 
 fn write(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<QueuedMail> {
-    let settings = change.tenant.settings();
+    let Settings { links, branding, .. } = change.tenant.settings();
     let to = match mail {
         Mail::Verification { email, .. } => email,
         _ => &user.email,
     };
     let link = |theirs: &Option<String>, page: &str, token: &str| {
         let ours = format!("{}/{page}", change.node.url_of(&change.tenant));
-        let mut url = Url::parse(theirs.as_ref().unwrap_or(&ours)).map_err(Error::internal)?;
-        url.query_pairs_mut().append_pair("token", token).append_pair("email", to);
-        Result::<_>::Ok(Some(("link", url.to_string())))
+        link_to(theirs.as_ref().unwrap_or(&ours), token, to)
     };
-    let links = &settings.links;
-    let (template, value) = match mail {
-        Mail::Lockout { until } => ("lockout", Some(("until", until.format("%F %H:%M UTC")))),
-        Mail::PasswordReset { token } => {
-            ("password_reset", link(&links.reset, "reset-password", token)?)
+
+    let mut values = BTreeMap::new();
+    let mut set = |name: &str, value: Option<&str>| {
+        if let Some(value) = value {
+            values.insert(name.to_owned(), value.to_owned());
         }
-        Mail::PasswordChanged => ("password_changed", None),
+    };
+    set("tenant", Some(&change.tenant.name));
+    set("name", Some(&user.name));
+    set("email", Some(to));
+    set("color", branding.color.as_deref());
+    set("logo_url", branding.logo_url.as_deref());
+
+    let template = match mail {
+        Mail::Lockout { until } => {
+            set("until", Some(&until.format("%F %H:%M UTC")));
+            "lockout"
+        }
+        Mail::PasswordReset { token } => {
+            set("link", Some(&link(&links.reset, "reset-password", token)?));
+            "password_reset"
+        }
+        Mail::PasswordChanged => "password_changed",
         Mail::Verification { token, .. } => {
-            ("verification", link(&links.verify, "verify-email", token)?)
+            set("link", Some(&link(&links.verify, "verify-email", token)?));
+            "verification"
         }
         Mail::EmailChanged { new_email } => {
-            ("email_changed", Some(("new_email", new_email.into())))
+            set("new_email", new_email);
+            "email_changed"
         }
         Mail::Invitation { token } => {
-            ("invitation", link(&links.invite, "accept-invitation", token)?)
+            let inviter = change
+                .actor
+                .as_ref()
+                .filter(|actor| actor.kind == Party::USER && actor.email.is_some());
+            set("inviter", inviter.and_then(|actor| actor.name.as_deref()));
+            set("link", Some(&link(&links.invite, "accept-invitation", token)?));
+            "invitation"
         }
-        Mail::MfaChanged { change } => ("mfa_changed", Some(("change", change.into()))),
+        Mail::MfaChanged { change } => {
+            set("change", Some(change));
+            "mfa_changed"
+        }
     };
-    let always =
-        [("tenant", change.tenant.name.clone()), ("name", user.name.clone()), ("email", to.into())];
-    let color = settings.branding.color.clone().map(|color| ("color", color));
-    let logo = settings.branding.logo_url.clone().map(|url| ("logo_url", url));
-    let inviter = change.actor.as_ref().filter(|actor| actor.kind == Party::USER);
-    let inviter = inviter.filter(|_| template == "invitation").and_then(|actor| actor.name.clone());
-    let values = always.into_iter().chain(value).chain(color).chain(logo);
-    let values = values.chain(inviter.map(|name| ("inviter", name)));
-    let values = BTreeMap::from_iter(values.map(|(name, value)| (name.to_owned(), value)));
-    Ok(QueuedMail { template: template.into(), to: to.into(), name: user.name.clone(), values })
+    Ok(QueuedMail {
+        template: template.into(),
+        to: text::visible(to),
+        name: user.name.clone(),
+        values,
+    })
+}
+
+/// A page that routes by its fragment, like `/#/reset`, reads its parameters there. They stay in
+/// the query too, where pages written for 0.1.0 look.
+fn link_to(page: &str, token: &str, email: &str) -> Result<String> {
+    let mut url = Url::parse(page).map_err(Error::internal)?;
+    url.query_pairs_mut().append_pair("token", token).append_pair("email", email);
+
+    if let Some(route) = url.fragment().filter(|fragment| fragment.starts_with(['/', '!'])) {
+        let route = text::with_query(route, [("token", Some(token)), ("email", Some(email))]);
+        url.set_fragment(Some(&route));
+    }
+    Ok(url.into())
 }
 
 /// Sends what is due. Safe on every node at once.

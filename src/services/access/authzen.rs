@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     access::{Caller, Question, Reason, Tenant},
-    domain::{Amount, Code, Currency, Error, Result, Right, UserId},
+    domain::{Amount, Code, Currency, Error, Result, Right, UserId, text},
     kernel::Node,
     store::users::{self, UniqueKey},
 };
@@ -215,10 +215,14 @@ async fn find_subject<'c>(
     {
         return Subject::find(node, caller, Some(id)).await;
     }
-    let user = match users::by_key(db, tenant, UniqueKey::ExternalId, name).await? {
-        Some(user) => Some(user),
-        None => users::by_username(db, tenant, name).await?,
-    };
+    let mut user = users::by_key(db, tenant, UniqueKey::ExternalId, name).await?;
+    let visible = text::visible(name);
+    if user.is_none() && visible != name {
+        user = users::by_key(db, tenant, UniqueKey::ExternalId, &visible).await?;
+    }
+    if user.is_none() {
+        user = users::by_username(db, tenant, name).await?;
+    }
     if let Some(user) = user {
         return Subject::find(node, caller, Some(user.id)).await;
     }

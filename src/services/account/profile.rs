@@ -10,7 +10,11 @@ use crate::{
     domain::{Email, Result, Secret, secret, text},
     kernel::{
         Change, Node, Visitor,
-        accounts::{address, new_user},
+        accounts::{
+            address,
+            new_user::{self, Audience},
+        },
+        outbox::mail::{self, Mail},
         rate_limits::Limited,
     },
     services::users::{
@@ -50,9 +54,9 @@ pub struct ProfilePatch {
 pub async fn update(node: &Node, owner: &Owner, patch: ProfilePatch) -> Result<User> {
     let ProfilePatch { name, first_name, last_name, username, phone, email, current_password } =
         patch;
-    let email = email.as_deref().map(Email::required).transpose()?;
-    let is_new_address =
-        email.as_ref().is_some_and(|email| !owner.session.account.user.has_address(&email.address));
+    let known = &owner.session.account.user;
+    let email = email.map(|typed| known.read_address(&typed)).transpose()?;
+    let is_new_address = email.as_ref().is_some_and(|email| email.key != known.email_key);
 
     let (mut change, mut user) = if is_new_address {
         // It mails any address that is typed.
@@ -63,10 +67,10 @@ pub async fn update(node: &Node, owner: &Owner, patch: ProfilePatch) -> Result<U
     };
 
     let details = UserPatch { name, first_name, last_name, username, phone, ..Default::default() };
-    edit::apply(&mut change, &mut user, details).await?;
+    edit::apply(&mut change, &mut user, details, Audience::Public).await?;
     match email {
         Some(email) if is_new_address => request_address(&mut change, &mut user, email).await?,
-        Some(email) if user.has_address(&email.address) => {
+        Some(email) if email.key == user.email_key => {
             address::respell(&mut change, &mut user, email).await?;
             address::cancel_move(&mut change, &user).await?;
         }
@@ -83,10 +87,11 @@ async fn request_address(
     let typed = email.address.clone();
     if change.tenant.settings().require_verified_email {
         let moved = users::Model { email_key: email.key, ..user.clone() };
-        new_user::check_unique(&change.tx, &moved).await?;
+        new_user::check_unique(&change.tx, &moved, Audience::Public).await?;
     } else {
         user.email_verified_at = None;
-        address::move_to(change, user, email).await?;
+        let before = address::move_to(change, user, email, Audience::Public).await?;
+        mail::queue(change, &before, Mail::EmailChanged { new_email: Some(&user.email) }).await?;
     }
     address::send_link(change, user, &typed).await
 }

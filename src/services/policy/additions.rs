@@ -51,7 +51,7 @@ pub async fn add<'n>(
 
 async fn put(draft: &mut Draft<'_>, mut additions: Additions) -> Result<Counts> {
     let book = draft.book();
-    additions.permissions.retain(|name| book.slot(name).is_none());
+    additions.permissions.retain(|name| book.slot_as_typed(name).is_none());
     let counts = Counts { permissions: additions.permissions.len(), roles: additions.roles.len() };
     for name in additions.permissions {
         permissions::put(
@@ -64,11 +64,12 @@ async fn put(draft: &mut Draft<'_>, mut additions: Additions) -> Result<Counts> 
     let (book, mut wanted) = (draft.book(), std::collections::BTreeMap::new());
     for (name, permissions) in additions.roles {
         let (_, role) =
-            wanted.entry(text::key(&name)).or_insert_with(|| match book.find_role(&name) {
+            wanted.entry(text::visible_key(&name)).or_insert_with(|| match book.find_role(&name) {
                 Some(role) => (role.id, NewRole::describing(&book, role)),
                 None => (RoleId::generate(), NewRole { name, ..NewRole::default() }),
             });
-        role.permissions.extend(permissions.into_iter().filter(|name| book.slot(name).is_some()));
+        role.permissions
+            .extend(permissions.into_iter().filter(|name| book.slot_as_typed(name).is_some()));
     }
     wanted.into_values().try_for_each(|(id, role)| roles::put(draft, id, role))?;
     draft.rebuild().await.map(|()| counts)

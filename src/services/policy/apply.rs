@@ -121,7 +121,10 @@ async fn put_definitions(
     let mut unlisted: HashMap<_, _> =
         defined.permissions.values().map(|row| (&*row.name, row.id)).collect();
     for (place, new) in new_permissions.into_iter().enumerate() {
-        let id = unlisted.remove(new.name.trim()).unwrap_or_else(PermissionId::generate);
+        let known = unlisted
+            .remove(new.name.trim())
+            .or_else(|| unlisted.remove(&*text::visible(&new.name)));
+        let id = known.unwrap_or_else(PermissionId::generate);
         permissions::put(draft, id, new).map_err(at("permissions", place))?;
     }
     for id in unlisted.into_values().filter(|_| prune) {

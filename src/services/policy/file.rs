@@ -84,8 +84,9 @@ impl PolicyFile {
             }
         };
         let permissions =
-            |list: &[NewPermission]| list.iter().map(|new| new.name.trim().into()).collect();
-        let roles = |list: &[NewRole]| list.iter().map(|new| text::key(&new.name)).collect();
+            |list: &[NewPermission]| list.iter().map(|new| text::visible(&new.name)).collect();
+        let roles =
+            |list: &[NewRole]| list.iter().map(|new| text::visible_key(&new.name)).collect();
         if let Some(shared) = &self.shared {
             check("shared.permissions", permissions(&shared.permissions));
             check("shared.roles", roles(&shared.roles));
@@ -93,10 +94,13 @@ impl PolicyFile {
         if let Some(tenant) = &self.tenant {
             check("tenant.permissions", permissions(&tenant.permissions));
             check("tenant.roles", roles(&tenant.roles));
-            check("tenant.units", tenant.units.iter().map(|new| text::key(&new.code)).collect());
+            check(
+                "tenant.units",
+                tenant.units.iter().map(|new| text::visible_key(&new.code)).collect(),
+            );
             check(
                 "tenant.duty_rules",
-                tenant.duty_rules.iter().map(|new| text::key(&new.name)).collect(),
+                tenant.duty_rules.iter().map(|new| text::visible_key(&new.name)).collect(),
             );
         }
     }

@@ -48,8 +48,11 @@ pub struct NameFilter {
 
 impl NameFilter {
     fn matcher(&self) -> impl Fn(&str) -> bool + use<> {
-        let wanted = self.q.as_deref().map(text::key);
-        move |name| wanted.as_ref().is_none_or(|wanted| text::key(name).contains(wanted))
+        let words = text::search_words(self.q.as_deref().unwrap_or_default());
+        move |name| {
+            let key = text::search_key(name);
+            words.iter().all(|word| key.contains(word))
+        }
     }
 }
 

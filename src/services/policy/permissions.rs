@@ -65,7 +65,7 @@ pub struct PermissionPatch {
 
 fn permission_name(name: &str) -> text::Checked {
     text::reference(name)?;
-    let name = name.trim();
+    let name = &text::visible(name);
     text::ensure(name != "*" && !name.ends_with(".*"), "Must not look like a pattern")?;
     text::ensure(!Right::reserves(name), "Names that start with iam. or platform. are reserved")
 }
@@ -141,8 +141,10 @@ pub async fn delete(
 }
 
 pub(super) fn put(draft: &mut Draft<'_>, id: PermissionId, input: NewPermission) -> Result<()> {
-    let (book, name) = (draft.book(), input.name.trim().to_owned());
-    if book.slot(&name).is_some_and(|slot| Some(slot) != book.slot_of(id)) {
+    let book = draft.book();
+    let stored = book.slot_of(id).map(|slot| book.name(slot));
+    let name = text::identifier(&input.name, stored);
+    if book.slot_as_typed(&name).is_some_and(|slot| Some(slot) != book.slot_of(id)) {
         return Err(super::taken("name", "a permission"));
     }
     let (description, category) = (text::present(input.description), text::present(input.category));

@@ -199,7 +199,7 @@ pub async fn delete(
 pub(super) fn put(draft: &mut Draft<'_>, id: RoleId, input: NewRole) -> Result<()> {
     let (book, mut problems) = (draft.book(), Problems::default());
     let is_renamed = book.role(id).is_none_or(|old| text::key(&old.name) != text::key(&input.name));
-    if is_renamed && book.find_role(&input.name).is_some() {
+    if is_renamed && book.find_role(&input.name).is_some_and(|other| other.id != id) {
         problems.absorb::<()>(Err(super::taken("name", "a role")))?;
     }
     let permissions = problems.absorb(entries(&book, id, &input.permissions))?;

@@ -81,7 +81,7 @@ pub async fn list(
     paging: &Paging,
 ) -> Result<Page<Unit>> {
     let (tree, matches) = (node.directory.policy(&admin.tenant).await?.units, filter.matcher());
-    let units = tree.all().iter().filter(|unit| matches(&unit.code) || matches(&unit.name));
+    let units = tree.all().iter().filter(|unit| matches(&format!("{} {}", unit.code, unit.name)));
     Ok(paging.slice(units, |unit| text::key(&unit.code))?.map(|unit| Unit::new(&tree, unit)))
 }
 
@@ -143,7 +143,9 @@ pub(super) fn put(draft: &mut Draft<'_>, id: UnitId, input: NewUnit) -> Result<(
         problems.add("parent", format!("There is no unit {parent}"));
     }
     problems.finish()?;
-    let (code, name) = (input.code.trim().into(), input.name.trim().into());
+    let stored = tree.get(id).map(|unit| unit.code.as_str());
+    let code = text::identifier(&input.code, stored);
+    let name = input.name.trim().into();
     draft
         .rows
         .units

@@ -45,7 +45,8 @@ struct Trip {
 
 pub struct Departure {
     pub url: String,
-    pub cookie: String,
+    /// None if the trip could not begin.
+    pub cookie: Option<String>,
 }
 
 pub struct Arrival {
@@ -93,7 +94,7 @@ pub async fn start(
     };
     departure.or_else(|error| {
         let url = sign_in_page(node, &visitor.tenant, start.next.as_deref(), error)?;
-        Ok(Departure { url, cookie: String::new() })
+        Ok(Departure { url, cookie: None })
     })
 }
 
@@ -140,7 +141,7 @@ async fn depart(
     let expires_at = node.now().plus_seconds(TRIP_SECONDS);
     let trip = Trip { provider: provider.id, state, nonce, verifier, next, linking, expires_at };
     let sealed = node.vault.seal(SEALING, &serde_json::to_vec(&trip)?)?;
-    Ok(Departure { url, cookie: BASE64_URL_SAFE_NO_PAD.encode(sealed) })
+    Ok(Departure { url, cookie: Some(BASE64_URL_SAFE_NO_PAD.encode(sealed)) })
 }
 
 /// Always ends at one of our pages, which is told of a refusal in the URL's fragment.
@@ -234,6 +235,12 @@ pub(super) async fn enabled(
 fn open(node: &Node, cookie: &str) -> Option<Trip> {
     let sealed = BASE64_URL_SAFE_NO_PAD.decode(cookie).ok()?;
     serde_json::from_slice(&node.vault.open(SEALING, &sealed)?).ok()
+}
+
+/// Whether this cookie is that of the trip which the provider's answer belongs to.
+pub fn is_answered(node: &Node, cookie: &str, params: &Params) -> bool {
+    let state = params.optional("state").ok().flatten().unwrap_or_default();
+    open(node, cookie).is_some_and(|trip| secret::same(&trip.state, state))
 }
 
 fn sign_in_page(

@@ -14,7 +14,7 @@ use crate::{
         Change, Node, Visitor,
         accounts::{
             address,
-            new_user::{self, Details},
+            new_user::{self, Audience, Details},
             passwords,
         },
         credentials::issuing,
@@ -67,7 +67,7 @@ pub async fn register(
         Details { email, name, first_name, last_name, username, phone, external_id: None };
     let mut user = details.into_user(tenant, node.now(), &mut problems);
     let confirmation = input.password_confirmation.as_ref();
-    problems.absorb(new_user::check_unique(&node.db.reader, &user).await)?;
+    problems.absorb(new_user::check_unique(&node.db.reader, &user, Audience::Public).await)?;
     problems.absorb(passwords::check(node, tenant, &user, &input.password).await)?;
     problems.absorb(passwords::check_confirmation(&input.password, confirmation))?;
     problems.finish()?;

@@ -5,12 +5,13 @@ use utoipa::ToSchema;
 use validator::Validate;
 
 use crate::{
-    domain::{Code, Email, Result, Secret, event::Party, secret},
+    domain::{Code, Result, Secret, event::Party, secret},
     kernel::{
         Change, Node, Visitor,
-        accounts::address,
+        accounts::{address, new_user::Audience},
         events::{Payload, UserEmailVerified, UserVerificationRequested},
         one_time::{self, Purpose},
+        outbox::mail::{self, Mail},
         rate_limits::Limited,
     },
     store::users,
@@ -48,7 +49,7 @@ pub async fn verify(node: &Node, visitor: &Visitor, token: &Secret) -> Result<()
         token,
     );
     let (link, user) = found.await?.ok_or(Code::VerificationInvalid)?;
-    let email = Email::required(&link.read::<String>()?)?;
+    let email = user.read_address(&link.read::<String>()?)?;
 
     let mut change = Change::by_visitor(node, visitor).await?;
     let mut user = change.user(user.id).await?;
@@ -60,7 +61,9 @@ pub async fn verify(node: &Node, visitor: &Visitor, token: &Secret) -> Result<()
     }
     change.actor = Some((&user).into());
     if user.email_key != email.key {
-        address::move_to(&mut change, &mut user, email).await?;
+        let before = address::move_to(&mut change, &mut user, email, Audience::Public).await?;
+        mail::queue(&mut change, &before, Mail::EmailChanged { new_email: Some(&user.email) })
+            .await?;
     }
     user.email_verified_at = Some(change.now);
     users::update(&change.tx, &user).await?;

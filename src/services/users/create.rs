@@ -13,7 +13,7 @@ use crate::{
         Change, Node,
         accounts::{
             address,
-            new_user::{self, Details},
+            new_user::{self, Audience, Details},
             passwords,
         },
         events::UserCreated,
@@ -89,7 +89,7 @@ pub(in crate::services) async fn prepare(
     let roles = input.roles.unwrap_or_else(|| vec![BuiltInRole::User.id().to_string()]);
     let policy = node.directory.policy(tenant).await?;
     problems.absorb(policy.find_roles("roles", &roles))?;
-    problems.absorb(new_user::check_unique(&node.db.reader, &user).await)?;
+    problems.absorb(new_user::check_unique(&node.db.reader, &user, Audience::Admin).await)?;
     match (&input.password, &input.password_hash) {
         (Some(_), Some(_)) => problems.add("password_hash", "Give a password or a hash, not both"),
         (Some(new), None) => {

@@ -6,14 +6,18 @@ use validator::Validate;
 
 use super::{UserChange, view::User};
 use crate::{
-    access::Allowed,
+    access::{Allowed, hierarchy},
     domain::{Email, Result, UserId, needs, text},
     kernel::{
         Change, Node,
-        accounts::{address, new_user},
+        accounts::{
+            address,
+            new_user::{self, Audience},
+        },
         events::{Payload, UserUpdated},
+        outbox::mail::{self, Mail},
     },
-    store::users,
+    store::{identities, users},
 };
 
 /// What is left out stays; `null` clears.
@@ -49,51 +53,85 @@ pub async fn update(
     id: UserId,
     mut patch: UserPatch,
 ) -> Result<User> {
-    let UserChange { mut change, account, .. } = UserChange::begin(node, admin, id).await?;
-    let mut user = account.user;
-    let email = patch.email.take().as_deref().map(Email::required).transpose()?;
-    apply(&mut change, &mut user, patch).await?;
-    if let Some(email) = email.filter(|email| email.key != user.email_key) {
-        super::refuse_if_self(admin, id)?;
-        user.email_verified_at = Some(change.now);
-        address::move_to(&mut change, &mut user, email).await?;
+    let mut target = UserChange::begin(node, admin, id).await?;
+    let user = &mut target.account.user;
+    let email = patch.email.take().map(|typed| user.read_address(&typed)).transpose()?;
+
+    apply(&mut target.change, user, patch, Audience::Admin).await?;
+    match email {
+        Some(email) if email.key == user.email_key => {
+            address::respell(&mut target.change, user, email).await?
+        }
+        Some(email) => change_address(&mut target, email).await?,
+        None => {}
     }
-    User::commit(change, id).await
+    target.commit().await
+}
+
+async fn change_address(target: &mut UserChange<'_>, email: Email) -> Result<()> {
+    let UserChange { change, admin, account } = target;
+    super::refuse_if_self(admin, account.user.id)?;
+    let could_grant_it_all = hierarchy::may_open(admin, &change.policy().await?, account).is_ok();
+    let linked = identities::of_user(&change.tx, change.tenant.id, account.user.id).await?;
+    let has_never_come_in = account.user.invited_at.is_some() && linked.is_empty();
+
+    let user = &mut account.user;
+    user.email_verified_at = Some(change.now);
+    let before = address::move_to(change, user, email, Audience::Admin).await?;
+    if !has_never_come_in {
+        return mail::queue(change, &before, Mail::EmailChanged { new_email: Some(&user.email) })
+            .await;
+    }
+
+    // The old address was most likely a slip, and is a stranger's. It hears nothing, unless this
+    // could be an admin quietly taking access that is not theirs to give.
+    if !could_grant_it_all {
+        mail::queue(change, &before, Mail::EmailChanged { new_email: None }).await?;
+    }
+    if user.is_active() {
+        address::invite(change, user).await?;
+    }
+    Ok(())
 }
 
 /// Stores and logs all of the patch but its email.
-pub(in crate::services) async fn apply(
+pub async fn apply(
     change: &mut Change<'_>,
     user: &mut users::Model,
     patch: UserPatch,
+    audience: Audience,
 ) -> Result<()> {
     let before = user.clone();
-    let fields = [
-        (&mut user.first_name, patch.first_name),
-        (&mut user.last_name, patch.last_name),
-        (&mut user.username, patch.username),
-        (&mut user.phone, patch.phone),
-        (&mut user.external_id, patch.external_id),
-    ];
-    for (field, value) in fields {
-        if let Some(value) = value {
-            *field = text::present(value);
-        }
+    if let Some(first_name) = patch.first_name {
+        user.first_name = text::present(first_name);
     }
-    let parts_changed =
-        (&user.first_name, &user.last_name) != (&before.first_name, &before.last_name);
+    if let Some(last_name) = patch.last_name {
+        user.last_name = text::present(last_name);
+    }
+    if let Some(phone) = patch.phone {
+        user.phone = text::present(phone);
+    }
+    if let Some(username) = patch.username {
+        user.set_username(username.as_deref());
+    }
+    if let Some(external_id) = patch.external_id {
+        user.set_external_id(external_id.as_deref());
+    }
+
+    let parts_changed = user.first_name != before.first_name || user.last_name != before.last_name;
     let from_parts =
         new_user::full_name(&user.first_name, &user.last_name).filter(|_| parts_changed);
     if let Some(name) = text::present(patch.name).or(from_parts) {
-        user.name = name;
+        user.set_name(name);
     }
-    user.derive_keys();
-    if *user != before {
-        new_user::check_unique(&change.tx, user).await?;
-        users::update(&change.tx, &*user).await?;
-        let event =
-            UserUpdated { password_set: None, before: (&before).into(), after: (&*user).into() };
-        change.record(event.about(&*user));
+    if *user == before {
+        return Ok(());
     }
+
+    new_user::check_unique(&change.tx, user, audience).await?;
+    users::update(&change.tx, user).await?;
+    let event =
+        UserUpdated { password_set: None, before: (&before).into(), after: (&*user).into() };
+    change.record(event.about(&*user));
     Ok(())
 }

@@ -86,16 +86,48 @@ impl Model {
             suspended_at: None,
             deleted_at: None,
         };
-        user.derive_keys();
+        user.refresh_search_key();
         user
     }
 
-    /// Call after changing the name, email or username.
-    pub fn derive_keys(&mut self) {
-        self.email_key = Email::key_of(&self.email);
-        self.username_key = self.username.as_deref().map(text::key);
+    pub fn set_name(&mut self, name: String) {
+        self.name = name;
+        self.refresh_search_key();
+    }
+
+    pub fn set_email(&mut self, email: Email) {
+        self.email = email.address;
+        self.email_key = email.key;
+        self.refresh_search_key();
+    }
+
+    /// An empty one is none.
+    pub fn set_username(&mut self, typed: Option<&str>) {
+        let username =
+            text::present(typed.map(|typed| text::identifier(typed, self.username.as_deref())));
+        if username != self.username {
+            self.username_key = username.as_deref().map(text::key);
+            self.username = username;
+            self.refresh_search_key();
+        }
+    }
+
+    pub fn set_external_id(&mut self, typed: Option<&str>) {
+        self.external_id =
+            text::present(typed.map(|typed| text::identifier(typed, self.external_id.as_deref())));
+    }
+
+    /// An address that was typed for this user. Their own stays as it is stored.
+    pub fn read_address(&self, typed: &str) -> Result<Email> {
+        if typed.trim() == self.email {
+            return Ok(Email { address: self.email.clone(), key: self.email_key.clone() });
+        }
+        Email::required(typed)
+    }
+
+    fn refresh_search_key(&mut self) {
         let username = self.username.as_deref().unwrap_or_default();
-        self.search_key = text::key(&format!("{}\n{}\n{username}", self.name, self.email));
+        self.search_key = text::search_key(&format!("{}\n{}\n{username}", self.name, self.email));
     }
 
     pub fn set_password(&mut self, hash: String, now: Timestamp) {
@@ -197,11 +229,32 @@ pub async fn by_keys(
 
 /// Finds a person by their address as it was typed.
 pub async fn by_email(db: &Connection, tenant: TenantId, typed: &str) -> Result<Option<Model>> {
-    Ok(people(tenant).filter(Column::EmailKey.eq(Email::key_of(typed))).one(&db.orm()).await?)
+    for key in keys_of_address(typed) {
+        let found = people(tenant).filter(Column::EmailKey.eq(key)).one(&db.orm()).await?;
+        if found.is_some() {
+            return Ok(found);
+        }
+    }
+    Ok(None)
 }
 
 pub async fn by_username(db: &Connection, tenant: TenantId, typed: &str) -> Result<Option<Model>> {
-    by_key(db, tenant, UniqueKey::Username, &text::key(typed)).await
+    let literal = text::key(typed);
+    let visible = text::visible_key(typed);
+    let found = by_key(db, tenant, UniqueKey::Username, &literal).await?;
+    if found.is_some() || visible == literal {
+        return Ok(found);
+    }
+    by_key(db, tenant, UniqueKey::Username, &visible).await
+}
+
+/// One, unless the address holds invisible characters. Then first the key that keeps them, which
+/// a twin from 0.1.0 has.
+fn keys_of_address(typed: &str) -> Vec<String> {
+    let mut keys = Vec::from_iter(Email::parse_literally(typed).map(|email| email.key));
+    keys.push(Email::key_of(typed));
+    keys.dedup();
+    keys
 }
 
 /// A user's name and email, for lists that need no more.

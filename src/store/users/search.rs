@@ -4,12 +4,12 @@ use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, Quer
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Column, Model, people};
+use super::{Column, Model, keys_of_address, people};
 use crate::{
-    domain::{Email, Result, RoleId, TenantId, Timestamp, UserId},
+    domain::{Result, RoleId, TenantId, Timestamp, UserId},
     store::{
         Connection, grants, lockouts,
-        rows::{Scoped, containing},
+        rows::{Scoped, has_words},
     },
 };
 
@@ -61,8 +61,10 @@ pub async fn search(
     };
 
     let wanted = has_status(filter)
-        .add_option(filter.words.as_deref().map(|words| Column::SearchKey.like(containing(words))))
-        .add_option(filter.email.as_deref().map(|email| Column::EmailKey.eq(Email::key_of(email))))
+        .add_option(filter.words.as_deref().map(|words| has_words(Column::SearchKey, words)))
+        .add_option(
+            filter.email.as_deref().map(|email| Column::EmailKey.is_in(keys_of_address(email))),
+        )
         .add_option(filter.role.map(holds))
         .add_option(after.map(|id| Column::Id.gt(id)));
     Ok(people(filter.tenant)

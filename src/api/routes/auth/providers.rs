@@ -6,17 +6,17 @@ use axum::{
 use crate::{
     access::Owner,
     api::{
-        answer::{Answer, Data, Done},
+        answer::{Data, Done},
         cookie,
         declare::{Routes, routes},
         extract::{NodeState, Query, RequestContext, Segment, Valid},
     },
     domain::{IdentityId, Page, Paging, Result},
-    kernel::Visitor,
+    kernel::{Node, Visitor},
     services::{
         oauth::{Params, authorize::Onward},
         providers::{
-            flow::{self, LinkRequest, Start},
+            flow::{self, Departure, LinkRequest, Start},
             identities::{self, LinkedAccount},
         },
     },
@@ -39,14 +39,13 @@ pub fn routes() -> Routes {
     responses((status = 303, description = "To the provider")))]
 async fn start_provider_sign_in(
     node: NodeState,
-    context: RequestContext,
+    headers: HeaderMap,
     visitor: Visitor,
     Segment(provider): Segment<String>,
     Query(start): Query<Start>,
-) -> Result<Redirect> {
+) -> Result<(HeaderMap, Redirect)> {
     let departure = flow::start(&node, &visitor, &provider, start).await?;
-    context.set_cookie(cookie::of_trip(&node, &departure.cookie));
-    Ok(Redirect::to(&departure.url))
+    Ok((trip_cookies(&node, &headers, &departure), Redirect::to(&departure.url)))
 }
 
 /// The redirect URI of a provider
@@ -63,11 +62,11 @@ async fn finish_provider_sign_in(
     headers: HeaderMap,
 ) -> Result<Response> {
     let params = Params::parse(uri.query().unwrap_or_default().as_bytes());
-    let trip = cookie::read(&headers, cookie::TRIP);
+    let mut trips = cookie::trips(&headers).map(|cookie| cookie.value);
+    let trip = trips.find(|trip| flow::is_answered(&node, trip, &params));
     let arrival = flow::finish(&node, &visitor, &provider, &params, trip).await?;
     arrival.credential.iter().for_each(|credential| context.hand_over(&node, credential));
-    let spent =
-        cookie::of_trip(&node, "").map(|cleared| [(axum::http::header::SET_COOKIE, cleared)]);
+    let spent = cookie::end_trip(&node, &headers, trip);
     Ok((spent, Redirect::to(&arrival.url)).into_response())
 }
 
@@ -89,13 +88,13 @@ async fn list_linked_accounts(
     responses((status = 200, body = Data<Onward>)))]
 async fn link_account(
     node: NodeState,
-    context: RequestContext,
+    headers: HeaderMap,
     owner: Owner,
     Valid(request): Valid<LinkRequest>,
-) -> Answer<Onward> {
+) -> Result<(HeaderMap, Data<Onward>)> {
     let departure = flow::start_link(&node, &owner, request).await?;
-    context.set_cookie(cookie::of_trip(&node, &departure.cookie));
-    Ok(Onward { redirect_to: departure.url }.into())
+    let cookies = trip_cookies(&node, &headers, &departure);
+    Ok((cookies, Onward { redirect_to: departure.url }.into()))
 }
 
 /// Remove a linked account
@@ -107,4 +106,11 @@ async fn unlink_account(
     Segment(id): Segment<IdentityId>,
 ) -> Result<Done> {
     identities::unlink(&node, &owner, id).await.map(|()| Done::saying("Account unlinked"))
+}
+
+fn trip_cookies(node: &Node, sent: &HeaderMap, departure: &Departure) -> HeaderMap {
+    match &departure.cookie {
+        Some(value) => cookie::begin_trip(node, sent, value),
+        None => HeaderMap::new(),
+    }
 }

@@ -110,8 +110,7 @@ impl UserImporter<'_> {
             converted.map_err(|cause| self.report.skip(&who, cause)).ok()?;
         if user.username_key.clone().is_some_and(|key| !self.taken.usernames.insert(key)) {
             left_out.push("username: Another user of the tenant has it".into());
-            user.username = None;
-            user.derive_keys();
+            user.set_username(None);
         }
         left_out.iter().for_each(|part| self.report.skip(format_args!("part of {who}"), part));
         if !self.job.source.verifies_email {
@@ -188,7 +187,7 @@ impl UserImporter<'_> {
                 Some(writer::of_permission(
                     change,
                     user,
-                    book.permission(book.slot(name)?).id,
+                    book.permission(book.slot_as_typed(name)?).id,
                     name,
                 ))
             }),
@@ -202,7 +201,8 @@ impl Taken {
         let (tx, tenant) = (&change.tx, change.tenant.id);
         let emails = Vec::from_iter(members.iter().map(|member| Email::key_of(&member.user.email)));
         let usernames = members.iter().filter_map(|member| member.user.username.as_deref());
-        let usernames = Vec::from_iter(usernames.map(|name| text::key(&text::clip(name, 255))));
+        let usernames =
+            Vec::from_iter(usernames.map(|name| text::visible_key(&text::clip(name, 255))));
         let keys = Vec::from_iter(members.iter().map(|member| text::clip(&member.user.id, 255)));
         let ids: Vec<UserId> = keys.iter().filter_map(|key| key.parse().ok()).collect();
         let known = holders(change, UniqueKey::ExternalId, &keys).await?.into_values().collect();

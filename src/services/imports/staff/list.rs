@@ -122,8 +122,8 @@ impl Reader {
             };
         }
         let unique = [
-            (Column::Username, line.get(Column::Username).map(text::key)),
-            (Column::ExternalId, line.get(Column::ExternalId).map(String::from)),
+            (Column::Username, line.get(Column::Username).map(text::visible_key)),
+            (Column::ExternalId, line.get(Column::ExternalId).map(text::visible)),
         ];
         for (column, value) in unique {
             let holder =

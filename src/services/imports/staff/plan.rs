@@ -59,10 +59,11 @@ impl Planner<'_, '_> {
         let (change, policy) = (self.change, self.change.policy().await?);
         let firsts = || people.iter().map(|lines| &lines[0]);
         let emails = Vec::from_iter(firsts().map(Line::email_key));
-        let usernames =
-            Vec::from_iter(firsts().filter_map(|line| line.get(Column::Username).map(text::key)));
+        let usernames = Vec::from_iter(
+            firsts().filter_map(|line| line.get(Column::Username).map(text::visible_key)),
+        );
         let external_ids = Vec::from_iter(
-            firsts().filter_map(|line| line.get(Column::ExternalId).map(String::from)),
+            firsts().filter_map(|line| line.get(Column::ExternalId).map(text::visible)),
         );
         let all_are_new = self.all_are_new;
         let among =
@@ -167,11 +168,16 @@ impl Planner<'_, '_> {
         let parts = (first_name.or(user.first_name), last_name.or(user.last_name));
         let from_parts = new_user::full_name(&parts.0, &parts.1).filter(|_| parts != old_parts);
         (user.first_name, user.last_name) = parts;
-        user.name = name.or(from_parts).unwrap_or(user.name);
-        user.username = username.or(user.username);
+        if let Some(name) = name.or(from_parts) {
+            user.set_name(name);
+        }
+        if username.is_some() {
+            user.set_username(username.as_deref());
+        }
+        if external_id.is_some() {
+            user.set_external_id(external_id.as_deref());
+        }
         user.phone = phone.or(user.phone);
-        user.external_id = external_id.or(user.external_id);
-        user.derive_keys();
         user
     }
 
