@@ -2,8 +2,11 @@
 
 mod authzen;
 mod check;
+mod expired_grants;
 mod forward;
 mod holdings;
+mod misspelt_fields;
+mod whom_asked;
 
 use crate::harness::*;
 
@@ -18,4 +21,14 @@ async fn approver() -> User {
 
 fn approving(unit: &str, amount: &str) -> Value {
     merged(euros(amount), json!({"permission": "invoices.approve", "unit": unit}))
+}
+
+/// A service account that approves invoices and may ask about others, and Bob, who holds nothing.
+async fn back_end_and_plain_user() -> (Client, User) {
+    let acme = erp().await;
+    let back_end = Application::register(&acme).await;
+    for permission in ["iam.access.check", "invoices.approve"] {
+        acme.add("grants", back_end.grant(json!({"permission": permission}))).await;
+    }
+    (back_end.service_account().await, acme.user("bob").await)
 }

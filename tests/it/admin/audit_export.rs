@@ -161,3 +161,20 @@ async fn an_export_that_retention_overtakes_breaks_off_unsigned() {
     assert_eq!(overtaken.await.unwrap().map_err(|error| error.code), Err(Code::Unavailable));
     assert_eq!(check(&file(&export(&acme, "").await), &Pins::default()), Ok(3));
 }
+
+#[tokio::test]
+async fn the_chain_stays_whole_when_erasure_reaches_the_acts_of_a_client_and_of_the_vendor() {
+    let acme = acme().await;
+    let ann = acme.user("ann").await;
+    Application::register(&acme).await.tokens_from(&ann).await;
+    let sam = acme.app.platform().await.user_with("sam", &["super-admin"]).await;
+    sam.at("acme").post("admin/roles", json!({"name": "clerk"})).await.created();
+    let before = export(&acme, "").await;
+
+    acme.root.call(&ann.path("/erase")).await.ok();
+    sam.tenant.root.call(&sam.path("/erase")).await.ok();
+
+    let after = export(&acme, "").await;
+    let last = acme.last_event().await["seq"].as_i64().unwrap();
+    assert_eq!(check(&file(&after), &continuing(&before)), Ok(last));
+}

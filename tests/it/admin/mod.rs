@@ -2,14 +2,25 @@
 
 mod audit;
 mod audit_export;
+mod care_of_users;
 mod duty_rules;
+mod erasure;
 mod grants;
+mod last_admin;
+mod linked_accounts;
 mod no_way_up;
 mod paging;
+mod permission_authority;
+mod refusal_log;
+mod role_authority;
 mod roles;
 mod settings;
+mod settings_authority;
+mod token_rank;
+mod unit_authority;
 mod units;
 mod users;
+mod vendor_mark;
 
 use crate::harness::*;
 

@@ -26,6 +26,10 @@ async fn nobody_changes_a_user_above_them_nor_an_equal_unless_both_are_admins() 
             hr.send(method, &target.path(action), body).await.refused(403, "Forbidden");
         }
         hr.send(method, &ann.path(action), body).await.ok();
+
+        // Within one minute, only an actor's first twenty refusals get an event each.
+        acme.app.advance(MINUTE);
+        acme.app.run_jobs().await;
     }
     admin.call(&acme.user_with("peer", &["tenant-admin"]).await.path("/suspend")).await.ok();
     let refusals = acme.events("type=access.denied").await;

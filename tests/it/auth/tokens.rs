@@ -10,7 +10,7 @@ async fn a_personal_token_is_shown_once_and_listed_beside_the_devices() {
     let listed = json!({
         "id": made.created()["id"], "name": "Export", "kind": "personal", "abilities": ["*"],
         "ip": "192.0.2.7", "user_agent": "Laptop/1", "created_at": START, "last_used_at": null,
-        "expires_at": acme.app.after(30 * DAY), "current": false,
+        "expires_at": acme.app.after(30 * DAY), "current": false, "methods": ["password"],
     });
     let list = ann.list("auth/tokens").await;
     assert_eq!(list[0], listed);

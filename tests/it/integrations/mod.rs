@@ -1,5 +1,9 @@
 //! OAuth, providers, webhooks and imports: what needs a moved clock, or differs by database.
 
+mod client_authority;
+mod consents;
+mod id_token_methods;
+mod imported_passwords;
 mod imports;
 mod oauth;
 mod providers;

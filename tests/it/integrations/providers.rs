@@ -1,14 +1,8 @@
 use crate::harness::*;
 
-async fn with_provider() -> Tenant {
-    let acme = TestApp::with(&[Partner::ALLOWED]).await.tenant("acme").await;
-    acme.add("providers", Partner::start().await.as_provider("partner")).await;
-    acme
-}
-
 #[tokio::test]
 async fn a_trip_to_a_provider_lasts_fifteen_minutes() {
-    let acme = with_provider().await;
+    let acme = acme_with_provider().await;
     let (browser, way_back) = Partner::return_trip(&acme.guest, "ann@example.com").await;
     let (slow_browser, slow_way_back) = Partner::return_trip(&acme.guest, "ann@example.com").await;
     acme.app.advance(15 * MINUTE - 1);
@@ -22,7 +16,7 @@ async fn a_trip_to_a_provider_lasts_fifteen_minutes() {
 
 #[tokio::test]
 async fn a_link_to_a_provider_that_is_turned_off_is_no_way_in() {
-    let acme = with_provider().await;
+    let acme = acme_with_provider().await;
     acme.add("providers", Partner::start().await.as_provider("second")).await;
     let ann = acme.guest.cookie(&Partner::sign_in(&acme.guest, "ann@example.com").await.session());
     let departure = ann.post("auth/identities", json!({"provider": "second"})).await;
@@ -36,7 +30,7 @@ async fn a_link_to_a_provider_that_is_turned_off_is_no_way_in() {
 
 #[tokio::test]
 async fn whoever_registered_anothers_address_keeps_no_way_in_after_the_owners_reset() {
-    let acme = with_provider().await;
+    let acme = acme_with_provider().await;
     acme.set(json!({"registration": "open", "require_verified_email": false})).await;
     let registered = acme.register("bob", json!({})).await;
     let squatter = User::new(&acme, &registered.created()["user"]).holding(&registered.token());
@@ -56,7 +50,7 @@ async fn whoever_registered_anothers_address_keeps_no_way_in_after_the_owners_re
 
 #[tokio::test]
 async fn trips_that_fail_cannot_fill_the_log() {
-    let acme = with_provider().await;
+    let acme = acme_with_provider().await;
     let (browser, way_back) = Partner::return_trip(&acme.guest, "ann@example.com").await;
     for _ in 0..35 {
         let refused = browser.get(&format!("{way_back}&error=server_error")).await;

@@ -2,4 +2,5 @@
 
 mod catalogue;
 mod policy_files;
+mod shared_edits;
 mod tenants;

@@ -4,7 +4,9 @@ import pytest
 
 from harness.api import User, ok, refusal
 from harness.mail import link_token
+from harness.waiting import eventually
 from oauth.parties import LOOPBACK, on_every_database
+from oauth.parties.application import Application
 from oauth.parties.browser import Browser
 from oauth.parties.providers import Provider
 
@@ -90,3 +92,23 @@ def test_a_link_made_under_an_unproven_address_ends_with_the_owners_reset(
     ok(shop.guest.post("/api/v1/auth/password/reset", reset))
 
     assert provider.sign_in(sub="squatter") == "IdentityNotLinked"
+
+
+def test_a_rescue_removes_the_links_consents_and_sessions_from_before(installation, issuer):
+    acme = installation.serve(outbound_allow=LOOPBACK).add_tenant("acme")
+    provider, boss = Provider(acme, issuer), acme.add_user("boss")
+    browser = Browser(acme).sign_in(boss)
+    provider.link(browser, sub="outsider")
+    assert provider.sign_in(sub="outsider") == boss.id
+    Application.for_users(acme, first_party=False).tokens(browser, scope="openid")
+    assert len(browser.api.every("/auth/consents")) == 1
+    rescued = User(boss.email, "a password for the rescue")
+
+    options = ("--tenant", "acme", "--email", rescued.email, "--password", rescued.password)
+    installation.succeeds("create-admin", "--rescue", *options)
+
+    assert provider.sign_in(sub="outsider") == "IdentityNotLinked"
+    admin = Browser(acme).sign_in(rescued)
+    assert admin.api.every("/auth/identities") == []
+    assert admin.api.every("/auth/consents") == []
+    eventually(lambda: browser.user() is None)
