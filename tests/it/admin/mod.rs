@@ -1,11 +1,14 @@
 //! `/api/v1/admin`: what a tenant's administrators and managers do.
 
+mod address_changes;
 mod audit;
 mod audit_export;
 mod care_of_users;
+mod deleted_holders;
 mod duty_rules;
 mod erasure;
 mod grants;
+mod invisible_characters;
 mod last_admin;
 mod linked_accounts;
 mod no_way_up;
@@ -14,6 +17,7 @@ mod permission_authority;
 mod refusal_log;
 mod role_authority;
 mod roles;
+mod search;
 mod settings;
 mod settings_authority;
 mod token_rank;

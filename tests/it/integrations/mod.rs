@@ -6,5 +6,6 @@ mod id_token_methods;
 mod imported_passwords;
 mod imports;
 mod oauth;
+mod provider_tabs;
 mod providers;
 mod webhooks;
