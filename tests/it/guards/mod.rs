@@ -1,6 +1,7 @@
 //! Tests that walk the OpenAPI document or the source, so that a new route or file is covered the
 //! day it is added. A route that needs a body or a prior state gets it in `samples.rs`.
 
+mod authority;
 mod bad_input;
 mod document;
 mod events;

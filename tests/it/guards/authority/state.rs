@@ -1,0 +1,165 @@
+//! A tenant as the admin token reads it, in names.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, de::DeserializeOwned};
+
+use crate::harness::*;
+
+#[derive(Clone)]
+pub struct State {
+    pub definitions: Definitions,
+    /// By id, which orders them by age. The deleted are among them.
+    pub people: BTreeMap<String, Person>,
+    pub clients: BTreeMap<String, OAuthClient>,
+    /// Those in force now or later.
+    pub grants: BTreeMap<String, Grant>,
+    pub settings: Settings,
+    pub is_suspended: bool,
+    /// What was logged since the state before this one was read.
+    pub events: Vec<Value>,
+    pub last_seq: u64,
+}
+
+/// By name or code.
+#[derive(Clone, PartialEq)]
+pub struct Definitions {
+    pub permissions: BTreeMap<String, Permission>,
+    pub roles: BTreeMap<String, Role>,
+    pub units: BTreeMap<String, Unit>,
+}
+
+#[derive(Clone, PartialEq, Deserialize)]
+pub struct Permission {
+    pub monetary: bool,
+}
+
+#[derive(Clone, PartialEq, Deserialize)]
+pub struct Role {
+    /// Names and patterns.
+    pub permissions: Vec<String>,
+    pub inherits: Vec<String>,
+    pub origin: String,
+}
+
+#[derive(Clone, PartialEq, Deserialize)]
+pub struct Unit {
+    pub parent: Option<String>,
+}
+
+#[derive(Clone, Deserialize)]
+pub struct Person {
+    pub email: String,
+    pub status: String,
+    pub mfa_enabled: bool,
+}
+
+#[derive(Clone, Deserialize)]
+pub struct OAuthClient {
+    pub name: String,
+    pub first_party: bool,
+    pub grant_types: Vec<String>,
+    pub redirect_uris: Vec<String>,
+}
+
+#[derive(Clone, PartialEq, Deserialize)]
+pub struct Grant {
+    pub user_id: String,
+    pub role: Option<String>,
+    pub permission: Option<String>,
+    pub unit: Option<String>,
+    pub starts_at: Option<String>,
+    pub expires_at: Option<String>,
+    pub limit: Option<Limit>,
+    pub status: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+pub struct Limit {
+    pub amount: String,
+    pub currency: String,
+}
+
+#[derive(Clone, Deserialize)]
+pub struct Settings {
+    pub links: BTreeMap<String, Option<String>>,
+    pub allowed_origins: Vec<String>,
+}
+
+impl State {
+    /// With the events after `seq`.
+    pub async fn read(root: &Client, seq: u64) -> Self {
+        let permissions = keyed(root, "admin/permissions", "name").await;
+        let roles = keyed(root, "admin/roles", "name").await;
+        let units = keyed(root, "admin/units", "code").await;
+        let mut people = keyed(root, "admin/users", "id").await;
+        people.extend(keyed(root, "admin/users?status=deleted", "id").await);
+        let clients = keyed(root, "admin/clients", "client_id").await;
+        let grants = keyed(root, "admin/grants?live=true", "id").await;
+        let settings = root.get("admin/settings").await;
+        let events = root.list(&format!("admin/audit?since_seq={seq}")).await.items().to_vec();
+
+        Self {
+            definitions: Definitions { permissions, roles, units },
+            people,
+            clients,
+            grants,
+            settings: serde_json::from_value(settings.ok()).expect("settings"),
+            is_suspended: false,
+            last_seq: events.last().and_then(|event| event["seq"].as_u64()).unwrap_or(seq),
+            events,
+        }
+    }
+
+    pub async fn end_of_log(root: &Client) -> u64 {
+        root.get("admin/audit?limit=1").await.ok()[0]["seq"].as_u64().expect("an event")
+    }
+
+    /// What a new tenant is compared with.
+    pub fn with_nobody(&self) -> Self {
+        Self {
+            people: BTreeMap::new(),
+            clients: BTreeMap::new(),
+            grants: BTreeMap::new(),
+            ..self.clone()
+        }
+    }
+
+    /// Whether a person or a client has this id.
+    pub fn knows(&self, holder: &str) -> bool {
+        self.people.contains_key(holder) || self.clients.contains_key(holder)
+    }
+
+    pub fn name_of(&self, holder: &str) -> Option<String> {
+        let person = self.people.get(holder).map(|person| person.email.clone());
+        let client = self.clients.get(holder).map(|client| format!("the client {}", client.name));
+        person.or(client)
+    }
+
+    pub fn grants_of(&self, holder: &str) -> impl Iterator<Item = &Grant> {
+        self.grants.values().filter(move |grant| grant.user_id == holder)
+    }
+}
+
+impl Person {
+    /// Whether their grants are in effect.
+    pub fn is_admitted(&self) -> bool {
+        self.status != "suspended" && self.status != "deleted"
+    }
+}
+
+impl Grant {
+    pub fn is_of_role(&self, name: &str) -> bool {
+        self.role.as_deref() == Some(name)
+    }
+}
+
+/// A list that fits on one page, by one of its fields.
+async fn keyed<T: DeserializeOwned>(root: &Client, path: &str, key: &str) -> BTreeMap<String, T> {
+    let separator = if path.contains('?') { '&' } else { '?' };
+    let page = root.get(&format!("{path}{separator}limit=200")).await;
+    assert!(page.expect(200).body["meta"]["next"].is_null(), "{path} has a second page");
+
+    let entry = |row: &Value| (row[key].text(), T::deserialize(row).expect("a known shape"));
+    page.body["data"].items().iter().map(entry).collect()
+}
