@@ -4,6 +4,7 @@
 mod authority;
 mod bad_input;
 mod document;
+mod erasure;
 mod events;
 mod integration_samples;
 mod isolation;
