@@ -82,7 +82,8 @@ impl Asked {
 
 impl Policy {
     pub fn resolve(&self, question: &Question) -> Result<Asked, Reason> {
-        let slot = self.book.slot(&question.permission).ok_or(Reason::UnknownPermission)?;
+        let slot =
+            self.book.slot_as_typed(&question.permission).ok_or(Reason::UnknownPermission)?;
         let unit = question
             .unit
             .as_deref()

@@ -113,8 +113,6 @@ impl Routes {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-
     #[utoipa::path(method(get, post), path = "/either")]
     async fn either() {}
 

@@ -79,7 +79,9 @@ pub struct HeldWhere {
 pub async fn scopes(node: &Node, caller: &Caller, input: ScopeQuestion) -> Result<Scopes> {
     let subject = Subject::require(node, caller, input.user_id).await?;
     let policy = policy_for(node, caller).await?;
-    let Some(slot) = policy.book.slot(&input.permission) else { return Ok(Scopes::default()) };
+    let Some(slot) = policy.book.slot_as_typed(&input.permission) else {
+        return Ok(Scopes::default());
+    };
     let tenant_wide = subject.decide(&policy, &Asked::plainly(slot), caller.now) == Reason::Granted;
     let mut scopes = Scopes { tenant_wide, ..Scopes::default() };
     let mut codes = BTreeSet::new();

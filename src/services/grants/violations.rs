@@ -38,7 +38,7 @@ pub async fn list(
 }
 
 /// Deleted users hold nothing; a restore checks them.
-pub(in crate::services) async fn scan(
+pub(crate) async fn scan(
     node: &Node,
     admin: &Caller,
     policy: &Policy,

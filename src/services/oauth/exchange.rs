@@ -163,7 +163,7 @@ async fn conclude(
 }
 
 /// The S256 transformation of PKCE (RFC 7636).
-pub(in crate::services) fn challenge_of(verifier: &str) -> String {
+pub(crate) fn challenge_of(verifier: &str) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(Digest::of(verifier).0)
 }
 

@@ -74,7 +74,7 @@ pub async fn create(
     super::save(change, &row).await.map(|()| (&row).into())
 }
 
-pub(in crate::services) async fn found<'n>(
+pub(crate) async fn found<'n>(
     node: &'n Node,
     founder: &Allowed<needs::ManageTenants>,
     row: &mut tenants::Model,

@@ -32,7 +32,7 @@ pub async fn patch(node: &Node, admin: &Admin, patch: &Value) -> Result<Settings
 }
 
 /// Writes a name and settings within a larger change, and returns the events to record.
-pub(in crate::services) async fn replace(
+pub(crate) async fn replace(
     change: &Change<'_>,
     name: &str,
     settings: &Settings,

@@ -76,11 +76,7 @@ pub async fn create(
     User::commit(change, id).await
 }
 
-pub(in crate::services) async fn prepare(
-    node: &Node,
-    tenant: &Tenant,
-    input: NewUser,
-) -> Result<Prepared> {
+pub(crate) async fn prepare(node: &Node, tenant: &Tenant, input: NewUser) -> Result<Prepared> {
     let (mut problems, now) = (Problems::of(&input), node.now());
     let NewUser { email, name, first_name, last_name, username, phone, external_id, .. } = input;
     let details = Details { email, name, first_name, last_name, username, phone, external_id };
@@ -108,7 +104,7 @@ pub(in crate::services) async fn prepare(
     Ok(Prepared { user, roles })
 }
 
-pub(in crate::services) async fn admit(
+pub(crate) async fn admit(
     change: &mut Change<'_>,
     admin: &Caller,
     Prepared { user, roles }: Prepared,

@@ -52,7 +52,7 @@ impl Token {
 }
 
 /// The user's live credentials, newest first.
-pub(in crate::services) async fn of(
+pub(crate) async fn of(
     node: &Node,
     caller: &Caller,
     user: UserId,

@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// A change to a person whom the admin outranks.
-pub(in crate::services) struct UserChange<'n> {
+pub(crate) struct UserChange<'n> {
     pub change: Change<'n>,
     /// As they stand under the lock.
     pub admin: Caller,

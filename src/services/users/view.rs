@@ -123,7 +123,7 @@ impl User {
     }
 
     /// Commits, and returns the user as the change left them.
-    pub(in crate::services) async fn commit(change: Change<'_>, id: UserId) -> Result<Self> {
+    pub(crate) async fn commit(change: Change<'_>, id: UserId) -> Result<Self> {
         let (policy, account) = (change.policy().await?, change.account(id).await?);
         let user = Self::new(&change.tenant, &policy, &account, change.now);
         change.commit().await.map(|()| user)

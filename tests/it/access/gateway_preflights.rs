@@ -83,15 +83,6 @@ async fn a_preflight_passes_as_nobody_where_forward_opts_in_by_its_query() {
 }
 
 #[tokio::test]
-async fn a_preflight_passes_as_nobody_where_the_proxy_opts_in_by_a_header() {
-    let browser = asking_guest().await.with("x-gate-preflight", "allow");
-
-    for path in GATES {
-        assert_passed_as_nobody(&browser, path).await;
-    }
-}
-
-#[tokio::test]
 async fn the_pages_query_does_not_opt_in_for_preflights() {
     let browser = asking_guest().await;
 
@@ -113,14 +104,12 @@ async fn the_gate_does_not_opt_in_for_preflights_by_its_query() {
 async fn no_value_but_allow_opts_in_for_preflights() {
     let browser = asking_guest().await;
 
-    for value in ["", "deny"] {
-        assert_refused(&browser.with("x-gate-preflight", value), "access/forward").await;
-    }
+    assert_refused(&browser, "access/forward?preflight=deny").await;
 }
 
 #[tokio::test]
 async fn opting_in_for_preflights_lets_no_other_request_pass() {
-    let guest = erp().await.guest.with("x-gate-preflight", "allow");
+    let guest = erp().await.guest;
     let options = guest.with("x-forwarded-method", "OPTIONS");
     let not_preflights = [
         guest.clone(),

@@ -113,7 +113,8 @@ async fn erasing_a_person_leaves_nothing_of_them_and_the_chain_whole() {
 
     admin.call(&she.path("/erase")).await.ok();
     let after = export(&acme, "").await;
-    assert_eq!(check(&file(&after), &continuing(&before)), Ok(before.len() as i64));
+    // The erasure's own event takes the checkpoint's line, and her two grants end.
+    assert_eq!(check(&file(&after), &continuing(&before)), Ok(before.len() as i64 + 2));
     let remains = format!("{}{}", file(&after), admin.list("admin/grants").await).to_lowercase();
     assert!(!remains.contains("ottilie") && !remains.contains("192.0.2.77"), "{remains}");
     assert!(remains.contains(&she.id) && remains.contains(&admin.email));

@@ -1,8 +1,10 @@
+use tenantry::domain::event::EventType;
+
 use super::{routes, samples::Sample, scene::Scene};
 use crate::harness::*;
 
 /// They take a body, and change nothing.
-const QUESTIONS: &[&str] = &[
+pub const QUESTIONS: &[&str] = &[
     "POST /access/v1/evaluation",
     "POST /access/v1/evaluations",
     "POST /api/v1/access/check",
@@ -16,7 +18,7 @@ const QUESTIONS: &[&str] = &[
 ];
 
 /// Their protocols have the browser arrive by `GET`.
-const CHANGING_READS: &[&str] = &[
+pub const CHANGING_READS: &[&str] = &[
     "GET /api/v1/auth/providers/{provider}/callback",
     "GET /oauth/authorize",
     "GET /oauth/logout",
@@ -50,7 +52,12 @@ async fn every_changing_route_appends_an_event_and_none_logs_a_secret() {
             secrets.extend(found.map(String::from));
         }
     }
-    let logs = json!([scene.tenant.events("").await, scene.platform.events("").await]).to_string();
+    let logs = json!([scene.tenant.events("").await, scene.platform.events("").await]);
+    for event in logs.items().iter().flat_map(Json::items) {
+        assert_fits_its_schema(event);
+    }
+
+    let logs = logs.to_string();
     secrets.push("$argon2".into());
     assert_eq!(secrets.iter().find(|secret| logs.contains(*secret)), None);
 }
@@ -71,5 +78,35 @@ async fn with_dry_run_a_route_changes_nothing_whether_or_not_it_has_one() {
             false => assert!(reply.text.contains("This route has no dry run"), "{reply}"),
         }
         assert_eq!(scene.events_logged().await, logged, "{route}");
+    }
+}
+
+#[test]
+fn the_document_describes_the_webhook_of_every_type_of_event() {
+    let described = Vec::from_iter(routes::DOCUMENT["webhooks"].as_object().unwrap().keys());
+
+    let mut names = Vec::from_iter(EventType::ALL.iter().map(|kind| kind.name()));
+    names.sort_unstable();
+    assert_eq!(described, names);
+}
+
+/// Every field of the event's data is one that the document promises to receivers.
+fn assert_fits_its_schema(event: &Value) {
+    fn fields_of(schema: &'static Value) -> Vec<&'static String> {
+        let schema = routes::resolved(schema);
+        let parts =
+            ["allOf", "oneOf"].into_iter().filter_map(|key| schema[key].as_array()).flatten();
+        let own = schema["properties"].as_object().into_iter().flat_map(|fields| fields.keys());
+        own.chain(parts.flat_map(fields_of)).collect()
+    }
+
+    let request = &routes::DOCUMENT["webhooks"][event["type"].text()]["post"]["requestBody"];
+    let body = &request["content"]["application/json"]["schema"];
+    let described = fields_of(&body["properties"]["data"]["allOf"][1]["properties"]["data"]);
+    for field in event["data"].as_object().unwrap().keys() {
+        assert!(
+            field == "vendor" || described.contains(&field),
+            "{field} of {event} is not described"
+        );
     }
 }

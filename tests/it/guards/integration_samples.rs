@@ -61,6 +61,19 @@ pub async fn of(route: &Route, scene: &Scene, caller: &User) -> Option<Sample> {
             sample = Sample::about(route, &id);
             sample.path = sample.path.replace("{delivery}", &delivery);
         }
+        ("DELETE", "admin/users/{id}/identities" | "admin/users/{id}/identities/{identity}") => {
+            let user = scene.tenant.user(&scene.name()).await;
+            Partner::sign_in(&user.guest, &user.email).await.session();
+            let linked = user.list("auth/identities").await[0]["id"].text();
+            sample = Sample::about(route, &user.id);
+            sample.path = sample.path.replace("{identity}", &linked);
+        }
+        ("GET", "access/gate/{permission}" | "access/gate/{permission}/{unit}") => {
+            let unit = scene.make("/api/v1/admin/units").await;
+
+            sample.path =
+                route.path.replace("{permission}", "iam.users.read").replace("{unit}", &unit);
+        }
         ("POST", "admin/users/import") => {
             sample.body = format!("email,name\n{}@example.com,New\n", scene.name()).into();
         }

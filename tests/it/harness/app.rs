@@ -14,7 +14,7 @@ use tempfile::TempDir;
 use tenantry::{
     config::{Config, HashScheme, Sources},
     domain::{Clock, Timestamp},
-    services::Node,
+    kernel::Node,
     worker,
 };
 
@@ -159,7 +159,7 @@ impl TestApp {
         self.0.data_dir.path()
     }
 
-    pub(super) fn database_url(&self) -> String {
+    pub fn database_url(&self) -> String {
         match &self.0.database {
             Some(database) => database.url(),
             None => format!("sqlite://{}", self.data_dir().join("tenantry.db").display()),

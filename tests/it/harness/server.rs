@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use tenantry::{app::App, config::Config, domain::Clock, services::Node};
+use tenantry::{app::App, config::Config, domain::Clock, kernel::Node};
 use tokio::runtime::{Builder, Runtime};
 use tokio_util::sync::CancellationToken;
 

@@ -108,7 +108,7 @@ async fn deleting_a_shared_permission_logs_it_and_the_end_of_its_grants_in_the_t
     vera.delete(PAYING).await.ok();
 
     let ended = json!([{"subject": {"id": tom.id}, "data": {"permission": "payments.release"}}]);
-    acme.events("type=permission.revoked").await.assert_has(ended);
+    acme.events(&format!("type=permission.revoked&user_id={}", tom.id)).await.assert_has(ended);
     let deletions = acme.events("type=permission.deleted").await;
     assert_eq!(deletions.each("subject/name"), json!(["payments.release"]));
 }

@@ -1,27 +1,9 @@
 //! The routes that change something, and the right that opens each.
 
-use crate::guards::routes::{self, Route};
-
-/// They take a body, and change nothing.
-const QUESTIONS: &[&str] = &[
-    "POST /access/v1/evaluation",
-    "POST /access/v1/evaluations",
-    "POST /api/v1/access/check",
-    "POST /api/v1/access/check/batch",
-    "POST /api/v1/access/explain",
-    "POST /api/v1/auth/password/check",
-    "POST /oauth/authorize",
-    "POST /oauth/introspect",
-    "POST /oauth/logout",
-    "POST /oauth/userinfo",
-];
-
-/// Their protocols have the browser arrive by `GET`.
-const CHANGING_READS: &[&str] = &[
-    "GET /api/v1/auth/providers/{provider}/callback",
-    "GET /oauth/authorize",
-    "GET /oauth/logout",
-];
+use crate::guards::{
+    events::{CHANGING_READS, QUESTIONS},
+    routes::{self, Route},
+};
 
 pub fn all() -> Vec<Route> {
     let mut routes = routes::all();

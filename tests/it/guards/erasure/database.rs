@@ -4,7 +4,6 @@
 use std::collections::BTreeMap;
 
 use sea_orm::{ConnectionTrait, Database, DatabaseConnection, DbBackend, QueryResult, Statement};
-use secrecy::ExposeSecret;
 
 use crate::harness::*;
 
@@ -20,7 +19,7 @@ struct Column {
 }
 
 pub async fn all_rows(app: &TestApp) -> Vec<Row> {
-    let db = Database::connect(url_of(app)).await.expect("the database opens");
+    let db = Database::connect(app.database_url()).await.expect("the database opens");
     let mut rows = Vec::new();
     for (table, columns) in schema(&db).await {
         rows.extend(rows_of(&db, &table, &columns).await);
@@ -29,11 +28,14 @@ pub async fn all_rows(app: &TestApp) -> Vec<Row> {
     rows
 }
 
-fn url_of(app: &TestApp) -> String {
-    match &app.node().config.database_url {
-        Some(url) => url.expose_secret().to_owned(),
-        None => format!("sqlite://{}?mode=ro", app.data_dir().join("tenantry.db").display()),
-    }
+/// The names of each table's columns.
+pub async fn columns_by_table(app: &TestApp) -> BTreeMap<String, Vec<String>> {
+    let db = Database::connect(app.database_url()).await.expect("the database opens");
+    let tables = schema(&db).await;
+    db.close().await.expect("the database closes");
+
+    let names = |columns: Vec<Column>| columns.into_iter().map(|column| column.name).collect();
+    tables.into_iter().map(|(table, columns)| (table, names(columns))).collect()
 }
 
 /// The columns of each table.

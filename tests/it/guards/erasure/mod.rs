@@ -2,6 +2,7 @@
 
 mod database;
 mod export;
+mod inventory;
 mod person;
 mod search;
 
