@@ -37,7 +37,10 @@ def main() -> int:
         return 0
 
     peers = Peers(work_dir)
-    session = Session(scale, work_dir, seeds, peers, options.postgres_url, options.redis_url)
+    baseline = options.baseline.resolve() if options.baseline else None
+    session = Session(
+        scale, work_dir, seeds, peers, options.postgres_url, options.redis_url, baseline
+    )
     figures: list[Figure] = []
     whole = [_run(name, session, figures) for name in options.only]
     print(f"{table(figures)}\n\nHardware: {hardware()}.")
@@ -87,6 +90,7 @@ def _parser() -> argparse.ArgumentParser:
         help="run these scenarios",
     )
     add("--binary", type=Path, help="measure this binary, and skip the release build")
+    add("--baseline", type=Path, help="an earlier binary, for the scenario `baseline`")
     add("--scale", choices=SCALES, default="full", help="small only tries the benchmark out")
     add(
         "--work-dir",

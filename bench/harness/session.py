@@ -24,6 +24,7 @@ class Session:
     peers: Peers
     postgres_url: str
     redis_url: str
+    baseline: Path | None
 
     @contextmanager
     def copy_of(self, seed: Seed) -> Iterator[Tenantry]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from ..report import Figure
 from ..session import Session
-from . import audit_export, erp, growth, imports, oauth, pressure, sign_in, throughput
+from . import audit_export, baseline, erp, growth, imports, oauth, pressure, sign_in, throughput
 
 SCENARIOS: dict[str, Callable[[Session], Iterator[Figure]]] = {
     "one-node": throughput.one_node,
@@ -18,4 +18,5 @@ SCENARIOS: dict[str, Callable[[Session], Iterator[Figure]]] = {
     "export": audit_export.whole_log,
     "oauth": oauth.machine_clients,
     "import": imports.staff_list,
+    "baseline": baseline.beside_baseline,
 }

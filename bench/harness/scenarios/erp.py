@@ -32,9 +32,9 @@ def access_rules(session: Session) -> Iterator[Figure]:
     ):
         plain, single, batch, tenfold = session.rates(
             _plain_checks(first, small),
-            _conditional_checks(first, small),
+            conditional_checks(first, small),
             _batches(first, small),
-            _conditional_checks(second, large),
+            conditional_checks(second, large),
         )
         yield compared("Check with unit and amount, to a plain check", single, plain, "≥", 0.8)
         yield compared(f"Such checks singly, to batches of {BATCH}", single, batch, "<", 10)
@@ -67,7 +67,7 @@ def _questions(user: int, size: Size) -> list[dict[str, str]]:
     ]
 
 
-def _conditional_checks(server: Client, seed: Seed) -> Load:
+def conditional_checks(server: Client, seed: Seed) -> Load:
     holders = seed.holders()
     user, token = holders[0]
     for beyond in ({"amount": "10000.01"}, {"unit": erp.unit_code(0)}):
