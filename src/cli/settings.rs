@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::{Arg, ArgMatches, Command, value_parser};
 
-use crate::config::{Config, SETTINGS, Sources, variable_name};
+use crate::config::{Config, SETTINGS, Setting, Sources, variable_name};
 
 const DEFAULT_FILE: &str = "tenantry.toml";
 
@@ -15,7 +15,7 @@ pub fn add_flags(command: Command) -> Command {
     };
     let file = flag("config").value_name("FILE").value_parser(value_parser!(PathBuf));
     let file = file.help(format!("File of settings [default: {DEFAULT_FILE}, if there is one]"));
-    command.arg(file).args(SETTINGS.iter().map(|(name, default, help)| {
+    command.arg(file).args(SETTINGS.iter().map(|Setting { name, default, help }| {
         let default = default.map(|default| format!(" [default: {default}]")).unwrap_or_default();
         flag(name)
             .value_name("VALUE")
@@ -32,7 +32,7 @@ pub fn read(matches: &ArgMatches) -> Result<Config> {
     }
     let text = |value: std::ffi::OsString| value.to_string_lossy().into_owned();
     sources.add_variables(std::env::vars_os().map(|(name, value)| (text(name), text(value))))?;
-    for (name, ..) in SETTINGS {
+    for Setting { name, .. } in SETTINGS {
         if let Some(value) = matches.get_one::<String>(name) {
             sources.add(name, value, &format!("--{}", name.replace('_', "-")))?;
         }

@@ -1,9 +1,13 @@
 //! The operator's settings, checked once at start.
 
+mod settings;
 mod sources;
 mod text_file;
 
-use std::{net::SocketAddr, path::PathBuf};
+use std::{
+    net::{IpAddr, SocketAddr},
+    path::PathBuf,
+};
 
 use anyhow::{Result, bail, ensure};
 use base64::{Engine, prelude::BASE64_STANDARD};
@@ -11,7 +15,8 @@ use ipnet::IpNet;
 use secrecy::{ExposeSecret, SecretBox, SecretString};
 use url::Url;
 
-pub use sources::{SETTINGS, Sources, variable_name};
+pub use settings::{SETTINGS, Setting, variable_name};
+pub use sources::Sources;
 pub use text_file::read_text;
 
 #[derive(Debug)]
@@ -58,27 +63,22 @@ pub enum HashScheme {
 impl Config {
     pub fn read(sources: &Sources) -> Result<Self> {
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
+        let default_hash_threads = cores.min(8);
+
         Ok(Self {
             listen: sources.required("listen", address)?,
             metrics_listen: sources.optional("metrics_listen", address)?,
             public_url: sources.optional("public_url", public_url)?,
             data_dir: sources.required("data_dir", path)?,
-            database_url: sources.optional("database_url", |text| {
-                secret_url(text, &["sqlite", "postgres", "postgresql", "mysql"])
-            })?,
+            database_url: sources.optional("database_url", database_url)?,
             database_connections: sources.required("database_connections", between(2, 1000))?,
-            redis_url: sources
-                .optional("redis_url", |text| secret_url(text, &["redis", "rediss"]))?,
-            smtp_url: sources.optional("smtp_url", |text| secret_url(text, &["smtp", "smtps"]))?,
+            redis_url: sources.optional("redis_url", redis_url)?,
+            smtp_url: sources.optional("smtp_url", smtp_url)?,
             mail_from: sources.required("mail_from", |text| Ok(text.parse()?))?,
-            templates_dir: sources.optional("templates_dir", |text| {
-                ensure!(path(text)?.is_dir(), "{text} is not a directory");
-                path(text)
-            })?,
+            templates_dir: sources.optional("templates_dir", directory)?,
             secret_key: sources.optional("secret_key", secret_key)?,
             new_secret_key: sources.optional("new_secret_key", secret_key)?,
-            base_domain: sources
-                .optional("base_domain", |text| Ok(url::Host::parse(text)?.to_string()))?,
+            base_domain: sources.optional("base_domain", host)?,
             default_tenant: sources.required("default_tenant", owned)?,
             trusted_proxies: sources.optional("trusted_proxies", networks)?.unwrap_or_default(),
             outbound_allow: sources.optional("outbound_allow", networks)?.unwrap_or_default(),
@@ -86,8 +86,9 @@ impl Config {
             log_level: sources
                 .required("log_level", one_of(&["error", "warn", "info", "debug"]))?,
             hash_scheme: hash_scheme(sources)?,
-            hash_threads: sources.optional("hash_threads", between(1, 256))?.unwrap_or(cores.min(8))
-                as usize,
+            hash_threads: sources
+                .optional("hash_threads", between(1, 256))?
+                .unwrap_or(default_hash_threads) as usize,
             address_failures_per_minute: sources
                 .required("address_failures_per_minute", between(1, 1_000_000))?,
             cookie_same_site_lax: sources.required("cookie_same_site", one_of(&["none", "lax"]))?
@@ -96,19 +97,19 @@ impl Config {
             admin_name: sources.required("admin_name", owned)?,
             admin_email: sources.required("admin_email", owned)?,
             admin_password: sources.optional("admin_password", |text| Ok(text.into()))?,
-            admin_token: sources.optional("admin_token", |text| {
-                ensure!(text.chars().count() >= 32, "it must have 32 characters or more");
-                Ok(text.into())
-            })?,
+            admin_token: sources.optional("admin_token", admin_token)?,
         })
     }
 
     /// The only source of links and issuers.
     pub fn public_url(&self) -> String {
-        self.public_url.clone().unwrap_or_else(|| match self.listen.ip().is_unspecified() {
-            true => format!("http://localhost:{}", self.listen.port()),
-            false => format!("http://{}", self.listen),
-        })
+        if let Some(url) = &self.public_url {
+            return url.clone();
+        }
+        if self.listen.ip().is_unspecified() {
+            return format!("http://localhost:{}", self.listen.port());
+        }
+        format!("http://{}", self.listen)
     }
 
     pub fn has_external_database(&self) -> bool {
@@ -130,6 +131,7 @@ fn hash_scheme(sources: &Sources) -> Result<HashScheme> {
         iterations: sources.required("argon2_iterations", between(2, 32))?,
     };
     let bcrypt = HashScheme::Bcrypt { cost: sources.required("bcrypt_cost", between(12, 15))? };
+
     let chosen = sources.required("password_hash", one_of(&["argon2id", "bcrypt"]))?;
     Ok(if chosen == "bcrypt" { bcrypt } else { argon2id })
 }
@@ -139,6 +141,21 @@ fn owned(text: &str) -> Result<String> {
 }
 
 fn path(text: &str) -> Result<PathBuf> {
+    Ok(text.into())
+}
+
+fn directory(text: &str) -> Result<PathBuf> {
+    let path = PathBuf::from(text);
+    ensure!(path.is_dir(), "{text} is not a directory");
+    Ok(path)
+}
+
+fn host(text: &str) -> Result<String> {
+    Ok(url::Host::parse(text)?.to_string())
+}
+
+fn admin_token(text: &str) -> Result<SecretString> {
+    ensure!(text.chars().count() >= 32, "it must have 32 characters or more");
     Ok(text.into())
 }
 
@@ -153,6 +170,18 @@ fn public_url(text: &str) -> Result<String> {
     Ok(url.origin().ascii_serialization())
 }
 
+fn database_url(text: &str) -> Result<SecretString> {
+    secret_url(text, &["sqlite", "postgres", "postgresql", "mysql"])
+}
+
+fn redis_url(text: &str) -> Result<SecretString> {
+    secret_url(text, &["redis", "rediss"])
+}
+
+fn smtp_url(text: &str) -> Result<SecretString> {
+    secret_url(text, &["smtp", "smtps"])
+}
+
 /// The URL may hold a password, so no message repeats it.
 fn secret_url(text: &str, schemes: &[&str]) -> Result<SecretString> {
     let url = Url::parse(text)?;
@@ -161,11 +190,13 @@ fn secret_url(text: &str, schemes: &[&str]) -> Result<SecretString> {
 }
 
 fn networks(text: &str) -> Result<Vec<IpNet>> {
-    let network = |entry: &str| {
-        let parsed = entry.parse().or_else(|_| entry.parse::<std::net::IpAddr>().map(IpNet::from));
-        parsed.or_else(|_| bail!("{entry:?} is not a network, like 10.0.0.0/8"))
-    };
     text.split(',').map(str::trim).filter(|entry| !entry.is_empty()).map(network).collect()
+}
+
+/// A bare IP address is a network of one.
+fn network(text: &str) -> Result<IpNet> {
+    let parsed = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+    parsed.or_else(|_| bail!("{text:?} is not a network, like 10.0.0.0/8"))
 }
 
 fn between(least: u32, most: u32) -> impl Fn(&str) -> Result<u32> {

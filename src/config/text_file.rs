@@ -1,4 +1,4 @@
-//! Files that people write by hand, or by redirecting a command's output.
+//! Reads files that people write by hand, or by redirecting a command's output.
 
 use std::path::Path;
 
@@ -12,12 +12,13 @@ pub fn read_text(path: &Path) -> Result<String> {
 }
 
 fn decode(bytes: Vec<u8>) -> Result<String> {
-    if let Some((encoding, mark)) = Encoding::for_bom(&bytes) {
-        let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-        return text
-            .map(Into::into)
-            .with_context(|| format!("it is not valid {}", encoding.name()));
+    if let Some((encoding, mark_length)) = Encoding::for_bom(&bytes) {
+        let body = &bytes[mark_length..];
+        let text = encoding.decode_without_bom_handling_and_without_replacement(body);
+        let text = text.with_context(|| format!("it is not valid {}", encoding.name()))?;
+        return Ok(text.into());
     }
+
     String::from_utf8(bytes).map_err(|error| {
         let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
         let line = valid.split(|&byte| byte == b'\n').count();
