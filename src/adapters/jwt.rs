@@ -12,6 +12,8 @@ use serde_json::{Value, json};
 
 use crate::domain::{Error, KeyId, Result};
 
+const ES256: &signature::EcdsaSigningAlgorithm = &signature::ECDSA_P256_SHA256_FIXED_SIGNING;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Algorithm {
     Rs256,
@@ -30,30 +32,29 @@ impl Algorithm {
     /// A new private key as PKCS #8. For RSA this takes a noticeable time.
     pub fn generate(self) -> Result<Vec<u8>> {
         let random = aws_lc_rs::rand::SystemRandom::new();
-        match self {
-            Self::Rs256 => rsa::KeyPair::generate(rsa::KeySize::Rsa2048)
-                .and_then(|pair| Ok(pair.as_der()?.as_ref().to_vec())),
+        let pkcs8 = match self {
+            Self::Rs256 => {
+                let pair =
+                    rsa::KeyPair::generate(rsa::KeySize::Rsa2048).map_err(Error::internal)?;
+                pair.as_der().map(|key| key.as_ref().to_vec())
+            }
             Self::Es256 => {
-                EcdsaKeyPair::generate_pkcs8(&signature::ECDSA_P256_SHA256_FIXED_SIGNING, &random)
-                    .map(|key| key.as_ref().to_vec())
+                EcdsaKeyPair::generate_pkcs8(ES256, &random).map(|key| key.as_ref().to_vec())
             }
             Self::Ed25519 => {
                 Ed25519KeyPair::generate_pkcs8(&random).map(|key| key.as_ref().to_vec())
             }
-        }
-        .map_err(Error::internal)
+        };
+        pkcs8.map_err(Error::internal)
     }
 
     pub fn signer(self, pkcs8: &[u8]) -> Result<Signer> {
-        match self {
+        let signer = match self {
             Self::Rs256 => rsa::KeyPair::from_pkcs8(pkcs8).map(Signer::Rs256),
-            Self::Es256 => {
-                EcdsaKeyPair::from_pkcs8(&signature::ECDSA_P256_SHA256_FIXED_SIGNING, pkcs8)
-                    .map(Signer::Es256)
-            }
+            Self::Es256 => EcdsaKeyPair::from_pkcs8(ES256, pkcs8).map(Signer::Es256),
             Self::Ed25519 => Ed25519KeyPair::from_pkcs8(pkcs8).map(Signer::Ed25519),
-        }
-        .map_err(Error::internal)
+        };
+        signer.map_err(Error::internal)
     }
 }
 
@@ -61,15 +62,13 @@ impl Signer {
     pub fn public_jwk(&self, id: KeyId) -> Value {
         let mut jwk = match self {
             Self::Rs256(pair) => {
-                let (modulus, exponent) =
-                    (pair.public_key().modulus(), pair.public_key().exponent());
-                let (n, e) = (
-                    modulus.big_endian_without_leading_zero(),
-                    exponent.big_endian_without_leading_zero(),
-                );
-                json!({"kty": "RSA", "n": encode(n), "e": encode(e)})
+                let key = pair.public_key();
+                let modulus = encode(key.modulus().big_endian_without_leading_zero());
+                let exponent = encode(key.exponent().big_endian_without_leading_zero());
+                json!({"kty": "RSA", "n": modulus, "e": exponent})
             }
             Self::Es256(pair) => {
+                // An uncompressed point: a tag byte, then the two coordinates.
                 let (x, y) = pair.public_key().as_ref()[1..].split_at(32);
                 json!({"kty": "EC", "crv": "P-256", "x": encode(x), "y": encode(y)})
             }
@@ -88,12 +87,12 @@ impl Signer {
             Self::Rs256(pair) => {
                 let mut signed = vec![0; pair.public_modulus_len()];
                 pair.sign(&signature::RSA_PKCS1_SHA256, &random, message, &mut signed)
-                    .map(|()| encode(signed))
+                    .map_err(Error::internal)?;
+                Ok(encode(signed))
             }
-            Self::Es256(pair) => pair.sign(&random, message).map(encode),
+            Self::Es256(pair) => pair.sign(&random, message).map(encode).map_err(Error::internal),
             Self::Ed25519(pair) => Ok(encode(pair.sign(message))),
         }
-        .map_err(Error::internal)
     }
 
     pub fn token(&self, id: KeyId, media_type: &str, claims: &impl Serialize) -> Result<String> {
@@ -120,27 +119,39 @@ pub fn verified<'k, T: DeserializeOwned>(
     let header = jsonwebtoken::decode_header(token).ok()?;
     let mut signature_only = Validation::new(header.alg);
     signature_only.required_spec_claims.clear();
-    (signature_only.validate_exp, signature_only.validate_aud) = (false, false);
-    let named = |key: &&Value| header.kid.is_none() || key["kid"].as_str() == header.kid.as_deref();
+    signature_only.validate_exp = false;
+    signature_only.validate_aud = false;
+
+    let is_named =
+        |key: &&Value| header.kid.is_none() || key["kid"].as_str() == header.kid.as_deref();
     // A shared secret in a public key set would let anyone sign.
-    keys.into_iter().filter(named).filter(|key| key["kty"] != "oct").find_map(|key| {
-        let key = DecodingKey::from_jwk(&serde_json::from_value::<Jwk>(key.clone()).ok()?).ok()?;
-        jsonwebtoken::decode(token, &key, &signature_only).ok().map(|decoded| decoded.claims)
-    })
+    let is_public = |key: &&Value| key["kty"] != "oct";
+    let mut candidates = keys.into_iter().filter(is_named).filter(is_public);
+    candidates.find_map(|key| decode_with(key, token, &signature_only))
+}
+
+fn decode_with<T: DeserializeOwned>(
+    jwk: &Value,
+    token: &str,
+    validation: &Validation,
+) -> Option<T> {
+    let jwk: Jwk = serde_json::from_value(jwk.clone()).ok()?;
+    let key = DecodingKey::from_jwk(&jwk).ok()?;
+    let decoded = jsonwebtoken::decode(token, &key, validation).ok()?;
+    Some(decoded.claims)
 }
 
 /// The claims as the token states them: good only for choosing the keys to verify it with.
 pub fn unverified<T: DeserializeOwned>(token: &str) -> Option<T> {
-    serde_json::from_slice(&BASE64_URL_SAFE_NO_PAD.decode(token.split('.').nth(1)?).ok()?).ok()
+    let payload = token.split('.').nth(1)?;
+    let json = BASE64_URL_SAFE_NO_PAD.decode(payload).ok()?;
+    serde_json::from_slice(&json).ok()
 }
 
 /// Checks an Ed25519 signature; the key and the signature are in base64url.
 pub fn is_signed(public_key: &str, message: &[u8], signed: &str) -> bool {
-    let (Ok(key), Ok(signed)) =
-        (BASE64_URL_SAFE_NO_PAD.decode(public_key), BASE64_URL_SAFE_NO_PAD.decode(signed))
-    else {
-        return false;
-    };
+    let Ok(key) = BASE64_URL_SAFE_NO_PAD.decode(public_key) else { return false };
+    let Ok(signed) = BASE64_URL_SAFE_NO_PAD.decode(signed) else { return false };
     signature::UnparsedPublicKey::new(&signature::ED25519, key).verify(message, &signed).is_ok()
 }
 

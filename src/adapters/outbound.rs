@@ -1,8 +1,9 @@
-//! The one way out to a URL that a tenant supplied: no redirects, no proxy, bounded in time and
-//! size, and only to public addresses or those that the operator allows.
+//! The only HTTP client for URLs that a tenant supplied. Against server-side request forgery
+//! (SSRF) it follows no redirect, uses no proxy, is bounded in time and size, and connects only to
+//! public IP addresses or those that the operator allows.
 //!
-//! A name is judged by the very addresses that are then connected to, so it cannot change its
-//! answer in between.
+//! A host name is judged by the very addresses that are then connected to, which defeats DNS
+//! rebinding.
 
 use std::{
     error::Error,
@@ -53,22 +54,22 @@ pub enum Failure {
 
 /// Decides which addresses may be reached.
 #[derive(Clone)]
-pub struct Guard(Arc<[IpNet]>);
+pub struct AddressFilter(Arc<[IpNet]>);
 
-impl Guard {
+impl AddressFilter {
     pub fn allowing(networks: &[IpNet]) -> Self {
         Self(networks.into())
     }
 
     pub fn permits(&self, address: IpAddr) -> bool {
-        let address = unwrapped(address);
+        let address = embedded_ipv4(address);
         let within = |networks: &[IpNet]| networks.iter().any(|net| net.contains(&address));
         within(&self.0) || !within(&NOT_PUBLIC)
     }
 }
 
-/// The IPv4 address inside a mapped or NAT64 one.
-fn unwrapped(address: IpAddr) -> IpAddr {
+/// The IPv4 address inside a mapped or NAT64 one. Any other address stays as it is.
+fn embedded_ipv4(address: IpAddr) -> IpAddr {
     match address.to_canonical() {
         IpAddr::V6(long) if long.segments()[..6] == [0x64, 0xff9b, 0, 0, 0, 0] => {
             Ipv4Addr::from_bits(long.to_bits() as u32).into()
@@ -77,29 +78,29 @@ fn unwrapped(address: IpAddr) -> IpAddr {
     }
 }
 
-impl Resolve for Guard {
+impl Resolve for AddressFilter {
     fn resolve(&self, name: Name) -> Resolving {
-        let guard = self.clone();
+        let filter = self.clone();
         Box::pin(async move {
             let found = tokio::net::lookup_host((name.as_str(), 0)).await?;
-            let permitted: Vec<SocketAddr> = found.filter(|to| guard.permits(to.ip())).collect();
-            match permitted.is_empty() {
-                true => Err(Failure::NotPublic.into()),
-                false => Ok(Box::new(permitted.into_iter()) as Addrs),
+            let permitted: Vec<SocketAddr> = found.filter(|to| filter.permits(to.ip())).collect();
+            if permitted.is_empty() {
+                return Err(Failure::NotPublic.into());
             }
+            Ok(Box::new(permitted.into_iter()) as Addrs)
         })
     }
 }
 
 pub struct Outbound {
-    guard: Guard,
+    filter: AddressFilter,
     /// Built on first use: most nodes never need the root certificates that it loads.
     client: OnceLock<Option<Client>>,
 }
 
 impl Outbound {
     pub fn new(allowed: &[IpNet]) -> Self {
-        Self { guard: Guard::allowing(allowed), client: OnceLock::new() }
+        Self { filter: AddressFilter::allowing(allowed), client: OnceLock::new() }
     }
 
     /// Judges what can be judged without a lookup.
@@ -107,9 +108,9 @@ impl Outbound {
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.ok_or(Failure::BadUrl)?;
         let permitted = match url.host().ok_or(Failure::BadUrl)? {
-            Host::Ipv4(address) => self.guard.permits(address.into()),
-            Host::Ipv6(address) => self.guard.permits(address.into()),
-            Host::Domain("localhost") => self.guard.permits(Ipv4Addr::LOCALHOST.into()),
+            Host::Ipv4(address) => self.filter.permits(address.into()),
+            Host::Ipv6(address) => self.filter.permits(address.into()),
+            Host::Domain("localhost") => self.filter.permits(Ipv4Addr::LOCALHOST.into()),
             Host::Domain(_) => true,
         };
         if permitted { Ok(url) } else { Err(Failure::NotPublic) }
@@ -123,7 +124,7 @@ impl Outbound {
     fn client(&self) -> Result<&Client, Failure> {
         let client = self.client.get_or_init(|| {
             let builder = Client::builder()
-                .dns_resolver(self.guard.clone())
+                .dns_resolver(self.filter.clone())
                 .redirect(redirect::Policy::none())
                 .no_proxy()
                 .timeout(TIME_LIMIT)
@@ -136,7 +137,8 @@ impl Outbound {
 
 /// The status of a success. The body is not read.
 pub async fn status_of(request: RequestBuilder) -> Result<u16, Failure> {
-    send(request).await.map(|response| response.status().as_u16())
+    let response = send(request).await?;
+    Ok(response.status().as_u16())
 }
 
 pub async fn json_of<T: DeserializeOwned>(request: RequestBuilder) -> Result<T, Failure> {
@@ -153,10 +155,10 @@ pub async fn json_of<T: DeserializeOwned>(request: RequestBuilder) -> Result<T, 
 
 async fn send(request: RequestBuilder) -> Result<reqwest::Response, Failure> {
     let response = request.send().await.map_err(failure)?;
-    match response.status().is_success() {
-        true => Ok(response),
-        false => Err(Failure::Status(response.status().as_u16())),
+    if !response.status().is_success() {
+        return Err(Failure::Status(response.status().as_u16()));
     }
+    Ok(response)
 }
 
 /// reqwest's own words quote the URL, which may hold a secret.
@@ -172,7 +174,7 @@ mod tests {
 
     fn permits(allowed: &[&str], address: &str) -> bool {
         let allowed: Vec<IpNet> = allowed.iter().map(|net| net.parse().unwrap()).collect();
-        Guard::allowing(&allowed).permits(address.parse().unwrap())
+        AddressFilter::allowing(&allowed).permits(address.parse().unwrap())
     }
 
     #[test]

@@ -18,9 +18,10 @@ pub struct TotpEnrolment {
 pub fn enrolment(secret: &[u8], issuer: &str, account: &str) -> Result<TotpEnrolment> {
     // A colon parts issuer from account in the URL, and a QR code holds only so much.
     let label = |text: &str, most| text::clip(&text.replace(':', " "), most);
-    let totp = build(
-        builder(secret).with_issuer(Some(label(issuer, 40))).with_account_name(label(account, 100)),
-    )?;
+    let labelled =
+        builder(secret).with_issuer(Some(label(issuer, 40))).with_account_name(label(account, 100));
+    let totp = build(labelled)?;
+
     let otpauth_url = totp.to_url().map_err(Error::internal)?;
     let qr = QrCode::new(&otpauth_url).map_err(Error::internal)?;
     let qr_svg = qr.render::<svg::Color>().min_dimensions(200, 200).build();
@@ -34,9 +35,12 @@ pub fn step_of(secret: &[u8], code: &str, now: Timestamp) -> Result<Option<i64>>
 }
 
 fn builder(secret: &[u8]) -> Builder {
-    let builder =
-        Builder::new().with_algorithm(Algorithm::SHA1).with_digits(6).with_step_duration(30);
-    builder.with_skew(1).with_secret(secret.to_vec())
+    Builder::new()
+        .with_algorithm(Algorithm::SHA1)
+        .with_digits(6)
+        .with_step_duration(30)
+        .with_skew(1)
+        .with_secret(secret.to_vec())
 }
 
 fn build(builder: Builder) -> Result<Totp> {

@@ -15,6 +15,7 @@ pub struct Vault {
 impl Vault {
     pub fn new(key: &[u8]) -> Result<Self> {
         let sealing = UnboundKey::new(&AES_256_GCM_SIV, key).map_err(Error::internal)?;
+
         // HKDF gives the second algorithm a key of its own.
         let root = hkdf::Salt::new(hkdf::HKDF_SHA256, &[]).extract(key);
         let derived =
@@ -30,25 +31,22 @@ impl Vault {
 
     /// What is sealed for one `purpose` opens for no other.
     pub fn seal(&self, purpose: &str, plain: &[u8]) -> Result<Vec<u8>> {
-        let nonce = secret::random_bytes::<NONCE_LEN>();
+        let nonce_bytes = secret::random_bytes::<NONCE_LEN>();
+        let nonce = Nonce::assume_unique_for_key(nonce_bytes);
+
         let mut sealed = plain.to_vec();
         self.sealing
-            .seal_in_place_append_tag(
-                Nonce::assume_unique_for_key(nonce),
-                Aad::from(purpose),
-                &mut sealed,
-            )
+            .seal_in_place_append_tag(nonce, Aad::from(purpose), &mut sealed)
             .map_err(Error::internal)?;
-        Ok([&nonce, sealed.as_slice()].concat())
+        Ok([&nonce_bytes, sealed.as_slice()].concat())
     }
 
     pub fn open(&self, purpose: &str, sealed: &[u8]) -> Option<Vec<u8>> {
         let (nonce, rest) = sealed.split_first_chunk::<NONCE_LEN>()?;
+        let nonce = Nonce::assume_unique_for_key(*nonce);
+
         let mut buffer = rest.to_vec();
-        let plain = self
-            .sealing
-            .open_in_place(Nonce::assume_unique_for_key(*nonce), Aad::from(purpose), &mut buffer)
-            .ok()?;
+        let plain = self.sealing.open_in_place(nonce, Aad::from(purpose), &mut buffer).ok()?;
         Some(plain.to_vec())
     }
 

@@ -2,7 +2,11 @@
 
 mod button;
 
-use std::{collections::BTreeMap, path::PathBuf, time::Duration};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use anyhow::{Context, Result, anyhow};
 use lettre::{
@@ -34,10 +38,10 @@ pub struct QueuedMail {
 pub struct Mailer {
     templates: Environment<'static>,
     from: Mailbox,
-    outlet: Outlet,
+    transport: Transport,
 }
 
-enum Outlet {
+enum Transport {
     Smtp(AsyncSmtpTransport<Tokio1Executor>),
     Files(PathBuf),
 }
@@ -46,49 +50,30 @@ impl Mailer {
     pub fn new(config: &Config) -> Result<Self> {
         let mut templates = Environment::new();
         for name in Templates::iter() {
-            let replacement = config
-                .templates_dir
-                .as_ref()
-                .map(|folder| folder.join(&*name))
-                .filter(|path| path.exists());
-            let source = match replacement {
-                Some(path) => std::fs::read_to_string(&path)
-                    .with_context(|| format!("cannot read {}", path.display()))?,
-                None => String::from_utf8(
-                    Templates::get(&name).context("a template is missing")?.data.into_owned(),
-                )?,
-            };
+            let source = template_source(config, &name)?;
             templates
                 .add_template_owned(name.to_string(), source)
                 .with_context(|| format!("bad mail template {name}"))?;
         }
-        let outlet = match &config.smtp_url {
-            Some(url) => {
-                let smtp = AsyncSmtpTransport::<Tokio1Executor>::from_url(url.expose_secret());
-                let forms = "smtp://host:25, smtp://host:587?tls=required or smtps://host";
-                let smtp =
-                    smtp.map_err(|_| anyhow!("bad setting TENANTRY_SMTP_URL: use {forms}"))?;
-                Outlet::Smtp(smtp.timeout(Some(Duration::from_secs(15))).build())
-            }
-            None => Outlet::Files(config.data_dir.join("mail")),
+
+        let transport = match &config.smtp_url {
+            Some(url) => Transport::Smtp(smtp_transport(url.expose_secret())?),
+            None => Transport::Files(config.data_dir.join("mail")),
         };
-        Ok(Self { templates, from: config.mail_from.clone(), outlet })
+        Ok(Self { templates, from: config.mail_from.clone(), transport })
     }
 
     /// `id` is the same for every attempt, so a receiver can drop a repeat.
     pub async fn send(&self, id: Uuid, queued: &QueuedMail) -> Result<()> {
         let message = self.compose(id, queued)?;
-        match &self.outlet {
-            Outlet::Smtp(smtp) => {
-                drop(tokio::time::timeout(Duration::from_secs(45), smtp.send(message)).await??)
+        match &self.transport {
+            Transport::Smtp(smtp) => {
+                tokio::time::timeout(Duration::from_secs(45), smtp.send(message)).await??;
             }
-            Outlet::Files(folder) => {
-                let (partial, path) =
-                    (folder.join(format!(".{id}")), folder.join(format!("{id}.eml")));
-                tokio::fs::create_dir_all(folder).await?;
-                tokio::fs::write(&partial, message.formatted()).await?;
-                tokio::fs::rename(&partial, &path).await?;
-                tracing::info!(path = %path.display(), template = queued.template, "wrote mail to a file");
+            Transport::Files(folder) => {
+                let path = write_file(folder, id, &message).await?;
+                let template = &queued.template;
+                tracing::info!(path = %path.display(), template, "wrote mail to a file");
             }
         }
         Ok(())
@@ -101,24 +86,57 @@ impl Mailer {
         values.insert("text_color".into(), button.text.into());
         values.insert("border_color".into(), button.border.into());
 
-        let render = |part: &str| {
-            let template = self.templates.get_template(&format!("{}/{part}", queued.template))?;
-            // The full error lists the values, and so the link.
-            template
-                .render(Serde(&values))
-                .map_err(|error| anyhow!("cannot render {}: {}", template.name(), error.kind()))
-        };
         let (local, domain) = queued.to.rsplit_once('@').context("not an address")?;
         // In ASCII, the domain also passes servers without SMTPUTF8.
         let address = Address::new(local, text::domain(domain).context("not a domain")?)?;
-        Ok(Message::builder()
+
+        let render = |part: &str| self.render(&format!("{}/{part}", queued.template), &values);
+        let subject = text::clip(render("subject.txt")?.trim(), 500);
+        let body = MultiPart::alternative_plain_html(render("body.txt")?, render("body.html")?);
+
+        let message = Message::builder()
             .message_id(Some(format!("<{id}@{}>", self.from.email.domain())))
             .from(self.from.clone())
             .to(Mailbox::new(Some(text::clip(&queued.name, 255)), address))
-            .subject(text::clip(render("subject.txt")?.trim(), 500))
-            .multipart(MultiPart::alternative_plain_html(
-                render("body.txt")?,
-                render("body.html")?,
-            ))?)
+            .subject(subject)
+            .multipart(body)?;
+        Ok(message)
     }
+
+    fn render(&self, name: &str, values: &BTreeMap<String, String>) -> Result<String> {
+        let rendered = self.templates.get_template(name)?.render(Serde(values));
+        // The full error lists the values, and so the link.
+        rendered.map_err(|error| anyhow!("cannot render {name}: {}", error.kind()))
+    }
+}
+
+/// The operator's file of that name if there is one, or else the built-in template.
+fn template_source(config: &Config, name: &str) -> Result<String> {
+    if let Some(path) = config.templates_dir.as_ref().map(|folder| folder.join(name))
+        && path.exists()
+    {
+        let source = std::fs::read_to_string(&path);
+        return source.with_context(|| format!("cannot read {}", path.display()));
+    }
+
+    let built_in = Templates::get(name).context("a template is missing")?;
+    Ok(String::from_utf8(built_in.data.into_owned())?)
+}
+
+fn smtp_transport(url: &str) -> Result<AsyncSmtpTransport<Tokio1Executor>> {
+    const FORMS: &str = "smtp://host:25, smtp://host:587?tls=required or smtps://host";
+    let builder = AsyncSmtpTransport::<Tokio1Executor>::from_url(url)
+        .map_err(|_| anyhow!("bad setting TENANTRY_SMTP_URL: use {FORMS}"))?;
+    Ok(builder.timeout(Some(Duration::from_secs(15))).build())
+}
+
+/// Writes under a hidden name first, so that nobody reads half a mail. Returns the file's path.
+async fn write_file(folder: &Path, id: Uuid, message: &Message) -> Result<PathBuf> {
+    let partial = folder.join(format!(".{id}"));
+    let path = folder.join(format!("{id}.eml"));
+
+    tokio::fs::create_dir_all(folder).await?;
+    tokio::fs::write(&partial, message.formatted()).await?;
+    tokio::fs::rename(&partial, &path).await?;
+    Ok(path)
 }

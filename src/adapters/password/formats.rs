@@ -31,11 +31,10 @@ pub enum Hash {
         salt: Vec<u8>,
         output: Vec<u8>,
     },
-    /// `prehashed` feeds bcrypt the password's SHA-256, because it reads only 72 bytes.
     Bcrypt {
         text: String,
         cost: u32,
-        prehashed: bool,
+        input: BcryptInput,
     },
     Pbkdf2 {
         algorithm: pbkdf2::Algorithm,
@@ -50,22 +49,25 @@ pub enum Hash {
     },
 }
 
+/// What bcrypt is given.
+#[derive(Clone, Copy)]
+pub enum BcryptInput {
+    Password,
+    /// The password's SHA-256 in hex, because bcrypt reads only 72 bytes.
+    Sha256,
+}
+
 pub fn make(scheme: HashScheme, password: &str, memory: &mut Memory) -> Result<String> {
     let salt = secret::random_bytes::<16>();
     match scheme {
         HashScheme::Argon2id { memory_kib, iterations } => {
             let params = Params::new(memory_kib, iterations, 1, None).map_err(Error::internal)?;
+            let argon2 = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
             let mut output = [0; 32];
-            run_argon2(
-                &Argon2::new(Algorithm::Argon2id, Version::V0x13, params),
-                password,
-                &salt,
-                &mut output,
-                memory,
-            )
-            .map_err(Error::internal)?;
-            let (salt, output) =
-                (BASE64_STANDARD_NO_PAD.encode(salt), BASE64_STANDARD_NO_PAD.encode(output));
+            run_argon2(&argon2, password, &salt, &mut output, memory).map_err(Error::internal)?;
+
+            let salt = BASE64_STANDARD_NO_PAD.encode(salt);
+            let output = BASE64_STANDARD_NO_PAD.encode(output);
             Ok(format!("$argon2id$v=19$m={memory_kib},t={iterations},p=1${salt}${output}"))
         }
         HashScheme::Bcrypt { cost } => {
@@ -81,38 +83,41 @@ impl Hash {
         if text.len() > 500 || !text.bytes().all(|byte| byte.is_ascii_graphic()) {
             return Err(MALFORMED);
         }
+
         let passlib = |text: &str| BASE64_STANDARD_NO_PAD.decode(text.replace('.', "+")).ok();
         let literal = |text: &str| Some(text.as_bytes().to_vec());
+
         match text.split('$').collect::<Vec<_>>()[..] {
-            ["", "2a" | "2b" | "2y", _, _] => Self::bcrypt(text, false),
+            ["", "2a" | "2b" | "2y", _, _] => Self::bcrypt(text, BcryptInput::Password),
             ["bcrypt", "", "2a" | "2b" | "2y", _, _] => {
-                Self::bcrypt(&text["bcrypt$".len()..], false)
+                Self::bcrypt(&text["bcrypt$".len()..], BcryptInput::Password)
             }
             ["bcrypt_sha256", "", "2a" | "2b" | "2y", _, _] => {
-                Self::bcrypt(&text["bcrypt_sha256$".len()..], true)
+                Self::bcrypt(&text["bcrypt_sha256$".len()..], BcryptInput::Sha256)
             }
             ["" | "argon2", name @ ("argon2i" | "argon2id"), version, costs, salt, output] => {
                 Self::argon2(name, version, costs, salt, output)
             }
+            // Passlib's form.
             ["", name, rounds, salt, output] if name.starts_with("pbkdf2") => {
                 let digest =
                     if name == "pbkdf2" { "sha1" } else { name.trim_start_matches("pbkdf2-") };
                 Self::pbkdf2(digest, rounds, passlib(salt), passlib(output))
             }
-            [django, rounds, salt, output] if django.starts_with("pbkdf2_") => Self::pbkdf2(
-                &django["pbkdf2_".len()..],
-                rounds,
-                literal(salt),
-                BASE64_STANDARD.decode(output).ok(),
-            ),
-            ["scrypt", n, salt, r, p, output] => {
-                Self::scrypt([n, r, p], salt, BASE64_STANDARD.decode(output).ok())
+            // Django's forms.
+            [name, rounds, salt, output] if name.starts_with("pbkdf2_") => {
+                let digest = &name["pbkdf2_".len()..];
+                Self::pbkdf2(digest, rounds, literal(salt), BASE64_STANDARD.decode(output).ok())
             }
-            [werkzeug, salt, output] => match werkzeug.split(':').collect::<Vec<_>>()[..] {
+            ["scrypt", n, salt, r, p, output] => {
+                Self::scrypt(n, r, p, salt, BASE64_STANDARD.decode(output).ok())
+            }
+            // Werkzeug's forms.
+            [method, salt, output] => match method.split(':').collect::<Vec<_>>()[..] {
                 ["pbkdf2", digest, rounds] => {
                     Self::pbkdf2(digest, rounds, literal(salt), hex::decode(output).ok())
                 }
-                ["scrypt", n, r, p] => Self::scrypt([n, r, p], salt, hex::decode(output).ok()),
+                ["scrypt", n, r, p] => Self::scrypt(n, r, p, salt, hex::decode(output).ok()),
                 _ => Err(MALFORMED),
             },
             _ => Err(MALFORMED),
@@ -122,12 +127,12 @@ impl Hash {
     pub fn matches(&self, password: &str, memory: &mut Memory) -> bool {
         match self {
             Self::Argon2 { algorithm, version, params, salt, output } => {
-                let (argon2, mut computed) =
-                    (Argon2::new(*algorithm, *version, params.clone()), vec![0; output.len()]);
+                let argon2 = Argon2::new(*algorithm, *version, params.clone());
+                let mut computed = vec![0; output.len()];
                 run_argon2(&argon2, password, salt, &mut computed, memory).is_ok()
                     && secret::same(computed, output)
             }
-            Self::Bcrypt { text, prehashed: true, .. } => {
+            Self::Bcrypt { text, input: BcryptInput::Sha256, .. } => {
                 bcrypt::verify(Digest::of(password).to_hex(), text).unwrap_or(false)
             }
             Self::Bcrypt { text, .. } => bcrypt::verify(password, text).unwrap_or(false),
@@ -151,16 +156,20 @@ impl Hash {
                     iterations: params.t_cost(),
                 })
             }
-            Self::Bcrypt { cost, prehashed: true, .. } => Some(HashScheme::Bcrypt { cost: *cost }),
+            Self::Bcrypt { cost, input: BcryptInput::Sha256, .. } => {
+                Some(HashScheme::Bcrypt { cost: *cost })
+            }
             _ => None,
         }
     }
 
-    fn bcrypt(text: &str, prehashed: bool) -> Parsed<Self> {
-        match text.parse::<bcrypt::HashParts>().map_err(|_| MALFORMED)?.get_cost() {
-            cost @ 4..=15 => Ok(Self::Bcrypt { text: text.into(), cost, prehashed }),
-            _ => Err("The bcrypt cost must be from 4 to 15"),
+    fn bcrypt(text: &str, input: BcryptInput) -> Parsed<Self> {
+        let parts: bcrypt::HashParts = text.parse().map_err(|_| MALFORMED)?;
+        let cost = parts.get_cost();
+        if !(4..=15).contains(&cost) {
+            return Err("The bcrypt cost must be from 4 to 15");
         }
+        Ok(Self::Bcrypt { text: text.into(), cost, input })
     }
 
     fn argon2(name: &str, version: &str, costs: &str, salt: &str, output: &str) -> Parsed<Self> {
@@ -170,27 +179,30 @@ impl Hash {
                 .find_map(|pair| pair.strip_prefix(name)?.parse::<u32>().ok())
                 .ok_or(MALFORMED)
         };
-        let (memory, passes, lanes) = (cost("m=")?, cost("t=")?, cost("p=")?);
-        if u64::from(memory) > MOST_MEMORY_KIB
-            || u64::from(memory) * u64::from(passes) > MOST_WORK_KIB
-            || lanes > 255
-        {
+        let memory = cost("m=")?;
+        let passes = cost("t=")?;
+        let lanes = cost("p=")?;
+
+        let work = u64::from(memory) * u64::from(passes);
+        if u64::from(memory) > MOST_MEMORY_KIB || work > MOST_WORK_KIB || lanes > 255 {
             return Err("An Argon2 hash may use at most 256 MiB, and 8 GiB over all its passes");
         }
+
+        let version = match version {
+            "v=19" => Version::V0x13,
+            "v=16" => Version::V0x10,
+            _ => return Err(MALFORMED),
+        };
+        let decode = |text: &str| BASE64_STANDARD_NO_PAD.decode(text).ok();
+        let salt = decode(salt).filter(|salt| salt.len() >= 8);
+        let output = decode(output).filter(|output| (16..=128).contains(&output.len()));
+
         Ok(Self::Argon2 {
             algorithm: name.parse().map_err(|_| MALFORMED)?,
-            version: match version {
-                "v=19" => Version::V0x13,
-                "v=16" => Version::V0x10,
-                _ => return Err(MALFORMED),
-            },
+            version,
             params: Params::new(memory, passes, lanes, None).map_err(|_| MALFORMED)?,
-            salt: BASE64_STANDARD_NO_PAD
-                .decode(salt)
-                .ok()
-                .filter(|salt| salt.len() >= 8)
-                .ok_or(MALFORMED)?,
-            output: sound_output(BASE64_STANDARD_NO_PAD.decode(output).ok())?,
+            salt: salt.ok_or(MALFORMED)?,
+            output: output.ok_or(MALFORMED)?,
         })
     }
 
@@ -210,16 +222,23 @@ impl Hash {
         if rounds.get() > 5_000_000 {
             return Err("A PBKDF2 hash may have at most 5 million rounds");
         }
+
         let output = output.filter(|output| output.len() == length).ok_or(MALFORMED)?;
         Ok(Self::Pbkdf2 { algorithm, rounds, salt: salt.ok_or(MALFORMED)?, output })
     }
 
-    fn scrypt(costs: [&str; 3], salt: &str, output: Option<Vec<u8>>) -> Parsed<Self> {
-        let [Ok(n), Ok(r), Ok(p)] = costs.map(str::parse::<u32>) else { return Err(MALFORMED) };
+    /// `n` is the cost, `r` the block size and `p` the parallelism, as RFC 7914 names them.
+    fn scrypt(n: &str, r: &str, p: &str, salt: &str, output: Option<Vec<u8>>) -> Parsed<Self> {
+        let number = |text: &str| text.parse::<u32>().map_err(|_| MALFORMED);
+        let n = number(n)?;
+        let r = number(r)?;
+        let p = number(p)?;
+
         let memory_kib = (u64::from(n.max(p)) * u64::from(r)).div_ceil(8);
         if memory_kib > MOST_MEMORY_KIB || memory_kib * u64::from(p) > MOST_WORK_KIB {
             return Err("An scrypt hash may use at most 256 MiB, and 8 GiB over all its passes");
         }
+
         let log_n =
             n.checked_ilog2().filter(|&log| log > 0 && n.is_power_of_two()).ok_or(MALFORMED)?;
         let params = scrypt::Params::new(log_n as u8, r, p).map_err(|_| MALFORMED)?;
@@ -229,10 +248,6 @@ impl Hash {
             output: output.filter(|output| output.len() == 64).ok_or(MALFORMED)?,
         })
     }
-}
-
-fn sound_output(output: Option<Vec<u8>>) -> Parsed<Vec<u8>> {
-    output.filter(|output| (16..=128).contains(&output.len())).ok_or(MALFORMED)
 }
 
 fn run_argon2(

@@ -5,7 +5,10 @@ mod pool;
 
 use unicode_normalization::UnicodeNormalization;
 
-use self::{formats::Hash, pool::Pool};
+use self::{
+    formats::Hash,
+    pool::{Memory, Pool},
+};
 use crate::{
     config::HashScheme,
     domain::{Error, Result, Secret, TenantId},
@@ -33,33 +36,21 @@ impl Hasher {
     }
 
     pub async fn hash(&self, tenant: TenantId, password: &Secret) -> Result<String> {
-        let (scheme, password) = (self.scheme, composed(password));
+        let scheme = self.scheme;
+        let password = composed(password);
         self.pool.run(tenant, move |memory| formats::make(scheme, &password, memory)).await?
     }
 
-    /// Without a stored hash this costs as much as with one, so time tells nothing.
+    /// Without a stored hash this costs as much as with one, so timing reveals no account.
     pub async fn verify(
         &self,
         tenant: TenantId,
         password: &Secret,
         stored: Option<String>,
     ) -> Result<Verdict> {
-        let (scheme, typed, composed) = (self.scheme, password.clone(), composed(password));
-        let job = move |memory: &mut pool::Memory| {
-            let Some(stored) = stored else {
-                return formats::make(scheme, &composed, memory).map(|_| Verdict::Wrong);
-            };
-            let imported = stored.strip_prefix(IMPORTED);
-            let hash = Hash::parse(imported.unwrap_or(&stored)).map_err(Error::internal)?;
-            if !hash.matches(if imported.is_some() { typed.expose() } else { &composed }, memory) {
-                return Ok(Verdict::Wrong);
-            }
-            let outdated = imported.is_some() || hash.scheme() != Some(scheme);
-            Ok(Verdict::Right {
-                upgrade: outdated.then(|| formats::make(scheme, &composed, memory)).transpose()?,
-            })
-        };
-        self.pool.run(tenant, job).await?
+        let scheme = self.scheme;
+        let password = password.clone();
+        self.pool.run(tenant, move |memory| check(scheme, &password, stored, memory)).await?
     }
 
     /// For other work that is as slow as a hash.
@@ -87,12 +78,39 @@ impl Hasher {
     }
 }
 
-/// The form in which another system's hash is stored, or why it cannot be taken.
-pub fn import(hash: &str) -> Result<String, &'static str> {
-    Hash::parse(hash.trim()).map(|_| format!("{IMPORTED}{}", hash.trim()))
+/// The part of `verify` that runs on the pool.
+fn check(
+    scheme: HashScheme,
+    typed: &Secret,
+    stored: Option<String>,
+    memory: &mut Memory,
+) -> Result<Verdict> {
+    let composed = composed(typed);
+    let Some(stored) = stored else {
+        formats::make(scheme, &composed, memory)?;
+        return Ok(Verdict::Wrong);
+    };
+
+    let imported = stored.strip_prefix(IMPORTED);
+    let hash = Hash::parse(imported.unwrap_or(&stored)).map_err(Error::internal)?;
+    let candidate = if imported.is_some() { typed.expose() } else { &composed };
+    if !hash.matches(candidate, memory) {
+        return Ok(Verdict::Wrong);
+    }
+
+    let is_outdated = imported.is_some() || hash.scheme() != Some(scheme);
+    let upgrade = if is_outdated { Some(formats::make(scheme, &composed, memory)?) } else { None };
+    Ok(Verdict::Right { upgrade })
 }
 
-/// Composed and decomposed accents make the same password.
+/// The form in which another system's hash is stored, or why it cannot be taken.
+pub fn import(hash: &str) -> Result<String, &'static str> {
+    let hash = hash.trim();
+    Hash::parse(hash)?;
+    Ok(format!("{IMPORTED}{hash}"))
+}
+
+/// The password in Unicode's NFC, so that composed and decomposed accents make the same password.
 pub fn composed(password: &Secret) -> String {
     password.expose().nfc().collect()
 }

@@ -1,6 +1,6 @@
 //! A fixed pool of threads with a bounded queue that takes tenants in turn.
 //!
-//! A storm of sign-ins so neither grows memory, nor stalls other requests, nor starves the
+//! So a flood of sign-ins neither grows memory, nor stalls other requests, nor starves the
 //! sign-ins of another tenant.
 
 use std::{collections::VecDeque, panic::AssertUnwindSafe, sync::Arc, time::Duration};
@@ -29,9 +29,15 @@ struct Shared {
 
 #[derive(Default)]
 struct Queue {
-    turns: VecDeque<(TenantId, VecDeque<Job>)>,
+    turns: VecDeque<Turn>,
     waiting: usize,
     closed: bool,
+}
+
+/// One tenant's waiting jobs: at least one.
+struct Turn {
+    tenant: TenantId,
+    jobs: VecDeque<Job>,
 }
 
 impl Pool {
@@ -50,7 +56,12 @@ impl Pool {
         job: impl FnOnce(&mut Memory) -> T + Send + 'static,
     ) -> Result<T> {
         let (sender, receiver) = oneshot::channel();
-        self.0.queue.lock().push(tenant, Box::new(move |memory| drop(sender.send(job(memory)))))?;
+        let run_and_answer = move |memory: &mut Memory| {
+            // Sending fails if the caller has stopped waiting.
+            let _ = sender.send(job(memory));
+        };
+
+        self.0.queue.lock().push(tenant, Box::new(run_and_answer))?;
         self.0.work_arrived.notify_one();
         receiver.await.map_err(|_| Error::internal("a hashing job was lost"))
     }
@@ -84,17 +95,17 @@ impl Shared {
 
 impl Queue {
     fn push(&mut self, tenant: TenantId, job: Job) -> Result<()> {
-        let turn = self.turns.iter_mut().find(|(waiting, _)| *waiting == tenant);
-        if self.waiting >= MOST_WAITING
-            || turn.as_ref().is_some_and(|(_, jobs)| jobs.len() >= MOST_WAITING_PER_TENANT)
-        {
+        let turn = self.turns.iter_mut().find(|turn| turn.tenant == tenant);
+        let tenants_waiting = turn.as_ref().map_or(0, |turn| turn.jobs.len());
+        if self.waiting >= MOST_WAITING || tenants_waiting >= MOST_WAITING_PER_TENANT {
             metrics::counter!("tenantry_hash_queue_refusals_total").increment(1);
-            return Err(Code::Unavailable
-                .saying("Too many passwords are waiting to be checked, try again shortly"));
+            let message = "Too many passwords are waiting to be checked, try again shortly";
+            return Err(Code::Unavailable.saying(message));
         }
+
         match turn {
-            Some((_, jobs)) => jobs.push_back(job),
-            None => self.turns.push_back((tenant, VecDeque::from([job]))),
+            Some(turn) => turn.jobs.push_back(job),
+            None => self.turns.push_back(Turn { tenant, jobs: VecDeque::from([job]) }),
         }
         self.waiting += 1;
         metrics::gauge!("tenantry_hash_queue_length").set(self.waiting as f64);
@@ -102,11 +113,12 @@ impl Queue {
     }
 
     fn pop(&mut self) -> Option<Job> {
-        let (tenant, mut jobs) = self.turns.pop_front()?;
-        let job = jobs.pop_front();
-        if !jobs.is_empty() {
-            self.turns.push_back((tenant, jobs));
+        let mut turn = self.turns.pop_front()?;
+        let job = turn.jobs.pop_front();
+        if !turn.jobs.is_empty() {
+            self.turns.push_back(turn);
         }
+
         self.waiting -= 1;
         metrics::gauge!("tenantry_hash_queue_length").set(self.waiting as f64);
         job
@@ -119,17 +131,25 @@ mod tests {
 
     #[test]
     fn a_tenant_with_a_full_queue_is_refused_and_delays_another_by_one_job() {
-        let (stormy, calm) = (TenantId::generate(), TenantId::generate());
-        let (mut queue, done) = (Queue::default(), Arc::new(Mutex::new(Vec::new())));
+        let stormy = TenantId::generate();
+        let calm = TenantId::generate();
+        let mut queue = Queue::default();
+        let done = Arc::new(Mutex::new(Vec::new()));
         let mut push = |tenant| {
             let done = Arc::clone(&done);
             queue.push(tenant, Box::new(move |_| done.lock().push(tenant)))
         };
-        (0..MOST_WAITING_PER_TENANT).for_each(|_| push(stormy).unwrap());
+
+        for _ in 0..MOST_WAITING_PER_TENANT {
+            push(stormy).unwrap();
+        }
         assert_eq!(push(stormy).unwrap_err().code, Code::Unavailable);
         push(calm).unwrap();
 
-        (0..3).for_each(|_| queue.pop().unwrap()(&mut Memory::new()));
+        for _ in 0..3 {
+            let job = queue.pop().unwrap();
+            job(&mut Memory::new());
+        }
         assert_eq!(*done.lock(), [stormy, calm, stormy]);
     }
 }
