@@ -29,8 +29,9 @@ pub struct Seal {
 
 impl Seal {
     pub fn new(tenant: TenantId, previous: &str, event: &Event, personal: Vec<String>) -> Self {
-        let [actor_salt, subject_salt] =
-            [(); 2].map(|()| hex::encode(secret::random_bytes::<16>()));
+        let actor_salt = random_salt();
+        let subject_salt = random_salt();
+
         let mut seal = Self {
             actor_digest: digest(json!([actor_salt, actor_fields(event)])),
             subject_digest: digest(json!([subject_salt, subject_fields(event, &personal)])),
@@ -45,18 +46,8 @@ impl Seal {
 
     /// Whether this seal was made for exactly this event, following `previous`.
     pub fn fits(&self, tenant: TenantId, previous: &str, event: &Event) -> bool {
-        let part_fits =
-            |salt: &Option<String>, fields: Value, erased: Value, expected: &str| match salt {
-                Some(salt) => digest(json!([salt, fields])) == expected,
-                None => fields == erased,
-            };
-        let subject = subject_fields(event, &self.personal);
-        part_fits(
-            &self.actor_salt,
-            actor_fields(event),
-            json!([null, null, null, null]),
-            &self.actor_digest,
-        ) && part_fits(&self.subject_salt, subject, json!([null, null, {}]), &self.subject_digest)
+        self.fits_actor(event)
+            && self.fits_subject(event)
             && self.hash_of(tenant, previous, event) == self.hash
     }
 
@@ -64,11 +55,27 @@ impl Seal {
         u64::from(self.actor_salt.is_none()) + u64::from(self.subject_salt.is_none())
     }
 
+    /// Once the salt is erased, the fields must be empty.
+    fn fits_actor(&self, event: &Event) -> bool {
+        let fields = actor_fields(event);
+        match &self.actor_salt {
+            Some(salt) => digest(json!([salt, fields])) == self.actor_digest,
+            None => fields == json!([null, null, null, null]),
+        }
+    }
+
+    fn fits_subject(&self, event: &Event) -> bool {
+        let fields = subject_fields(event, &self.personal);
+        match &self.subject_salt {
+            Some(salt) => digest(json!([salt, fields])) == self.subject_digest,
+            None => fields == json!([null, null, {}]),
+        }
+    }
+
     fn hash_of(&self, tenant: TenantId, previous: &str, event: &Event) -> String {
         let actor = event.actor.as_ref().map(|actor| (&actor.kind, &actor.id));
         let subject = (&event.subject.kind, &event.subject.id);
         let data = fields_of(event, |key| !self.personal.contains(key));
-        let (actor_digest, subject_digest) = (&self.actor_digest, &self.subject_digest);
         digest(json!([
             previous,
             tenant,
@@ -79,8 +86,8 @@ impl Seal {
             actor,
             subject,
             data,
-            actor_digest,
-            subject_digest
+            self.actor_digest,
+            self.subject_digest
         ]))
     }
 }
@@ -111,9 +118,13 @@ impl Checkpoint {
     }
 }
 
+fn random_salt() -> String {
+    hex::encode(secret::random_bytes::<16>())
+}
+
 fn actor_fields(event: &Event) -> Value {
-    let (name, email) =
-        event.actor.as_ref().map_or((&None, &None), |actor| (&actor.name, &actor.email));
+    let name = event.actor.as_ref().map(|actor| &actor.name);
+    let email = event.actor.as_ref().map(|actor| &actor.email);
     json!([name, email, event.ip, event.user_agent])
 }
 

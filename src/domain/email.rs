@@ -1,6 +1,10 @@
 //! Email addresses: kept as typed, compared by a normalised key.
 
-use super::text;
+use super::{Error, Result, text};
+
+/// The limits of RFC 5321, in bytes.
+const LONGEST_ADDRESS: usize = 254;
+const LONGEST_LOCAL_PART: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Email {
@@ -9,37 +13,49 @@ pub struct Email {
 }
 
 impl Email {
-    /// Drops invisible characters, which would make a twin of the address that people see.
+    /// Drops invisible characters, with which two addresses could look the same.
     pub fn parse(typed: &str) -> Option<Self> {
         Self::parse_literally(&text::visible(typed))
     }
 
-    /// Keeps them, as 0.1.0 did, to find a twin that it stored.
+    /// Keeps invisible characters, to find an address that release 0.1.0 stored with them.
     pub fn parse_literally(typed: &str) -> Option<Self> {
         let address = typed.trim();
         let (local, domain) = address.split_once('@')?;
-        let allowed = |letter: char| match letter.is_ascii() {
-            true => letter.is_ascii_alphanumeric() || "!#$%&'*+-/=?^_`{|}~".contains(letter),
-            false => !letter.is_control() && !letter.is_whitespace(),
-        };
-        let atoms_are_sound =
-            local.split('.').all(|atom| !atom.is_empty() && atom.chars().all(allowed));
-        if !atoms_are_sound || local.len() > 64 || domain.contains(char::is_whitespace) {
+        let is_dot_atom = local.split('.').all(is_atom);
+        if !is_dot_atom || local.len() > LONGEST_LOCAL_PART || domain.contains(char::is_whitespace)
+        {
             return None;
         }
+
         let key = format!("{}@{}", text::key(local), text::domain(domain)?);
-        (address.len() <= 254 && key.len() <= 254)
-            .then(|| Self { address: address.to_owned(), key })
+        if address.len() > LONGEST_ADDRESS || key.len() > LONGEST_ADDRESS {
+            return None;
+        }
+        Some(Self { address: address.to_owned(), key })
     }
 
     /// The key to search by. Text that is no address gets one that matches no user.
     pub fn key_of(typed: &str) -> String {
-        Self::parse(typed)
-            .map_or_else(|| text::clip(&text::visible_key(typed), 254), |email| email.key)
+        match Self::parse(typed) {
+            Some(email) => email.key,
+            None => text::clip(&text::visible_key(typed), LONGEST_ADDRESS),
+        }
     }
 
-    pub fn required(typed: &str) -> super::Result<Self> {
-        Self::parse(typed)
-            .ok_or_else(|| super::Error::invalid("email", "Must be a valid email address"))
+    pub fn required(typed: &str) -> Result<Self> {
+        Self::parse(typed).ok_or_else(|| Error::invalid("email", "Must be a valid email address"))
     }
+}
+
+/// What may stand between the dots of the local part (RFC 5322, with RFC 6532's Unicode).
+fn is_atom(text: &str) -> bool {
+    let is_allowed = |letter: char| {
+        if letter.is_ascii() {
+            letter.is_ascii_alphanumeric() || "!#$%&'*+-/=?^_`{|}~".contains(letter)
+        } else {
+            !letter.is_control() && !letter.is_whitespace()
+        }
+    };
+    !text.is_empty() && text.chars().all(is_allowed)
 }

@@ -100,13 +100,13 @@ pub struct Refusal {
 }
 
 impl Code {
+    /// An error with this code and another message than its default.
     pub fn saying(self, message: impl Into<Cow<'static, str>>) -> Error {
-        let (details, extra) = Default::default();
         Error(Box::new(Refusal {
             code: self,
             message: message.into(),
-            details,
-            extra,
+            details: Vec::new(),
+            extra: Map::new(),
             quota: None,
         }))
     }
@@ -133,6 +133,7 @@ impl Error {
         Code::NotFound.saying(format!("{what} not found"))
     }
 
+    /// Adds a field to the error body.
     pub fn with(mut self, field: &str, value: impl Serialize) -> Self {
         self.0.extra.insert(field.into(), serde_json::to_value(value).unwrap_or_default());
         self
@@ -175,7 +176,10 @@ impl From<serde_json::Error> for Error {
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.message)?;
-        self.details.iter().try_for_each(|problem| write!(formatter, "\n  {problem}"))
+        for problem in &self.details {
+            write!(formatter, "\n  {problem}")?;
+        }
+        Ok(())
     }
 }
 

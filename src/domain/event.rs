@@ -173,7 +173,7 @@ pub struct RequestSource {
     pub user_agent: Option<String>,
 }
 
-/// An event before the log has given it a place.
+/// An event that is not in the log yet, and so has no `seq`, time or actor.
 #[derive(Clone, Debug)]
 pub struct NewEvent {
     pub kind: EventType,
@@ -185,6 +185,7 @@ pub struct NewEvent {
 }
 
 impl NewEvent {
+    /// Overrides which cached values the event's type makes stale.
     pub fn touching(self, touch: Touch) -> Self {
         Self { touch, ..self }
     }

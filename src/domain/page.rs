@@ -34,11 +34,11 @@ pub struct PageMeta {
 
 impl Paging {
     pub fn cursor<K: FromStr>(&self) -> Result<Option<K>> {
-        let parse = |text: &str| {
-            text.parse()
-                .map_err(|_| Error::invalid("after", "Must be meta.next of the page before"))
+        let Some(text) = self.after.as_deref().filter(|text| !text.is_empty()) else {
+            return Ok(None);
         };
-        self.after.as_deref().filter(|text| !text.is_empty()).map(parse).transpose()
+        let invalid = |_| Error::invalid("after", "Must be meta.next of the page before");
+        text.parse().map(Some).map_err(invalid)
     }
 
     /// One more than the page holds, to learn whether another follows.
@@ -49,9 +49,10 @@ impl Paging {
     /// Makes a page of rows that were fetched from the cursor on.
     pub fn page<T, K: ToString>(&self, mut rows: Vec<T>, key: impl Fn(&T) -> K) -> Page<T> {
         let size = self.rows_to_fetch() as usize - 1;
-        let more = rows.len() > size;
+        let has_more = rows.len() > size;
         rows.truncate(size);
-        let next = rows.last().filter(|_| more).map(|last| key(last).to_string());
+
+        let next = rows.last().filter(|_| has_more).map(|last| key(last).to_string());
         Page { data: rows, meta: PageMeta { next } }
     }
 
@@ -62,10 +63,9 @@ impl Paging {
         key: impl Fn(&T) -> K,
     ) -> Result<Page<T>> {
         let cursor: Option<K> = self.cursor()?;
-        let mut rows: Vec<T> = rows
-            .into_iter()
-            .filter(|row| cursor.as_ref().is_none_or(|cursor| key(row) > *cursor))
-            .collect();
+        let is_past_cursor = |row: &T| cursor.as_ref().is_none_or(|cursor| key(row) > *cursor);
+
+        let mut rows: Vec<T> = rows.into_iter().filter(is_past_cursor).collect();
         rows.sort_by_cached_key(&key);
         Ok(self.page(rows, key))
     }

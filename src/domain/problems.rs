@@ -72,7 +72,9 @@ impl Problems {
             Ok(value) => Ok(Some(value)),
             Err(error) if error.details.is_empty() => Err(error),
             Err(error) => {
-                error.details.iter().cloned().for_each(|problem| self.push(problem));
+                for problem in &error.details {
+                    self.push(problem.clone());
+                }
                 Ok(None)
             }
         }
@@ -103,12 +105,13 @@ impl Problems {
     fn add_errors(&mut self, prefix: &str, errors: &ValidationErrors) {
         let mut fields: Vec<_> = errors.errors().iter().collect();
         fields.sort_by_key(|(field, _)| *field);
+
         for (field, kind) in fields {
             match kind {
                 ValidationErrorsKind::Field(errors) => {
-                    errors
-                        .iter()
-                        .for_each(|error| self.add(format!("{prefix}{field}"), describe(error)));
+                    for error in errors {
+                        self.add(format!("{prefix}{field}"), describe(error));
+                    }
                 }
                 ValidationErrorsKind::Struct(inner) => {
                     self.add_errors(&format!("{prefix}{field}."), inner)

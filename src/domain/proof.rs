@@ -45,7 +45,7 @@ impl Proof {
         Self { signed_in_at: None, ..self }
     }
 
-    /// The `amr` claim (RFC 8176), which has no value for a provider.
+    /// The `amr` claim. RFC 8176 defines no value for a sign-in through a provider.
     pub fn amr(&self) -> Vec<&'static str> {
         let has = |method: SignInMethod| self.methods.contains(&method);
         let mut values = Vec::new();

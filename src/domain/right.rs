@@ -55,7 +55,8 @@ rights! {
     ReadAudit "iam.audit.read" "Read and export the audit log",
     ManageSettings "iam.settings.manage" "See and change the tenant's settings and keys",
     ManageClients "iam.clients.manage" "See and change OAuth clients",
-    ManageProviders "iam.providers.manage" "See and change the providers that people sign in through",
+    ManageProviders "iam.providers.manage"
+        "See and change the providers that people sign in through",
     ManageWebhooks "iam.webhooks.manage" "See and change webhooks",
     ManageTenants "platform.tenants.manage" "Create, change, suspend and delete tenants",
     EnterTenants "platform.tenants.enter" "Act inside any tenant",
@@ -67,7 +68,8 @@ impl Right {
         self.name().starts_with("platform.")
     }
 
-    /// A grant on a unit gives no right over the tenant, but for passing on access inside it.
+    /// Whether a grant that is limited to a unit gives this right. All others need a grant for
+    /// the whole tenant.
     pub fn counts_in_a_unit(self) -> bool {
         self == Self::DelegateAccess
     }
@@ -76,13 +78,14 @@ impl Right {
         Self::ALL.iter().copied().find(|right| right.name() == name)
     }
 
+    /// Whether the name has a prefix that only rights may have.
     pub fn reserves(name: &str) -> bool {
         let name = name.to_lowercase();
         name.starts_with("iam.") || name.starts_with("platform.")
     }
 }
 
-/// A set of rights.
+/// A set of rights, one bit each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Rights(u64);
 

@@ -5,7 +5,7 @@ pub const PROFILE: &str = "profile";
 pub const EMAIL: &str = "email";
 pub const OFFLINE: &str = "offline_access";
 
-/// With what each means to the user.
+/// Each scope's name, and what the consent page says that it allows.
 pub const STANDARD: [(&str, &str); 4] = [
     (OPENID, "Know who you are"),
     (PROFILE, "See your name and username"),
@@ -14,7 +14,8 @@ pub const STANDARD: [(&str, &str); 4] = [
 ];
 
 pub fn meaning(scope: &str) -> Option<&'static str> {
-    STANDARD.iter().find(|standard| standard.0 == scope).map(|standard| standard.1)
+    let (_, meaning) = STANDARD.iter().find(|(name, _)| *name == scope)?;
+    Some(meaning)
 }
 
 pub fn among(scopes: &[String], wanted: &str) -> bool {

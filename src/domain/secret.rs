@@ -4,6 +4,7 @@ use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize, Serializer};
 use sha2::{Digest as _, Sha256};
+use unicode_normalization::UnicodeNormalization;
 
 use super::text;
 
@@ -34,11 +35,11 @@ impl Serialize for Secret {
 }
 
 pub fn filled(secret: &Secret) -> text::Checked {
-    text::ensure(!secret.expose().is_empty(), text::REQUIRED).and_then(|()| bounded(secret))
+    text::ensure(!secret.expose().is_empty(), text::REQUIRED)?;
+    bounded(secret)
 }
 
 pub fn bounded(secret: &Secret) -> text::Checked {
-    use unicode_normalization::UnicodeNormalization;
     let fits = secret.expose().nfc().nth(LONGEST_PASSWORD).is_none();
     text::ensure(fits, format!("Must be at most {LONGEST_PASSWORD} characters"))
 }
@@ -63,8 +64,9 @@ impl Digest {
 
 /// Compares in constant time.
 pub fn same(left: impl AsRef<[u8]>, right: impl AsRef<[u8]>) -> bool {
-    aws_lc_rs::constant_time::verify_slices_are_equal(&Digest::of(left).0, &Digest::of(right).0)
-        .is_ok()
+    let left = Digest::of(left);
+    let right = Digest::of(right);
+    aws_lc_rs::constant_time::verify_slices_are_equal(&left.0, &right.0).is_ok()
 }
 
 pub fn random_bytes<const N: usize>() -> [u8; N] {
@@ -81,8 +83,9 @@ pub fn random_token() -> String {
 /// 80 random bits for a person to type: four groups, without letters that look alike.
 pub fn random_phrase() -> String {
     const LETTERS: &[u8; 32] = b"abcdefghijkmnpqrstuvwxyz23456789";
-    let group = |bytes: &[u8]| {
-        bytes.iter().map(|byte| char::from(LETTERS[usize::from(byte % 32)])).collect()
-    };
-    random_bytes::<16>().chunks(4).map(group).collect::<Vec<String>>().join("-")
+    let letter = |byte: &u8| char::from(LETTERS[usize::from(byte % 32)]);
+
+    let groups: Vec<String> =
+        random_bytes::<16>().chunks(4).map(|bytes| bytes.iter().map(letter).collect()).collect();
+    groups.join("-")
 }

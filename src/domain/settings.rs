@@ -211,9 +211,11 @@ impl Settings {
         if let Some(key) = unknown_key(&merged, patch) {
             return Err(Error::invalid(key, "Unknown setting"));
         }
+
         json_patch::merge(&mut merged, patch);
         let settings = Self::over_defaults(&merged)?;
-        Problems::of(&settings).finish().map(|()| settings)
+        Problems::of(&settings).finish()?;
+        Ok(settings)
     }
 }
 
@@ -222,6 +224,7 @@ fn unknown_key(known: &Value, patch: &Value) -> Option<String> {
     let known = known.as_object()?;
     patch.as_object()?.iter().find_map(|(name, value)| match known.get(name) {
         None => Some(name.clone()),
+        // Its keys are error codes, which need not be there yet.
         Some(_) if name == "messages" => None,
         Some(group) => unknown_key(group, value).map(|inner| format!("{name}.{inner}")),
     })
@@ -232,13 +235,14 @@ fn client_error(status: u16) -> text::Checked {
 }
 
 fn single_lines(messages: &BTreeMap<Code, String>) -> text::Checked {
-    messages.values().try_for_each(|message| text::name(message))
+    for message in messages.values() {
+        text::name(message)?;
+    }
+    Ok(())
 }
 
 fn hex_color(color: &str) -> text::Checked {
     let digits = color.strip_prefix('#').filter(|digits| digits.len() == 6);
-    text::ensure(
-        digits.is_some_and(|digits| hex::decode(digits).is_ok()),
-        "Must be a colour like #1f6feb",
-    )
+    let is_hex = digits.is_some_and(|digits| hex::decode(digits).is_ok());
+    text::ensure(is_hex, "Must be a colour like #1f6feb")
 }

@@ -32,6 +32,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 pub struct Timestamp(pub i64);
 
 impl Timestamp {
+    /// This and the next two are in seconds, for `plus_seconds`.
     pub const MINUTE: i64 = 60;
     pub const HOUR: i64 = 3600;
     pub const DAY: i64 = 86_400;
@@ -54,11 +55,8 @@ impl Timestamp {
     }
 
     pub fn format(self, pattern: &str) -> String {
-        DateTime::from_timestamp_millis(self.0)
-            .unwrap_or_default()
-            .naive_utc()
-            .format(pattern)
-            .to_string()
+        let time = DateTime::from_timestamp_millis(self.0).unwrap_or_default();
+        time.naive_utc().format(pattern).to_string()
     }
 }
 
@@ -107,12 +105,13 @@ impl Clock {
 
     #[expect(clippy::disallowed_methods, reason = "the one place that reads the system's time")]
     pub fn now(&self) -> Timestamp {
-        Timestamp(match self {
+        match self {
             Self::System => {
-                SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |age| age.as_millis() as i64)
+                let since_epoch = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+                Timestamp(since_epoch.as_millis() as i64)
             }
-            Self::Manual(time) => time.load(Ordering::SeqCst),
-        })
+            Self::Manual(time) => Timestamp(time.load(Ordering::SeqCst)),
+        }
     }
 
     pub fn advance(&self, by: std::time::Duration) {
