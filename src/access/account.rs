@@ -1,15 +1,11 @@
-//! A user with all that decisions about them need, and a credential as it is cached.
+//! A user with all that decisions about them need: grants, lock and pending email address.
 
-use std::{
-    collections::HashMap,
-    sync::atomic::{AtomicI64, Ordering::Relaxed},
-};
+use std::collections::HashMap;
 
-use super::{pattern_covers, shortcut::Shortcut};
 use crate::{
-    domain::{Code, Result, TenantId, Timestamp, UserId, scope},
+    domain::{Code, Result, TenantId, Timestamp, UserId},
     store::{
-        Connection, credentials, grants, lockouts,
+        Connection, grants, lockouts,
         one_time_secrets::{self, Purpose},
         users::{self, UserStatus},
     },
@@ -62,9 +58,7 @@ impl Account {
                     account.locked_until = lock.locked_until;
                 }
             }
-            for link in
-                one_time_secrets::unspent(db, tenant, &ids, Purpose::EmailVerification).await?
-            {
+            for link in verification_links(db, tenant, &ids).await? {
                 if let Some(account) = link.user_id.and_then(|user| by_id.get_mut(&user)) {
                     account.note_link(&link);
                 }
@@ -92,11 +86,7 @@ impl Account {
     }
 
     pub async fn load_pending_email(&mut self, db: &Connection) -> Result<()> {
-        let user = &self.user;
-        for link in
-            one_time_secrets::unspent(db, user.tenant_id, &[user.id], Purpose::EmailVerification)
-                .await?
-        {
+        for link in verification_links(db, self.user.tenant_id, &[self.user.id]).await? {
             self.note_link(&link);
         }
         Ok(())
@@ -128,17 +118,20 @@ impl Account {
     /// someone who covers for colleagues every week would pile up hundreds.
     pub(super) fn drop_repeated_expired_grants(&mut self, now: Timestamp) {
         let kind = |grant: &grants::Model| (grant.role_id, grant.permission_id, grant.unit_id);
+        let expiry_order = |grant: &grants::Model| (grant.expires_at, grant.id);
+
         let mut latest = HashMap::new();
         for grant in self.grants.iter().filter(|grant| !grant.is_live(now)) {
-            let this = (grant.expires_at, grant.id);
-            let kept = latest.entry(kind(grant)).or_insert(this);
-            *kept = this.max(*kept);
+            let kept = latest.entry(kind(grant)).or_insert(expiry_order(grant));
+            *kept = expiry_order(grant).max(*kept);
         }
 
-        self.grants.retain(|grant| grant.is_live(now) || latest[&kind(grant)].1 == grant.id);
+        self.grants
+            .retain(|grant| grant.is_live(now) || latest[&kind(grant)] == expiry_order(grant));
         self.grants.shrink_to_fit();
     }
 
+    /// When the lock ends, if the account is locked at `now`.
     pub fn lock_at(&self, now: Timestamp) -> Option<Timestamp> {
         self.locked_until.filter(|&until| now < until)
     }
@@ -151,57 +144,10 @@ impl Account {
     }
 }
 
-pub struct Credential {
-    pub row: credentials::Model,
-    /// The latest use that this node knows of, which the row lags behind.
-    used_at: AtomicI64,
-    /// The latest use that is stored or queued to be.
-    noted_at: AtomicI64,
-    is_unrestricted: bool,
-    pub(super) holder: Shortcut<Account>,
-    pub(super) rendered: parking_lot::Mutex<Option<super::caller::Rendered>>,
-}
-
-impl Credential {
-    pub fn new(row: credentials::Model) -> Self {
-        let used_at = AtomicI64::new(row.last_used_at.unwrap_or(row.created_at).0);
-        let noted_at = AtomicI64::new(row.last_used_at.map_or(0, |at| at.0));
-        let is_unrestricted = row.abilities.iter().any(|ability| ability == "*");
-        let (holder, rendered) = Default::default();
-        Self { used_at, noted_at, is_unrestricted, holder, rendered, row }
-    }
-
-    pub fn used_at(&self) -> Timestamp {
-        Timestamp(self.used_at.load(Relaxed))
-    }
-
-    pub fn learn_of_use(&self, at: Timestamp) {
-        self.used_at.fetch_max(at.0, Relaxed);
-    }
-
-    /// Whether a use at `now` is at least `gap` milliseconds after the last one worth storing.
-    pub fn note_use(&self, now: Timestamp, gap: i64) -> bool {
-        self.learn_of_use(now);
-        self.noted_at
-            .fetch_update(Relaxed, Relaxed, |noted| (now.0 - noted >= gap).then_some(now.0))
-            .is_ok()
-    }
-
-    pub fn is_unrestricted(&self) -> bool {
-        self.is_unrestricted
-    }
-
-    pub fn allows(&self, permission: &str) -> bool {
-        let names_it = |ability: &str| {
-            // A user who allowed the scope `email` did not allow a permission of that name.
-            ability == permission
-                && !(self.row.client_id.is_some() && scope::meaning(ability).is_some())
-        };
-        self.is_unrestricted
-            || self
-                .row
-                .abilities
-                .iter()
-                .any(|ability| names_it(ability) || pattern_covers(ability, permission))
-    }
+async fn verification_links(
+    db: &Connection,
+    tenant: TenantId,
+    users: &[UserId],
+) -> Result<Vec<one_time_secrets::Model>> {
+    one_time_secrets::unspent(db, tenant, users, Purpose::EmailVerification).await
 }

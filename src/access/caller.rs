@@ -1,20 +1,12 @@
 //! Who is asking, and the proofs that services demand of them.
 
-use std::{
-    ops::Deref,
-    sync::{Arc, Weak},
-};
+use std::{ops::Deref, sync::Arc};
 
-use super::{
-    Account, Asked, Credential, Policy, Reason, RoleBook, Slot, Tenant, mfa, tenant::Record,
-};
+use super::{Session, Tenant};
 use crate::domain::{
-    Code, Error, Result, Right, Rights, Timestamp, UnitId, UserId,
+    Code, Error, Result, Right, Rights, Timestamp, UserId,
     event::{Party, RequestSource},
 };
-
-/// Bounds what kept user objects add to the cache of credentials.
-const LONGEST_KEPT: usize = 2048;
 
 #[derive(Clone)]
 pub struct Caller {
@@ -36,74 +28,6 @@ pub enum Principal {
 pub enum Operator {
     AdminToken,
     CommandLine,
-}
-
-/// A user behind a live credential.
-#[derive(Clone)]
-pub struct Session {
-    pub home: Tenant,
-    /// The policy of their own tenant.
-    pub policy: Policy,
-    pub account: Arc<Account>,
-    pub credential: Arc<Credential>,
-}
-
-/// A session's user object as it was sent, with what it was made from.
-pub(super) struct Rendered {
-    sources: (Weak<Record>, Weak<RoleBook>, Weak<Account>),
-    bytes: Arc<[u8]>,
-}
-
-impl Session {
-    /// The user object as `render` makes it. It is made again only when the tenant, the roles or
-    /// the account were read anew, or where it depends on the time.
-    pub fn rendered(
-        &self,
-        now: Timestamp,
-        render: impl FnOnce() -> Result<Vec<u8>>,
-    ) -> Result<Arc<[u8]>> {
-        let (record, book, account) = (&self.home.record, &self.policy.book, &self.account);
-        let mut kept = self.credential.rendered.lock();
-        // A `Weak` keeps its address from being used again.
-        let is_current = |Rendered { sources, .. }: &&Rendered| {
-            (sources.0.as_ptr(), sources.1.as_ptr(), sources.2.as_ptr())
-                == (Arc::as_ptr(record), Arc::as_ptr(book), Arc::as_ptr(account))
-        };
-        if let Some(kept) = kept.as_ref().filter(is_current) {
-            return Ok(Arc::clone(&kept.bytes));
-        }
-        let bytes: Arc<[u8]> = render()?.into();
-        *kept =
-            (!account.changes_with_time(now) && bytes.len() <= LONGEST_KEPT).then(|| Rendered {
-                sources: (Arc::downgrade(record), Arc::downgrade(book), Arc::downgrade(account)),
-                bytes: Arc::clone(&bytes),
-            });
-        Ok(bytes)
-    }
-
-    /// A token can do only what both its abilities and its owner's present grants allow.
-    pub fn decide(&self, asked: &Asked, now: Timestamp) -> Reason {
-        match self.credential.allows(self.policy.book.name(asked.slot)) {
-            true => self.policy.decide(&self.account, asked, now),
-            false => Reason::OutsideTokenAbilities,
-        }
-    }
-
-    /// Whether their email is as verified as their tenant demands.
-    pub fn is_verified(&self) -> bool {
-        self.account.user.email_verified_at.is_some()
-            || !self.home.settings().require_verified_email
-    }
-
-    /// Refuses if the tenant requires a second factor of them and this credential has passed none.
-    pub fn require_second_factor(&self, now: Timestamp) -> Result<()> {
-        mfa::require_passed(&self.home, &self.policy, &self.account, &self.credential.row, now)
-    }
-
-    pub fn holds(&self, right: Right, unit: Option<UnitId>, now: Timestamp) -> bool {
-        self.decide(&Asked { unit, ..Asked::plainly(Slot::of_right(right)) }, now)
-            == Reason::Granted
-    }
 }
 
 impl Caller {

@@ -1,18 +1,11 @@
 //! Permissions, roles and duty rules as one owner defines them: the vendor, or a tenant.
 
-use std::{
-    collections::{BTreeMap, HashMap},
-    sync::LazyLock,
-};
+use std::collections::{BTreeMap, HashMap};
 
-use serde::Deserialize;
-
+use super::{built_in_roles, slot};
 use crate::{
-    domain::{PermissionId, Result, Right, RoleId, RuleId, TenantId, built_in_id, text},
-    store::{
-        self, Connection, Packed, duty_rules, permissions,
-        roles::{self, RoleEntry},
-    },
+    domain::{PermissionId, Result, RoleId, RuleId, TenantId, text},
+    store::{self, Connection, duty_rules, permissions, roles},
 };
 
 /// The stored rows of one owner.
@@ -37,32 +30,6 @@ impl Definitions {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BuiltInRole {
-    SuperAdmin,
-    TenantAdmin,
-    Manager,
-    User,
-}
-
-impl BuiltInRole {
-    pub const ALL: [Self; 4] = [Self::SuperAdmin, Self::TenantAdmin, Self::Manager, Self::User];
-
-    pub fn name(self) -> &'static str {
-        ["super-admin", "tenant-admin", "manager", "user"][self as usize]
-    }
-
-    pub fn id(self) -> RoleId {
-        static IDS: LazyLock<[RoleId; 4]> =
-            LazyLock::new(|| BuiltInRole::ALL.map(|role| RoleId(built_in_id(role.name()))));
-        IDS[self as usize]
-    }
-
-    pub fn of(id: RoleId) -> Option<Self> {
-        Self::ALL.into_iter().find(|role| role.id() == id)
-    }
-}
-
 /// `invoices.*` covers `invoices.approve`, and not `invoices-archive.read`.
 pub fn pattern_covers(pattern: &str, permission: &str) -> bool {
     pattern
@@ -70,7 +37,7 @@ pub fn pattern_covers(pattern: &str, permission: &str) -> bool {
         .is_some_and(|prefix| prefix.ends_with('.') && permission.starts_with(prefix))
 }
 
-/// Definitions, indexed.
+/// One owner's permissions and roles, indexed. A `RoleBook` lays a tenant's over the vendor's.
 pub(super) struct Layer {
     pub permissions: Vec<permissions::Model>,
     pub by_name: BTreeMap<String, usize>,
@@ -83,41 +50,43 @@ pub(super) struct Layer {
 }
 
 impl Layer {
-    /// The rights come first, so that a right's number is its place in every catalogue.
+    /// The vendor's definitions, with the rights and the built-in roles.
     pub fn shared(definitions: Definitions) -> Self {
-        let rights = Right::ALL.iter().map(|right| permissions::Model {
-            tenant_id: TenantId::SHARED,
-            id: PermissionId(built_in_id(right.name())),
-            name: right.name().into(),
-            description: Some(right.description().into()),
-            category: Some(if right.is_platform() { "Platform" } else { "Administration" }.into()),
-            monetary: false,
-        });
-        Self::index(
-            rights.chain(definitions.permissions.into_values()).collect(),
-            built_in_roles().chain(definitions.roles.into_values()).collect(),
-        )
+        let permissions = slot::with_rights(definitions.permissions.into_values());
+        let roles = built_in_roles::rows().chain(definitions.roles.into_values()).collect();
+        Self::index(permissions, roles)
     }
 
     pub fn index(permissions: Vec<permissions::Model>, roles: Vec<roles::Model>) -> Self {
-        let is_disguised = |name: &str| !name.is_ascii() && text::visible(name) != name;
-        let disguised_permissions = permissions.iter().filter(|row| is_disguised(&row.name));
-        let disguised_roles = roles.iter().filter(|row| is_disguised(&row.name));
+        let has_invisibles = |name: &str| !name.is_ascii() && text::visible(name) != name;
+
+        let names = permissions.iter().map(|row| row.name.clone());
+        let by_name = names.zip(0..).collect();
+
+        let mut by_id = HashMap::with_capacity(permissions.len());
+        let mut by_visible_name = HashMap::new();
+        for (place, row) in permissions.iter().enumerate() {
+            by_id.insert(row.id, place);
+            if has_invisibles(&row.name) {
+                by_visible_name.insert(text::visible(&row.name), row.id);
+            }
+        }
+
+        let mut role_by_key = HashMap::with_capacity(roles.len());
+        let mut role_by_visible_key = HashMap::new();
+        for row in &roles {
+            role_by_key.insert(text::key(&row.name), row.id);
+            if has_invisibles(&row.name) {
+                role_by_visible_key.insert(text::visible_key(&row.name), row.id);
+            }
+        }
 
         Self {
-            by_visible_name: disguised_permissions
-                .map(|row| (text::visible(&row.name), row.id))
-                .collect(),
-            role_by_visible_key: disguised_roles
-                .map(|row| (text::visible_key(&row.name), row.id))
-                .collect(),
-            by_name: permissions
-                .iter()
-                .enumerate()
-                .map(|(place, row)| (row.name.clone(), place))
-                .collect(),
-            by_id: permissions.iter().enumerate().map(|(place, row)| (row.id, place)).collect(),
-            role_by_key: roles.iter().map(|row| (text::key(&row.name), row.id)).collect(),
+            by_name,
+            by_id,
+            by_visible_name,
+            role_by_key,
+            role_by_visible_key,
             roles: roles.into_iter().map(|row| (row.id, row)).collect(),
             permissions,
         }
@@ -130,32 +99,4 @@ impl Layer {
             .map(|(name, _)| name)
             .take_while(|name| pattern_covers(pattern, name))
     }
-}
-
-fn built_in_roles() -> impl Iterator<Item = roles::Model> {
-    #[derive(Deserialize)]
-    struct File {
-        roles: Vec<Role>,
-    }
-    #[derive(Deserialize)]
-    struct Role {
-        name: String,
-        description: String,
-        inherits: Vec<String>,
-        permissions: Vec<String>,
-    }
-    let file: File = toml::from_str(include_str!("../../policies/roles.toml"))
-        .expect("the built-in roles are TOML");
-    let entry = |name: String| match name.ends_with(".*") {
-        true => RoleEntry::Pattern(name),
-        false => RoleEntry::Permission(PermissionId(built_in_id(&name))),
-    };
-    file.roles.into_iter().map(move |role| roles::Model {
-        tenant_id: TenantId::SHARED,
-        id: RoleId(built_in_id(&role.name)),
-        name: role.name,
-        description: Some(role.description),
-        permissions: Packed(role.permissions.into_iter().map(entry).collect()),
-        inherits: Packed(role.inherits.iter().map(|name| RoleId(built_in_id(name))).collect()),
-    })
 }

@@ -19,7 +19,8 @@ pub struct Policy {
     pub units: Arc<UnitTree>,
 }
 
-/// What the question leaves out counts against it.
+/// Asks for one permission. A grant for a unit, or with a limit, counts only if the question names
+/// a unit, or an amount and a currency.
 #[derive(Clone, Debug, Default, Deserialize, Validate, ToSchema, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct Question {
@@ -75,6 +76,7 @@ impl From<Reason> for Decision {
 }
 
 impl Asked {
+    /// With no unit and no amount.
     pub fn plainly(slot: Slot) -> Self {
         Self { slot, unit: None, amount: None, currency: None }
     }
@@ -84,28 +86,20 @@ impl Policy {
     pub fn resolve(&self, question: &Question) -> Result<Asked, Reason> {
         let slot =
             self.book.slot_as_typed(&question.permission).ok_or(Reason::UnknownPermission)?;
-        let unit = question
-            .unit
-            .as_deref()
-            .map(|unit| self.units.find(unit).map(|unit| unit.id).ok_or(Reason::UnknownUnit));
-        Ok(Asked {
-            slot,
-            unit: unit.transpose()?,
-            amount: question.amount,
-            currency: question.currency,
-        })
+        let unit = match &question.unit {
+            Some(reference) => Some(self.units.find(reference).ok_or(Reason::UnknownUnit)?.id),
+            None => None,
+        };
+        Ok(Asked { slot, unit, amount: question.amount, currency: question.currency })
     }
 
     pub fn decide(&self, account: &Account, asked: &Asked, now: Timestamp) -> Reason {
         if !account.user.is_active() {
             return Reason::UserInactive;
         }
-        account
-            .grants
-            .iter()
-            .map(|grant| self.judge(grant, asked, now))
-            .max()
-            .unwrap_or(Reason::NoGrant)
+
+        let reasons = account.grants.iter().map(|grant| self.judge(grant, asked, now));
+        reasons.max().unwrap_or(Reason::NoGrant)
     }
 
     /// Each grant is judged alone: the unit of one and the limit of another never combine.
@@ -119,13 +113,16 @@ impl Policy {
         if !self.units.covers(grant.unit_id, asked.unit) {
             return Reason::OutsideUnit;
         }
-        match (self.limit_on(grant, asked.slot), asked.amount) {
-            (None, _) => Reason::Granted,
-            (Some(_), None) => Reason::AmountRequired,
-            (Some(limit), _) if asked.currency != Some(limit.currency) => Reason::OtherCurrency,
-            (Some(limit), Some(amount)) if amount.size() > limit.amount => Reason::OverLimit,
-            _ => Reason::Granted,
+
+        let Some(limit) = self.limit_on(grant, asked.slot) else { return Reason::Granted };
+        let Some(amount) = asked.amount else { return Reason::AmountRequired };
+        if asked.currency != Some(limit.currency) {
+            return Reason::OtherCurrency;
         }
+        if amount.abs() > limit.amount {
+            return Reason::OverLimit;
+        }
+        Reason::Granted
     }
 
     /// Like `RoleBook::gives`, without the rights that a grant on a unit cannot give.
@@ -184,12 +181,15 @@ impl Policy {
 
     /// What these grants allow when the question names no unit and no amount.
     pub fn held_plainly(&self, grants: &[grants::Model], now: Timestamp) -> BTreeSet<&str> {
-        let held = grants.iter().flat_map(|grant| {
-            self.book.given_by(grant).filter(move |&slot| {
-                self.judge(grant, &Asked::plainly(slot), now) == Reason::Granted
-            })
-        });
-        held.map(|slot| self.book.name(slot)).collect()
+        let mut held = BTreeSet::new();
+        for grant in grants {
+            for slot in self.book.given_by(grant) {
+                if self.judge(grant, &Asked::plainly(slot), now) == Reason::Granted {
+                    held.insert(self.book.name(slot));
+                }
+            }
+        }
+        held
     }
 
     /// The names of the roles among these grants that are in force.
@@ -207,12 +207,8 @@ impl Policy {
 
     /// The roles held with no unit or limit: safe to hand to someone who reads only names.
     pub fn plain_role_names(&self, account: &Account, now: Timestamp) -> BTreeSet<&str> {
-        self.role_names(
-            account
-                .grants
-                .iter()
-                .filter(|grant| grant.unit_id.is_none() && grant.amount_limit.is_none()),
-            now,
-        )
+        let is_plain =
+            |grant: &&grants::Model| grant.unit_id.is_none() && grant.amount_limit.is_none();
+        self.role_names(account.grants.iter().filter(is_plain), now)
     }
 }

@@ -1,4 +1,5 @@
-//! Reads tenants, policies, accounts and credentials through bounded caches that the ledgers judge.
+//! Reads tenants, policies, accounts and credentials through bounded caches. A tenant's `Ledger`
+//! says whether a cached value is still valid.
 
 use std::{hash::Hash, sync::Arc, time::Duration};
 
@@ -21,6 +22,7 @@ use crate::{
 
 const POLICY_BYTES: u64 = 256 << 20;
 const REDIS_RECORD_SECONDS: u32 = 300;
+const HOST_OWNER_MILLISECONDS: i64 = 1000;
 
 type Cached<K, V> = Cache<K, Stamped<V>>;
 
@@ -31,7 +33,7 @@ pub struct Directory {
     freshness: Freshness,
     /// A slug never changes and is never used again.
     slugs: Cache<String, TenantId>,
-    hosts: Cache<String, (Option<TenantId>, Timestamp)>,
+    hosts: Cache<String, HostOwner>,
     /// This and `policies` own what the ledgers' shortcuts lead to.
     tenants: Cached<TenantId, Arc<Record>>,
     vendor: parking_lot::RwLock<Option<Stamped<Arc<RoleBook>>>>,
@@ -39,6 +41,18 @@ pub struct Directory {
     policies: Cached<TenantId, Policy>,
     accounts: Cached<(TenantId, UserId), Arc<Account>>,
     credentials: Cached<Digest, Arc<Credential>>,
+}
+
+#[derive(Clone, Copy)]
+struct HostOwner {
+    tenant: Option<TenantId>,
+    read_at: Timestamp,
+}
+
+/// The halves of a tenant's cached policy that no event has touched.
+struct ValidParts {
+    book: Option<Arc<RoleBook>>,
+    units: Option<Arc<UnitTree>>,
 }
 
 fn bounded<K: Hash + Eq + Send + Sync + 'static, V: Clone + Send + Sync + 'static>(
@@ -86,15 +100,16 @@ impl Directory {
         if let Some(id) = self.slugs.get(reference) {
             return self.open(id).await;
         }
+
         let key = text::key(reference);
-        if let Some(id) =
-            self.slugs.get(&key).or_else(|| key.parse().ok().filter(|_| key.len() == 36))
-        {
+        let as_id = || key.parse().ok().filter(|_| key.len() == 36);
+        if let Some(id) = self.slugs.get(&key).or_else(as_id) {
             return self.open(id).await;
         }
+
         text::slug(&key).map_err(|_| Code::TenantNotFound)?;
-        let row =
-            Box::pin(tenants::by_slug(&self.db.reader, &key)).await?.ok_or(Code::TenantNotFound)?;
+        let row = Box::pin(tenants::by_slug(&self.db.reader, &key)).await?;
+        let row = row.ok_or(Code::TenantNotFound)?;
         self.slugs.insert(key, row.id);
         self.open(row.id).await
     }
@@ -128,14 +143,15 @@ impl Directory {
     /// A tenant that has this domain or allows this origin; up to a second out of date.
     pub async fn owner_of_host(&self, host: &str) -> Result<Option<TenantId>> {
         let now = self.clock.now();
-        if let Some((owner, _)) =
-            self.hosts.get(host).filter(|(_, read_at)| (now.0 - read_at.0).abs() < 1000)
-        {
-            return Ok(owner);
+        let is_recent =
+            |owner: &HostOwner| (now.0 - owner.read_at.0).abs() < HOST_OWNER_MILLISECONDS;
+        if let Some(owner) = self.hosts.get(host).filter(is_recent) {
+            return Ok(owner.tenant);
         }
-        let owner = Box::pin(tenant_hosts::owner(&self.db.reader, host)).await?;
-        self.hosts.insert(host.to_owned(), (owner, now));
-        Ok(owner)
+
+        let tenant = Box::pin(tenant_hosts::owner(&self.db.reader, host)).await?;
+        self.hosts.insert(host.to_owned(), HostOwner { tenant, read_at: now });
+        Ok(tenant)
     }
 
     pub fn forget_host(&self, host: &str) {
@@ -144,39 +160,38 @@ impl Directory {
 
     pub async fn policy(&self, tenant: &Tenant) -> Result<Policy> {
         let vendor = self.vendor_book().await?;
-        match self.still_good(tenant, &vendor) {
-            (Some(book), Some(units)) => Ok(Policy { book, units }),
+        match self.valid_parts(tenant, &vendor) {
+            ValidParts { book: Some(book), units: Some(units) } => Ok(Policy { book, units }),
             _ => Box::pin(self.build_policy(tenant, &vendor)).await,
         }
     }
 
     /// The catalogue and the shared roles alone.
     pub async fn vendor_book(&self) -> Result<Arc<RoleBook>> {
-        let platform = &self.freshness.platform;
-        let cached = || {
-            self.vendor
-                .read()
-                .as_ref()
-                .filter(|book| platform.holds(Dependency::Shared, book.as_of))
-                .map(|book| Arc::clone(&book.value))
-        };
-        if let Some(book) = cached() {
+        match self.cached_vendor_book() {
+            Some(book) => Ok(book),
+            None => Box::pin(self.build_vendor_book()).await,
+        }
+    }
+
+    fn cached_vendor_book(&self) -> Option<Arc<RoleBook>> {
+        let cached = self.vendor.read();
+        let book = cached.as_ref()?;
+        let is_valid = self.freshness.platform.is_valid(Dependency::Shared, book.as_of);
+        is_valid.then(|| Arc::clone(&book.value))
+    }
+
+    async fn build_vendor_book(&self) -> Result<Arc<RoleBook>> {
+        let _alone = self.building_vendor.lock().await;
+        if let Some(book) = self.cached_vendor_book() {
             return Ok(book);
         }
-        let build = async {
-            let _alone = self.building_vendor.lock().await;
-            if let Some(book) = cached() {
-                return Ok(book);
-            }
-            let as_of = platform.mark();
-            let book = Arc::new(
-                RoleBook::of_vendor(Definitions::load(&self.db.reader, TenantId::SHARED).await?)
-                    .await?,
-            );
-            *self.vendor.write() = Some(Stamped { as_of, value: Arc::clone(&book) });
-            Ok(book)
-        };
-        Box::pin(build).await
+
+        let as_of = self.freshness.platform.mark();
+        let definitions = Definitions::load(&self.db.reader, TenantId::SHARED).await?;
+        let book = Arc::new(RoleBook::of_vendor(definitions).await?);
+        *self.vendor.write() = Some(Stamped { as_of, value: Arc::clone(&book) });
+        Ok(book)
     }
 
     pub async fn account(&self, tenant: &Tenant, id: UserId) -> Result<Option<Arc<Account>>> {
@@ -190,11 +205,11 @@ impl Directory {
         credential: &Credential,
     ) -> Result<Option<Arc<Account>>> {
         let id = credential.row.user_id;
-        if let Some(account) =
-            credential.holder.follow(|as_of| tenant.ledger.holds(Dependency::User(id), as_of))
-        {
+        let is_valid = |as_of| tenant.ledger.is_valid(Dependency::User(id), as_of);
+        if let Some(account) = credential.holder.follow(is_valid) {
             return Ok(Some(account));
         }
+
         let account = Box::pin(self.stamped_account(tenant, id)).await?;
         Ok(account.map(|account| credential.holder.point_at(account)))
     }
@@ -204,17 +219,15 @@ impl Directory {
         tenant: &Tenant,
         id: UserId,
     ) -> Result<Option<Stamped<Arc<Account>>>> {
-        let cached = self.accounts.get(&(tenant.id, id));
-        if let Some(account) =
-            cached.filter(|account| tenant.ledger.holds(Dependency::User(id), account.as_of))
+        if let Some(account) = self.accounts.get(&(tenant.id, id))
+            && tenant.ledger.is_valid(Dependency::User(id), account.as_of)
         {
             return Ok(Some(account));
         }
+
         let as_of = tenant.ledger.mark();
-        let Some(mut account) = Box::pin(Account::load(&self.db.reader, tenant.id, id)).await?
-        else {
-            return Ok(None);
-        };
+        let account = Box::pin(Account::load(&self.db.reader, tenant.id, id)).await?;
+        let Some(mut account) = account else { return Ok(None) };
         account.drop_repeated_expired_grants(self.clock.now());
 
         let account = Stamped { as_of, value: Arc::new(account) };
@@ -222,11 +235,12 @@ impl Directory {
         Ok(Some(account))
     }
 
-    /// A credential that was genuine when it was last seen. `credential` tells if it still lives.
+    /// A cached credential, which may have been revoked since. Pass it to `credential` to find out.
     pub fn seen_credential(&self, digest: Digest) -> Option<Stamped<Arc<Credential>>> {
         self.credentials.get(&digest)
     }
 
+    /// The credential with this digest, unless it is revoked or belongs to another tenant.
     pub async fn credential(
         &self,
         tenant: &Tenant,
@@ -234,14 +248,12 @@ impl Directory {
         seen: Option<Stamped<Arc<Credential>>>,
     ) -> Result<Option<Arc<Credential>>> {
         match seen {
-            Some(seen) if still_lives(tenant, &seen.value.row, seen.as_of) => Ok(Some(seen.value)),
+            Some(seen) if is_still_valid(tenant, &seen.value.row, seen.as_of) => {
+                Ok(Some(seen.value))
+            }
             _ => {
-                Box::pin(self.fetch_credential(
-                    tenant,
-                    digest,
-                    seen.map(|seen| seen.value.used_at()),
-                ))
-                .await
+                let used_at = seen.map(|seen| seen.value.used_at());
+                Box::pin(self.fetch_credential(tenant, digest, used_at)).await
             }
         }
     }
@@ -252,51 +264,53 @@ impl Directory {
         digest: Digest,
         used_at: Option<Timestamp>,
     ) -> Result<Option<Arc<Credential>>> {
-        let record = match self
-            .credential_in_redis(digest)
-            .await
-            .filter(|record| still_lives(tenant, &record.value, record.as_of))
-        {
-            Some(record) => record,
-            None => {
-                let as_of = tenant.ledger.mark();
-                let row = credentials::by_digest(&self.db.reader, digest).await?;
-                let Some(value) = row.filter(|row| row.tenant_id == tenant.id) else {
-                    self.credentials.invalidate(&digest);
-                    return Ok(None);
-                };
-                let record = Stamped { as_of, value };
-                if let Some(redis) = &self.redis {
-                    let key = redis.key("token", digest.to_hex());
-                    redis
-                        .ask::<()>(
-                            redis::cmd("SETEX")
-                                .arg(key)
-                                .arg(REDIS_RECORD_SECONDS)
-                                .arg(serde_json::to_vec(&record)?),
-                        )
-                        .await;
-                }
-                record
-            }
+        let Some(Stamped { as_of, value: row }) = self.credential_row(tenant, digest).await? else {
+            self.credentials.invalidate(&digest);
+            return Ok(None);
         };
-        let credential = Arc::new(Credential::new(record.value));
+
+        let credential = Arc::new(Credential::new(row));
         credential.learn_of_use(used_at.unwrap_or_default());
-        self.credentials
-            .insert(digest, Stamped { as_of: record.as_of, value: Arc::clone(&credential) });
+        self.credentials.insert(digest, Stamped { as_of, value: Arc::clone(&credential) });
         Ok(Some(credential))
+    }
+
+    /// From Redis, or else from the database, in which case Redis gets a copy.
+    async fn credential_row(
+        &self,
+        tenant: &Tenant,
+        digest: Digest,
+    ) -> Result<Option<Stamped<credentials::Model>>> {
+        if let Some(copy) = self.credential_in_redis(digest).await
+            && is_still_valid(tenant, &copy.value, copy.as_of)
+        {
+            return Ok(Some(copy));
+        }
+
+        let as_of = tenant.ledger.mark();
+        let row = credentials::by_digest(&self.db.reader, digest).await?;
+        let Some(row) = row.filter(|row| row.tenant_id == tenant.id) else { return Ok(None) };
+        let row = Stamped { as_of, value: row };
+
+        if let Some(redis) = &self.redis {
+            let mut command = redis::cmd("SETEX");
+            command.arg(redis.key("token", digest.to_hex()));
+            command.arg(REDIS_RECORD_SECONDS).arg(serde_json::to_vec(&row)?);
+            redis.ask::<()>(&command).await;
+        }
+        Ok(Some(row))
     }
 
     async fn credential_in_redis(&self, digest: Digest) -> Option<Stamped<credentials::Model>> {
         let redis = self.redis.as_ref()?;
-        let answer = redis
-            .ask::<Option<Vec<u8>>>(redis::cmd("GET").arg(redis.key("token", digest.to_hex())))
-            .await?;
+        let key = redis.key("token", digest.to_hex());
+        let answer = redis.ask::<Option<Vec<u8>>>(redis::cmd("GET").arg(key)).await?;
         serde_json::from_slice(&answer.value?).ok()
     }
 
     async fn tenant_of(&self, ledger: Arc<Ledger>) -> Result<Tenant> {
-        let record = match ledger.record.follow(|as_of| ledger.holds(Dependency::Tenant, as_of)) {
+        let is_valid = |as_of| ledger.is_valid(Dependency::Tenant, as_of);
+        let record = match ledger.record.follow(is_valid) {
             Some(record) => record,
             None => {
                 let as_of = ledger.mark();
@@ -306,54 +320,50 @@ impl Directory {
                 ledger.record.point_at(record)
             }
         };
-        match record.row.deleted_at {
-            None => Ok(Tenant { record, ledger }),
-            Some(_) => Err(Code::TenantNotFound.into()),
+
+        if record.row.deleted_at.is_some() {
+            return Err(Code::TenantNotFound.into());
         }
+        Ok(Tenant { record, ledger })
     }
 
-    /// The halves of the cached policy that no event has touched.
-    fn still_good(
-        &self,
-        tenant: &Tenant,
-        vendor: &RoleBook,
-    ) -> (Option<Arc<RoleBook>>, Option<Arc<UnitTree>>) {
+    fn valid_parts(&self, tenant: &Tenant, vendor: &RoleBook) -> ValidParts {
         let ledger = &tenant.ledger;
-        let book = ledger.book.follow(|as_of| ledger.holds(Dependency::Roles, as_of));
-        let units = ledger.units.follow(|as_of| ledger.holds(Dependency::Units, as_of));
-        (book.filter(|book| book.shares_with(vendor)), units)
+        let book = ledger.book.follow(|as_of| ledger.is_valid(Dependency::Roles, as_of));
+        let units = ledger.units.follow(|as_of| ledger.is_valid(Dependency::Units, as_of));
+        ValidParts { book: book.filter(|book| book.shares_with(vendor)), units }
     }
 
     async fn build_policy(&self, tenant: &Tenant, vendor: &RoleBook) -> Result<Policy> {
-        let _alone = tenant.ledger.building.lock().await;
-        let as_of = tenant.ledger.mark();
-        let (book, units) = self.still_good(tenant, vendor);
-        let db = &self.db.reader;
-        let policy = Policy {
-            book: match book {
-                Some(book) => book,
-                None => Arc::new(
-                    vendor
-                        .with_own(Definitions::load(db, tenant.id).await?, tenant.is_platform())
-                        .await?,
-                ),
-            },
-            units: match units {
-                Some(units) => units,
-                None => {
-                    Arc::new(UnitTree::build(store::all_of::<units::Model>(db, tenant.id).await?)?)
-                }
-            },
+        let ledger = &tenant.ledger;
+        let _alone = ledger.building.lock().await;
+        let as_of = ledger.mark();
+        let valid = self.valid_parts(tenant, vendor);
+
+        let book = match valid.book {
+            Some(book) => book,
+            None => {
+                let own = Definitions::load(&self.db.reader, tenant.id).await?;
+                Arc::new(vendor.with_own(own, tenant).await?)
+            }
         };
+        let units = match valid.units {
+            Some(units) => units,
+            None => {
+                let rows = store::all_of::<units::Model>(&self.db.reader, tenant.id).await?;
+                Arc::new(UnitTree::build(rows)?)
+            }
+        };
+
+        let policy = Policy { book, units };
         self.policies.insert(tenant.id, Stamped { as_of, value: policy.clone() });
-        let book = tenant.ledger.book.point_at(Stamped { as_of, value: policy.book });
         Ok(Policy {
-            book,
-            units: tenant.ledger.units.point_at(Stamped { as_of, value: policy.units }),
+            book: ledger.book.point_at(Stamped { as_of, value: policy.book }),
+            units: ledger.units.point_at(Stamped { as_of, value: policy.units }),
         })
     }
 }
 
-fn still_lives(tenant: &Tenant, row: &credentials::Model, as_of: i64) -> bool {
-    row.tenant_id == tenant.id && tenant.ledger.holds(Dependency::User(row.user_id), as_of)
+fn is_still_valid(tenant: &Tenant, row: &credentials::Model, as_of: i64) -> bool {
+    row.tenant_id == tenant.id && tenant.ledger.is_valid(Dependency::User(row.user_id), as_of)
 }

@@ -2,7 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::{Policy, RoleBook, Rule, Slot, role_book::Side};
+use super::{
+    Policy, RoleBook, Rule, Slot,
+    role_book::{RuleSide, Side},
+};
 use crate::{
     domain::{GrantId, PermissionId, RoleId, RuleId, Timestamp},
     store::{duty_rules::DutyMode, grants},
@@ -11,19 +14,45 @@ use crate::{
 /// One grant may be both sides.
 pub struct Violation<'a> {
     pub rule: &'a Rule,
-    pub left: (&'a grants::Model, Slot),
-    pub right: (&'a grants::Model, Slot),
+    pub left: Duty<'a>,
+    pub right: Duty<'a>,
+}
+
+/// A permission on one side of a rule, and the grant that gives it.
+#[derive(Clone, Copy)]
+pub struct Duty<'a> {
+    pub grant: &'a grants::Model,
+    pub slot: Slot,
+}
+
+/// What one user holds of one rule's sides: at most one entry a side for each grant.
+#[derive(Default)]
+struct HeldDuties<'a> {
+    left: Vec<Duty<'a>>,
+    right: Vec<Duty<'a>>,
+}
+
+impl<'a> HeldDuties<'a> {
+    /// Call with all duties of one grant before those of the next.
+    fn add(&mut self, side: Side, duty: Duty<'a>) {
+        let duties = match side {
+            Side::Left => &mut self.left,
+            Side::Right => &mut self.right,
+        };
+        if duties.last().is_none_or(|last| last.grant.id != duty.grant.id) {
+            duties.push(duty);
+        }
+    }
 }
 
 impl Violation<'_> {
     pub fn key(&self) -> (RuleId, GrantId, GrantId) {
-        (self.rule.row.id, self.left.0.id, self.right.0.id)
+        (self.rule.row.id, self.left.grant.id, self.right.grant.id)
     }
 
     pub fn is_excused(&self) -> bool {
-        [self.left.0, self.right.0]
-            .iter()
-            .any(|grant| grant.exception_rule_id == Some(self.rule.row.id))
+        let rule = Some(self.rule.row.id);
+        self.left.grant.exception_rule_id == rule || self.right.grant.exception_rule_id == rule
     }
 
     pub fn blocks(&self) -> bool {
@@ -37,24 +66,29 @@ pub fn violations<'a>(
     grants: &'a [grants::Model],
     now: Timestamp,
 ) -> Vec<Violation<'a>> {
+    if policy.book.rules.is_empty() {
+        return Vec::new();
+    }
+
     // From the grants to the rules, so that the work does not grow with the rules' number or size.
-    let mut held: BTreeMap<usize, [Vec<(&grants::Model, Slot)>; 2]> = BTreeMap::new();
-    for grant in grants.iter().filter(|grant| grant.is_live(now) && !policy.book.rules.is_empty()) {
+    let mut held_by_rule: BTreeMap<usize, HeldDuties<'_>> = BTreeMap::new();
+    for grant in grants.iter().filter(|grant| grant.is_live(now)) {
         for slot in policy.conferred(grant) {
-            for (rule, side) in policy.book.sides_with(slot) {
-                let holders = &mut held.entry(rule).or_default()[side as usize];
-                if holders.last().is_none_or(|last| last.0.id != grant.id) {
-                    holders.push((grant, slot));
-                }
+            for RuleSide { rule, side } in policy.book.sides_with(slot) {
+                held_by_rule.entry(rule).or_default().add(side, Duty { grant, slot });
             }
         }
     }
+
     let mut found = Vec::new();
-    for (rule, [lefts, rights]) in held {
-        let rule = &policy.book.rules[rule];
-        for left in lefts {
-            let clashing = rights.iter().filter(|right| overlap(policy, left.0, right.0));
-            found.extend(clashing.map(|&right| Violation { rule, left, right }));
+    for (place, held) in held_by_rule {
+        let rule = &policy.book.rules[place];
+        for &left in &held.left {
+            for &right in &held.right {
+                if overlap(policy, left.grant, right.grant) {
+                    found.push(Violation { rule, left, right });
+                }
+            }
         }
     }
     found
@@ -67,9 +101,6 @@ pub struct Prefilter<'a> {
     sides: HashMap<(Option<RoleId>, Option<PermissionId>), Vec<RuleSide>>,
 }
 
-/// A rule's place in the book, and one of its sides.
-type RuleSide = (usize, Side);
-
 impl<'a> Prefilter<'a> {
     pub fn new(book: &'a RoleBook) -> Self {
         Self { book, sides: HashMap::new() }
@@ -77,19 +108,24 @@ impl<'a> Prefilter<'a> {
 
     /// Whether one user's grants touch both sides of a rule. If not, they break none.
     pub fn may_conflict(&mut self, grants: &[grants::Summary]) -> bool {
-        let (book, mut touched) = (self.book, Vec::<RuleSide>::new());
+        let mut touched: Vec<RuleSide> = Vec::new();
         for &grant in grants {
-            let known = self.sides.entry((grant.role_id, grant.permission_id));
-            touched.extend_from_slice(known.or_insert_with(|| {
-                let sides = book.given_by_summary(grant).flat_map(|slot| book.sides_with(slot));
-                Vec::from_iter(BTreeSet::from_iter(sides))
-            }));
+            let entry = self.sides.entry((grant.role_id, grant.permission_id));
+            touched.extend_from_slice(entry.or_insert_with(|| sides_given_by(self.book, grant)));
         }
+
         touched.sort_unstable();
-        touched.array_windows().any(|[one, other]| one.0 == other.0 && one.1 != other.1)
+        touched.array_windows().any(|[one, other]| one.rule == other.rule && one.side != other.side)
     }
 }
 
+fn sides_given_by(book: &RoleBook, grant: grants::Summary) -> Vec<RuleSide> {
+    let sides = book.given_by_summary(grant).flat_map(|slot| book.sides_with(slot));
+    let distinct: BTreeSet<RuleSide> = sides.collect();
+    Vec::from_iter(distinct)
+}
+
+/// Whether there is a unit and a time at which both grants hold.
 fn overlap(policy: &Policy, one: &grants::Model, other: &grants::Model) -> bool {
     let starts_in_time = |first: &grants::Model, second: &grants::Model| {
         first.starts_at.zip(second.expires_at).is_none_or(|(start, end)| start < end)

@@ -2,7 +2,7 @@
 //!
 //! `enforce` answers the guard on the admin routes. It costs a script evaluation, so the access
 //! routes read bit sets that list all that each role reaches in the same graph. A property test
-//! holds the two together.
+//! checks that the two agree.
 
 use std::{
     collections::{BTreeSet, HashMap},
@@ -50,6 +50,11 @@ impl Node {
             Self::Pattern(number) => format!("pattern:{number}"),
             Self::Permission(slot) => format!("permission:{}", slot.0),
         }
+    }
+
+    /// The reverse of `name`, for a permission.
+    fn slot_in(name: &str) -> Option<Slot> {
+        name.strip_prefix("permission:")?.parse().ok().map(Slot)
     }
 }
 
@@ -102,19 +107,14 @@ impl Enforcer {
     }
 
     pub(super) fn bit_sets(&self, book: &RoleBook) -> Gives {
-        let mut gives = Gives::new();
-        for role in book.roles() {
-            let reached =
-                self.casbin.get_implicit_roles_for_user(&Node::Role(role.id).name(), None);
-            let mut slots = FixedBitSet::with_capacity(book.slots());
-            slots.extend(
-                reached
-                    .iter()
-                    .filter_map(|node| node.strip_prefix("permission:")?.parse::<usize>().ok()),
-            );
-            gives.insert(role.id, slots);
-        }
-        gives
+        book.roles().map(|role| (role.id, self.slots_reached_by(book, role.id))).collect()
+    }
+
+    fn slots_reached_by(&self, book: &RoleBook, role: RoleId) -> FixedBitSet {
+        let reached = self.casbin.get_implicit_roles_for_user(&Node::Role(role).name(), None);
+        let mut slots = FixedBitSet::with_capacity(book.slot_count());
+        slots.extend(reached.iter().filter_map(|name| Node::slot_in(name)).map(|slot| slot.0));
+        slots
     }
 
     /// Roughly the bytes that it holds.

@@ -1,4 +1,4 @@
-//! What a grant comes to, in the names by which an application asks.
+//! What a grant allows, by the permission names and unit codes that an application asks with.
 //!
 //! Ids would hide a change: after two renames, the same ids answer other questions.
 
@@ -59,7 +59,7 @@ impl<'a> Entitlement<'a> {
         grant.is_live(now) && starts_in_time && lasts
     }
 
-    fn is_within(&self, limit: Option<Limit>) -> bool {
+    fn is_within_limit(&self, limit: Option<Limit>) -> bool {
         limit.is_none_or(|limit| self.limit.is_some_and(|own| limit.includes(&own)))
     }
 }
@@ -76,7 +76,7 @@ impl<'a> UserAccess<'a> {
             book.gives(grant, slot)
                 && units.covers(grant.unit_id, unit)
                 && wanted.is_within_dates_of(grant, now)
-                && wanted.is_within(self.policy.limit_on(grant, slot))
+                && wanted.is_within_limit(self.policy.limit_on(grant, slot))
         })
     }
 

@@ -1,4 +1,4 @@
-//! Keeps the ledgers up with the log.
+//! Keeps each tenant's `Ledger` up to date with its log.
 //!
 //! A writer announces its stamp to this process and to Redis before it answers, so the next
 //! request anywhere replays it first. What neither hears of, such as a command-line write or a
@@ -21,8 +21,9 @@ use crate::{
     store::{Database, log_heads},
 };
 
-/// A tenant used this lately has its lease renewed in the background.
+/// A tenant that was used within this time has its lease renewed in the background.
 const ACTIVE_SECONDS: i64 = 20;
+/// A ledger that was not used for this long is dropped.
 const FORGET_SECONDS: i64 = Timestamp::HOUR;
 
 /// Stamps only rise. They expire, which heals one from a database that was since restored.
@@ -55,12 +56,14 @@ impl Freshness {
         let Some(redis) = &self.redis else { return self.known(tenant).await };
         let ledger = self.ledger(tenant);
         let followed = Box::pin(self.follow_stamps(redis, &ledger)).await;
-        self.forget_if_unknown(tenant, followed).map(|()| ledger)
+        self.forget_if_unknown(tenant, followed)?;
+        Ok(ledger)
     }
 
     /// Like `current`, from what this process has already heard.
     pub async fn known(&self, tenant: TenantId) -> Result<Arc<Ledger>> {
-        let (ledger, now) = (self.ledger(tenant), self.clock.now());
+        let ledger = self.ledger(tenant);
+        let now = self.clock.now();
         for ledger in [&ledger, &self.platform] {
             ledger.used_at.store(now.0, Relaxed);
             if !ledger.is_current(0, now) {
@@ -77,27 +80,18 @@ impl Freshness {
     pub async fn announce_everywhere(&self, tenant: TenantId, stamp: i64) {
         self.announce_here(tenant, stamp);
         if let Some(redis) = &self.redis {
-            redis.insist(&raise(redis, tenant, stamp)).await;
+            redis.send_with_retry(&raise_stamp(redis, tenant, stamp)).await;
         }
     }
 
     /// Renews the leases of the tenants in use, so that their requests need not.
     pub async fn renew_leases(&self) -> Result<()> {
         let now = self.clock.now();
-        let used_within = |ledger: &Ledger, seconds: i64| {
-            ledger.used_at.load(Relaxed) > now.plus_seconds(-seconds).0
-        };
         self.ledgers.write().retain(|_, ledger| {
-            used_within(ledger, FORGET_SECONDS) || Arc::strong_count(ledger) > 1
+            is_used_within(ledger, FORGET_SECONDS, now) || Arc::strong_count(ledger) > 1
         });
-        let active: Vec<TenantId> = {
-            let ledgers = self.ledgers.read();
-            let all = ledgers.values().chain([&self.platform]);
-            all.filter(|ledger| used_within(ledger, ACTIVE_SECONDS))
-                .map(|ledger| ledger.tenant)
-                .collect()
-        };
-        for tenants in active.chunks(500) {
+
+        for tenants in self.active_tenants(now).chunks(500) {
             let asked_at = self.clock.now();
             for head in log_heads::find_all(&self.db.reader, tenants.to_vec()).await? {
                 let ledger = self.ledger(head.tenant_id);
@@ -109,25 +103,36 @@ impl Freshness {
         Ok(())
     }
 
+    fn active_tenants(&self, now: Timestamp) -> Vec<TenantId> {
+        let ledgers = self.ledgers.read();
+        let all = ledgers.values().chain([&self.platform]);
+        let active = all.filter(|ledger| is_used_within(ledger, ACTIVE_SECONDS, now));
+        active.map(|ledger| ledger.tenant).collect()
+    }
+
+    /// Brings this ledger and the platform's up to their stamps in Redis.
     async fn follow_stamps(&self, redis: &Redis, ledger: &Ledger) -> Result<()> {
         let mut command = redis::cmd("MGET");
-        command
-            .arg(redis.key("stamp", ledger.tenant))
-            .arg(redis.key("stamp", self.platform.tenant));
+        command.arg(redis.key("stamp", ledger.tenant));
+        command.arg(redis.key("stamp", self.platform.tenant));
         let answer = redis.ask::<(Option<i64>, Option<i64>)>(&command).await;
-        let (stamps, connection) =
-            answer.map_or(((None, None), 0), |answer| (answer.value, answer.connection));
+
+        // Connections are numbered from 1.
+        let connection = answer.as_ref().map_or(0, |answer| answer.connection);
+        let (own_stamp, platform_stamp) = answer.map(|answer| answer.value).unwrap_or_default();
         let now = self.clock.now();
-        for (ledger, stamp) in [(ledger, stamps.0), (&*self.platform, stamps.1)] {
+
+        for (ledger, stamp) in [(ledger, own_stamp), (&*self.platform, platform_stamp)] {
             ledger.used_at.store(now.0, Relaxed);
             // A missing stamp, or one from a Redis that may have restarted, says nothing.
             let trusted = stamp.filter(|_| ledger.redis_connection.load(SeqCst) == connection);
             if trusted.is_some_and(|stamp| ledger.is_current(stamp, now)) {
                 continue;
             }
+
             self.catch_up(ledger).await?;
             if trusted.is_none() {
-                redis.ask::<()>(&raise(redis, ledger.tenant, ledger.position())).await;
+                redis.ask::<()>(&raise_stamp(redis, ledger.tenant, ledger.position())).await;
                 ledger.redis_connection.store(connection, SeqCst);
             }
         }
@@ -142,12 +147,12 @@ impl Freshness {
         if tenant == self.platform.tenant {
             return Arc::clone(&self.platform);
         }
-        let known = self.ledgers.read().get(&tenant).cloned();
-        known.unwrap_or_else(|| {
-            Arc::clone(
-                self.ledgers.write().entry(tenant).or_insert_with(|| Arc::new(Ledger::new(tenant))),
-            )
-        })
+        if let Some(known) = self.ledgers.read().get(&tenant) {
+            return Arc::clone(known);
+        }
+
+        let mut ledgers = self.ledgers.write();
+        Arc::clone(ledgers.entry(tenant).or_insert_with(|| Arc::new(Ledger::new(tenant))))
     }
 
     /// Made-up ids must not fill the map.
@@ -159,7 +164,11 @@ impl Freshness {
     }
 }
 
-fn raise(redis: &Redis, tenant: TenantId, stamp: i64) -> redis::Cmd {
+fn is_used_within(ledger: &Ledger, seconds: i64, now: Timestamp) -> bool {
+    ledger.used_at.load(Relaxed) > now.plus_seconds(-seconds).0
+}
+
+fn raise_stamp(redis: &Redis, tenant: TenantId, stamp: i64) -> redis::Cmd {
     let mut command = redis::cmd("EVAL");
     command.arg(RAISE).arg(1).arg(redis.key("stamp", tenant)).arg(stamp);
     command

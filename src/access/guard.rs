@@ -102,6 +102,7 @@ impl Guard {
             return Ok(enforcer);
         }
 
+        // Another request may build it while this one waits for the lock.
         let _alone = session.home.ledger.building.lock().await;
         if let Some(enforcer) = current() {
             return Ok(enforcer);

@@ -1,4 +1,5 @@
-//! Against privilege escalation: nobody changes those above them, or hands out more than they have.
+//! Prevents privilege escalation: a caller may not change a user who outranks them, nor give access
+//! that they do not hold themselves.
 
 use super::{Account, BuiltInRole, Caller, Entitlement, Policy, Slot, Tenant, UserAccess};
 use crate::{
@@ -50,6 +51,8 @@ fn rights_of_caller(caller: &Caller) -> Rights {
     Right::ALL.iter().copied().filter(|&right| caller.holds_somewhere(right)).collect()
 }
 
+/// The caller must hold every right that the target holds, and have a higher rank. Tenant admins
+/// and super-admins may also change their equals.
 pub fn may_change(caller: &Caller, policy: &Policy, target: &Account) -> Result<()> {
     let own_rights = rights_of_caller(caller);
     let their_rights = rights_of_account(policy, target, caller.now);
@@ -64,6 +67,7 @@ pub fn may_change(caller: &Caller, policy: &Policy, target: &Account) -> Result<
     Ok(())
 }
 
+/// The caller must hold all of these rights for the whole tenant.
 pub fn may_hand_out(caller: &Caller, rights: Rights) -> Result<()> {
     match rights.beyond(caller.rights()) {
         Some(right) => Err(not_yours(right.name())),
@@ -71,7 +75,8 @@ pub fn may_hand_out(caller: &Caller, rights: Rights) -> Result<()> {
     }
 }
 
-/// For what can open anybody's account, like a provider or the target of reset links.
+/// For settings with which the caller could take over any account, like a provider or the page
+/// that reset links open. They must hold every right that the tenant has.
 pub fn may_act_as_anyone(caller: &Caller, tenant: &Tenant) -> Result<()> {
     may_hand_out(caller, if tenant.is_platform() { Rights::all() } else { Rights::in_a_tenant() })
 }
@@ -90,7 +95,7 @@ pub fn may_grant(caller: &Caller, policy: &Policy, grant: &grants::Model) -> Res
 }
 
 /// Whether the caller may get hold of a credential of this account: they must be able to grant
-/// all that it opens, apart from the role `user`, which everybody gets.
+/// all that the account holds, apart from the role `user`, which everybody gets.
 pub fn may_open(caller: &Caller, policy: &Policy, account: &Account) -> Result<()> {
     let is_default = |grant: &grants::Model| {
         !account.user.is_service && grant.role_id == Some(BuiltInRole::User.id())
@@ -104,7 +109,7 @@ pub fn may_open(caller: &Caller, policy: &Policy, account: &Account) -> Result<(
 }
 
 /// Whether the caller may give or end this by editing a role, a permission or a unit.
-pub fn may_shift(caller: &Caller, entitlement: &Entitlement<'_>) -> Result<()> {
+pub fn may_give_or_take(caller: &Caller, entitlement: &Entitlement<'_>) -> Result<()> {
     let needed = Right::named(entitlement.permission).unwrap_or(Right::ManageGrants);
     if caller.holds(needed) {
         return Ok(());
@@ -116,7 +121,7 @@ pub fn may_shift(caller: &Caller, entitlement: &Entitlement<'_>) -> Result<()> {
 pub fn may_widen(caller: &Caller, permission: &str) -> Result<()> {
     let everywhere =
         Entitlement { permission, unit: None, starts_at: None, expires_at: None, limit: None };
-    may_shift(caller, &everywhere)
+    may_give_or_take(caller, &everywhere)
 }
 
 /// Whether the caller may grant any business access, whatever they hold themselves.
@@ -124,6 +129,7 @@ pub fn has_full_authority(caller: &Caller) -> bool {
     caller.holds(Right::ManageGrants) && caller.holds(Right::DelegateAccess)
 }
 
+/// Refuses unless one of the caller's own grants, and their credential, cover the entitlement.
 fn require_own(caller: &Caller, entitlement: &Entitlement<'_>) -> Result<()> {
     let is_own = caller.local_session().is_some_and(|session| {
         let access = UserAccess { policy: &session.policy, grants: &session.account.grants };

@@ -10,29 +10,35 @@ pub fn levels(book: &RoleBook) -> Result<usize> {
     let mut heirs: HashMap<RoleId, Vec<RoleId>> = HashMap::new();
     let mut parents_left: HashMap<RoleId, usize> = HashMap::new();
     for role in book.roles() {
-        let parents = role.inherits.iter().filter(|&&parent| book.role(parent).is_some());
-        parents_left.insert(
-            role.id,
-            parents.map(|parent| heirs.entry(*parent).or_default().push(role.id)).count(),
-        );
+        let mut parent_count = 0;
+        for &parent in role.inherits.iter().filter(|&&parent| book.role(parent).is_some()) {
+            heirs.entry(parent).or_default().push(role.id);
+            parent_count += 1;
+        }
+        parents_left.insert(role.id, parent_count);
     }
-    // Peels the graph level by level; what is left over is on or behind a cycle.
+
+    // A topological sort (Kahn's algorithm): a role joins the level after its last parent's.
     let mut level: Vec<RoleId> =
         parents_left.iter().filter(|(_, left)| **left == 0).map(|(id, _)| *id).collect();
     let mut levels = 0;
     while !level.is_empty() {
         levels += 1;
-        let next = level.iter().filter_map(|id| heirs.get(id)).flatten().copied();
-        level = next
-            .filter(|&heir| {
-                *parents_left.entry(heir).and_modify(|left| *left -= 1).or_default() == 0
-            })
-            .collect();
+        let mut next_level = Vec::new();
+        for &heir in level.iter().filter_map(|id| heirs.get(id)).flatten() {
+            let left = parents_left.entry(heir).and_modify(|left| *left -= 1).or_default();
+            if *left == 0 {
+                next_level.push(heir);
+            }
+        }
+        level = next_level;
     }
-    let stuck = book.roles().filter(|role| parents_left.get(&role.id) != Some(&0));
-    match stuck.map(|role| &role.name).min() {
-        Some(name) => Err(Code::RoleCycle
-            .saying(format!("Inheritance would go round in a cycle, affecting role {name}"))),
-        None => Ok(levels),
+
+    // A role that joined no level is on a cycle, or inherits from one.
+    let unsorted = book.roles().filter(|role| parents_left.get(&role.id) != Some(&0));
+    if let Some(name) = unsorted.map(|role| &role.name).min() {
+        let message = format!("Inheritance would go round in a cycle, affecting role {name}");
+        return Err(Code::RoleCycle.saying(message));
     }
+    Ok(levels)
 }

@@ -1,4 +1,4 @@
-//! Who must use a second factor, and whether a credential has.
+//! Who must use a second factor (MFA), and whether a credential has passed one.
 
 use super::{Account, Policy, Tenant, hierarchy::Rank};
 use crate::{

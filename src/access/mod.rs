@@ -1,8 +1,10 @@
 //! Who may do what, and the caches that answer it without ever serving a revoked right.
 
 mod account;
+mod built_in_roles;
 mod caller;
 mod catalogue;
+mod credential;
 mod decision;
 mod directory;
 pub mod duties;
@@ -15,19 +17,25 @@ mod inheritance;
 mod ledger;
 pub mod mfa;
 mod role_book;
+mod session;
 mod shortcut;
+mod slot;
 mod tenant;
 mod unit_tree;
 
-pub use account::{Account, Credential};
-pub use caller::{Caller, Operator, Owner, Principal, Session};
-pub use catalogue::{BuiltInRole, Definitions, pattern_covers};
+pub use account::Account;
+pub use built_in_roles::BuiltInRole;
+pub use caller::{Caller, Operator, Owner, Principal};
+pub use catalogue::{Definitions, pattern_covers};
+pub use credential::Credential;
 pub use decision::{Asked, Decision, Policy, Question, Reason};
 pub use directory::Directory;
 pub use enforcer::Enforcer;
 pub use entitlement::{Difference, Entitlement, UserAccess};
 pub use guard::{Allowed, Guard};
 pub use ledger::Stamped;
-pub use role_book::{RoleBook, Rule, Slot};
+pub use role_book::{RoleBook, Rule};
+pub use session::Session;
+pub use slot::Slot;
 pub use tenant::Tenant;
 pub use unit_tree::UnitTree;

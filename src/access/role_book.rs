@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::{
-    catalogue::{BuiltInRole, Definitions, Layer, pattern_covers},
+    BuiltInRole, Slot, Tenant,
+    catalogue::{Definitions, Layer, pattern_covers},
     enforcer::{Enforcer, Gives},
-    inheritance,
+    inheritance, slot,
 };
 use crate::{
     domain::{Error, PermissionId, Result, Right, Rights, RoleId, text},
@@ -15,26 +16,21 @@ use crate::{
     },
 };
 
-/// A permission's place in one `RoleBook`. It means nothing in another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Slot(pub(super) usize);
-
-impl Slot {
-    /// The one exception: a right has the same slot in every book.
-    pub fn of_right(right: Right) -> Self {
-        Self(right as usize)
-    }
-    pub fn right(self) -> Option<Right> {
-        Right::ALL.get(self.0).copied()
-    }
-}
-
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Side {
     Left,
     Right,
 }
 
+/// One side of one duty rule.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct RuleSide {
+    /// The rule's place in `RoleBook::rules`.
+    pub rule: usize,
+    pub side: Side,
+}
+
+/// A duty rule, with its permissions resolved.
 pub struct Rule {
     pub row: duty_rules::Model,
     pub left: Vec<Slot>,
@@ -45,50 +41,70 @@ pub struct RoleBook {
     /// One copy serves all tenants.
     shared: Arc<Layer>,
     own: Layer,
+    /// Only the platform sees the `platform.*` rights and the role `super-admin`.
     in_platform: bool,
     gives: Gives,
     pub rules: Vec<Rule>,
-    /// Every slot that a rule names, sorted, with the rule's place and the side.
-    sides: Vec<(Slot, usize, Side)>,
+    /// Every slot that a rule names, with where it does so. Sorted, for a binary search.
+    sides: Vec<(Slot, RuleSide)>,
 }
 
 impl RoleBook {
     /// The vendor's definitions alone, as the platform sees them.
     pub async fn of_vendor(shared: Definitions) -> Result<Self> {
-        Self::build(Arc::new(Layer::shared(shared)), Definitions::default(), true).await
+        let shared = Arc::new(Layer::shared(shared));
+        let book = Self { in_platform: true, ..Self::unresolved(shared, Definitions::default()) };
+        book.resolve_roles().await
     }
 
     /// This book's shared definitions with a tenant's own.
-    pub async fn with_own(&self, own: Definitions, in_platform: bool) -> Result<Self> {
-        Self::build(Arc::clone(&self.shared), own, in_platform).await
-    }
+    pub async fn with_own(&self, mut own: Definitions, tenant: &Tenant) -> Result<Self> {
+        let rules = std::mem::take(&mut own.rules);
+        let mut book = Self::unresolved(Arc::clone(&self.shared), own);
+        book.in_platform = tenant.is_platform();
 
-    async fn build(shared: Arc<Layer>, own: Definitions, in_platform: bool) -> Result<Self> {
-        let layer = Layer::index(
-            own.permissions.into_values().collect(),
-            own.roles.into_values().collect(),
-        );
-        let (gives, rules, sides) = Default::default();
-        let mut book = Self { shared, own: layer, in_platform, gives, rules, sides };
-        let slots = |ids: &[PermissionId]| ids.iter().filter_map(|&id| book.slot_of(id)).collect();
-        book.rules = own
-            .rules
-            .into_values()
-            .map(|row| Rule { left: slots(&row.left_side), right: slots(&row.right_side), row })
-            .collect();
-        for (place, rule) in book.rules.iter().enumerate() {
-            for (slots, side) in [(&rule.left, Side::Left), (&rule.right, Side::Right)] {
-                book.sides.extend(slots.iter().map(|&slot| (slot, place, side)));
-            }
+        for row in rules.into_values() {
+            book.add_rule(row);
         }
         book.sides.sort_unstable();
+        book.resolve_roles().await
+    }
+
+    /// A book without duty rules, whose roles give nothing yet.
+    fn unresolved(shared: Arc<Layer>, own: Definitions) -> Self {
+        let permissions = own.permissions.into_values().collect();
+        let roles = own.roles.into_values().collect();
+        Self {
+            shared,
+            own: Layer::index(permissions, roles),
+            in_platform: false,
+            gives: Gives::new(),
+            rules: Vec::new(),
+            sides: Vec::new(),
+        }
+    }
+
+    fn add_rule(&mut self, row: duty_rules::Model) {
+        let slots = |ids: &[PermissionId]| ids.iter().filter_map(|&id| self.slot_of(id)).collect();
+        let rule = Rule { left: slots(&row.left_side), right: slots(&row.right_side), row };
+
+        for (slots, side) in [(&rule.left, Side::Left), (&rule.right, Side::Right)] {
+            let rule_side = RuleSide { rule: self.rules.len(), side };
+            self.sides.extend(slots.iter().map(|&slot| (slot, rule_side)));
+        }
+        self.rules.push(rule);
+    }
+
+    /// Has casbin work out what each role gives, on a thread for blocking work.
+    async fn resolve_roles(self) -> Result<Self> {
         let resolve = move || {
-            let gives = Enforcer::build(&book)?.bit_sets(&book);
-            Ok(Self { gives, ..book })
+            let gives = Enforcer::build(&self)?.bit_sets(&self);
+            Ok(Self { gives, ..self })
         };
         tokio::task::spawn_blocking(resolve).await.map_err(Error::internal)?
     }
 
+    /// Whether both books stand on the same version of the vendor's definitions.
     pub(super) fn shares_with(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.shared, &other.shared)
     }
@@ -98,7 +114,7 @@ impl RoleBook {
         let entries: usize = self.own.roles.values().map(|role| role.permissions.len()).sum();
         1024 + self.own.permissions.len() * 300
             + entries * 24
-            + self.gives.len() * (100 + self.slots() / 8)
+            + self.gives.len() * (100 + self.slot_count() / 8)
     }
 
     pub fn own_definitions(&self) -> Definitions {
@@ -110,16 +126,11 @@ impl RoleBook {
     }
 
     pub fn shared_definitions(&self) -> Definitions {
+        let stored_permissions = slot::without_rights(&self.shared.permissions);
         let stored_roles =
             self.shared.roles.values().filter(|row| BuiltInRole::of(row.id).is_none());
         Definitions {
-            permissions: self
-                .shared
-                .permissions
-                .iter()
-                .skip(Right::ALL.len())
-                .map(|row| (row.id, row.clone()))
-                .collect(),
+            permissions: stored_permissions.iter().map(|row| (row.id, row.clone())).collect(),
             roles: stored_roles.map(|row| (row.id, row.clone())).collect(),
             ..Definitions::default()
         }
@@ -130,38 +141,41 @@ impl RoleBook {
         inheritance::levels(self)
     }
 
-    pub(super) fn slots(&self) -> usize {
+    pub(super) fn slot_count(&self) -> usize {
         self.shared.permissions.len() + self.own.permissions.len()
     }
 
     /// Where the vendor later adds a name that the tenant has too, the two are one permission.
     pub fn slot(&self, name: &str) -> Option<Slot> {
-        match self.shared.by_name.get(name) {
-            Some(&place) => self.visible(Slot(place)),
-            None => {
-                self.own.by_name.get(name).map(|place| Slot(self.shared.permissions.len() + place))
-            }
+        if let Some(&place) = self.shared.by_name.get(name) {
+            return self.unless_hidden(Slot(place));
         }
+        let place = self.own.by_name.get(name)?;
+        Some(Slot(self.shared.permissions.len() + place))
     }
 
     pub fn slot_of(&self, id: PermissionId) -> Option<Slot> {
-        match self.shared.by_id.get(&id) {
-            Some(&place) => self.visible(Slot(place)),
-            None => self.slot(&self.own.permissions[*self.own.by_id.get(&id)?].name),
+        if let Some(&place) = self.shared.by_id.get(&id) {
+            return self.unless_hidden(Slot(place));
         }
+        let &place = self.own.by_id.get(&id)?;
+        self.slot(&self.own.permissions[place].name)
     }
 
     /// Like `slot`, or else the permission whose name looks the same.
     pub fn slot_as_typed(&self, name: &str) -> Option<Slot> {
-        self.slot(name).or_else(|| {
-            let visible = text::visible(name);
-            let disguised = self
-                .own
-                .by_visible_name
-                .get(&visible)
-                .or(self.shared.by_visible_name.get(&visible));
-            self.slot(&visible).or_else(|| self.slot_of(*disguised?))
-        })
+        if let Some(slot) = self.slot(name) {
+            return Some(slot);
+        }
+
+        let visible = text::visible(name);
+        if let Some(slot) = self.slot(&visible) {
+            return Some(slot);
+        }
+
+        let own = self.own.by_visible_name.get(&visible);
+        let &lookalike = own.or(self.shared.by_visible_name.get(&visible))?;
+        self.slot_of(lookalike)
     }
 
     /// By name or by id.
@@ -170,29 +184,27 @@ impl RoleBook {
     }
 
     pub fn permission(&self, slot: Slot) -> &permissions::Model {
-        self.shared
-            .permissions
-            .get(slot.0)
-            .unwrap_or_else(|| &self.own.permissions[slot.0 - self.shared.permissions.len()])
+        let shared = &self.shared.permissions;
+        shared.get(slot.0).unwrap_or_else(|| &self.own.permissions[slot.0 - shared.len()])
     }
 
     pub fn name(&self, slot: Slot) -> &str {
         &self.permission(slot).name
     }
 
-    /// A tenant's limits keep their force when the vendor takes over the name without the mark.
+    /// A tenant's monetary permission stays so when the vendor adds one of the same name that is
+    /// not. Otherwise the limits on its grants would stop applying.
     pub fn is_monetary(&self, slot: Slot) -> bool {
         let permission = self.permission(slot);
-        permission.monetary
-            || self
-                .own
-                .by_name
-                .get(&permission.name)
-                .is_some_and(|&place| self.own.permissions[place].monetary)
+        permission.monetary || self.own_named(&permission.name).is_some_and(|own| own.monetary)
+    }
+
+    fn own_named(&self, name: &str) -> Option<&permissions::Model> {
+        self.own.by_name.get(name).map(|&place| &self.own.permissions[place])
     }
 
     pub fn permissions(&self) -> impl Iterator<Item = Slot> {
-        (0..self.slots()).map(Slot).filter(|&slot| self.slot(self.name(slot)) == Some(slot))
+        (0..self.slot_count()).map(Slot).filter(|&slot| self.slot(self.name(slot)) == Some(slot))
     }
 
     pub fn covered_by<'a>(&'a self, pattern: &'a str) -> impl Iterator<Item = Slot> {
@@ -212,12 +224,12 @@ impl RoleBook {
     pub fn find_role(&self, reference: &str) -> Option<&roles::Model> {
         let layers = [&self.own, &*self.shared];
         let named = |key: &str| layers.iter().find_map(|layer| layer.role_by_key.get(key).copied());
-        let disguised =
+        let lookalike =
             |key: &str| layers.iter().find_map(|layer| layer.role_by_visible_key.get(key).copied());
 
         let id = named(&text::key(reference)).or_else(|| {
             let key = text::visible_key(reference);
-            named(&key).or_else(|| disguised(&key)).or_else(|| key.parse().ok())
+            named(&key).or_else(|| lookalike(&key)).or_else(|| key.parse().ok())
         });
         self.role(id?)
     }
@@ -274,15 +286,15 @@ impl RoleBook {
     /// A permission has two ids where the vendor later added a name that the tenant has too.
     pub fn ids_of(&self, slot: Slot) -> impl Iterator<Item = PermissionId> + use<> {
         let id = self.permission(slot).id;
-        let own =
-            self.own.by_name.get(self.name(slot)).map(|&place| self.own.permissions[place].id);
+        let own = self.own_named(self.name(slot)).map(|own| own.id);
         std::iter::once(id).chain(own.filter(|&own| own != id))
     }
 
-    /// The rules that name the slot, by their place in `rules`.
-    pub(super) fn sides_with(&self, slot: Slot) -> impl Iterator<Item = (usize, Side)> {
-        let from = &self.sides[self.sides.partition_point(|named| named.0 < slot)..];
-        from.iter().take_while(move |named| named.0 == slot).map(|named| (named.1, named.2))
+    /// The sides of duty rules that name the slot.
+    pub(super) fn sides_with(&self, slot: Slot) -> impl Iterator<Item = RuleSide> {
+        let first = self.sides.partition_point(|&(named, _)| named < slot);
+        let matching = self.sides[first..].iter().take_while(move |&&(named, _)| named == slot);
+        matching.map(|&(_, rule_side)| rule_side)
     }
 
     pub fn given_by(&self, grant: &grants::Model) -> impl Iterator<Item = Slot> + use<'_> {
@@ -296,25 +308,25 @@ impl RoleBook {
 
     /// A chain of roles from `role` to one that holds the permission itself.
     pub fn path(&self, role: RoleId, slot: Slot) -> Vec<&str> {
-        let holds = |role: RoleId| {
-            self.entries(role)
-                .filter_map(|entry| self.entry_name(entry))
-                .any(|name| name == self.name(slot) || pattern_covers(name, self.name(slot)))
-        };
-        let next = |role: &&roles::Model| match holds(role.id) {
-            true => None,
-            false => {
-                self.role(*role.inherits.iter().find(|&&parent| self.role_gives(parent, slot))?)
-            }
-        };
         let first = self.role(role).filter(|_| self.role_gives(role, slot));
-        std::iter::successors(first, next)
-            .take(self.gives.len())
-            .map(|role| role.name.as_str())
-            .collect()
+        let chain = std::iter::successors(first, |role| self.inherited_from(role, slot));
+        chain.take(self.gives.len()).map(|role| role.name.as_str()).collect()
     }
 
-    fn visible(&self, slot: Slot) -> Option<Slot> {
+    /// The parent through which the role has the permission; `None` if it holds it itself.
+    fn inherited_from(&self, role: &roles::Model, slot: Slot) -> Option<&roles::Model> {
+        let permission = self.name(slot);
+        let mut own_names = self.entries(role.id).filter_map(|entry| self.entry_name(entry));
+        if own_names.any(|name| name == permission || pattern_covers(name, permission)) {
+            return None;
+        }
+
+        let &parent = role.inherits.iter().find(|&&parent| self.role_gives(parent, slot))?;
+        self.role(parent)
+    }
+
+    /// The `platform.*` rights do not exist for other tenants.
+    fn unless_hidden(&self, slot: Slot) -> Option<Slot> {
         (self.in_platform || !slot.right().is_some_and(Right::is_platform)).then_some(slot)
     }
 }

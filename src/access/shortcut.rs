@@ -1,7 +1,7 @@
-//! A way to a cached value that spares the lookup.
+//! A weak pointer to a cached value, which spares the lookup in the cache.
 //!
-//! It does not keep the value alive, so the cache's bounds hold, and its stamp is judged like
-//! the cache's own.
+//! It does not keep the value alive, so the cache's bounds hold. It carries the same mark as the
+//! cache's entry, so the ledger finds it stale at the same moment.
 
 use std::sync::{Arc, Weak};
 
@@ -9,27 +9,28 @@ use parking_lot::RwLock;
 
 use super::Stamped;
 
-pub struct Shortcut<T>(RwLock<(i64, Weak<T>)>);
+pub struct Shortcut<T>(RwLock<Stamped<Weak<T>>>);
 
 impl<T> Default for Shortcut<T> {
     fn default() -> Self {
-        Self(RwLock::new((0, Weak::new())))
+        Self(RwLock::new(Stamped { as_of: 0, value: Weak::new() }))
     }
 }
 
 impl<T> Shortcut<T> {
-    /// The value, if it is still cached and `holds` accepts its stamp.
-    pub fn follow(&self, holds: impl FnOnce(i64) -> bool) -> Option<Arc<T>> {
-        let (as_of, value) = {
-            let known = self.0.read();
-            (known.0, known.1.upgrade()?)
-        };
-        holds(as_of).then_some(value)
+    /// The value, if it is still cached and `is_valid` accepts its mark.
+    pub fn follow(&self, is_valid: impl FnOnce(i64) -> bool) -> Option<Arc<T>> {
+        let target = self.0.read();
+        let as_of = target.as_of;
+        let value = target.value.upgrade()?;
+        drop(target);
+
+        is_valid(as_of).then_some(value)
     }
 
     /// Hands the value back.
     pub fn point_at(&self, cached: Stamped<Arc<T>>) -> Arc<T> {
-        *self.0.write() = (cached.as_of, Arc::downgrade(&cached.value));
+        *self.0.write() = Stamped { as_of: cached.as_of, value: Arc::downgrade(&cached.value) };
         cached.value
     }
 }

@@ -7,7 +7,7 @@ use tokio::sync::OnceCell;
 use super::{BuiltInRole, ledger::Ledger};
 use crate::{
     domain::{ClientId, Code, Result, Settings, TenantId},
-    store::{self, Connection, Database, clients, keys, tenants, webhooks},
+    store::{self, Connection, Database, Packed, clients, keys, tenants, webhooks},
 };
 
 /// A tenant that exists, as of the start of the request. Only the `Directory` makes one.
@@ -17,11 +17,12 @@ pub struct Tenant {
     pub(super) ledger: Arc<Ledger>,
 }
 
+/// What is cached about a tenant apart from its policy.
 pub(super) struct Record {
     pub row: tenants::Model,
     settings: Settings,
     keys: Vec<keys::Model>,
-    /// Read on first need. That is safe, since an event that changes them retires the record.
+    /// Read on first need. That is safe, since an event that changes them makes the record stale.
     clients: OnceCell<HashMap<ClientId, Arc<clients::Model>>>,
     webhooks: OnceCell<Vec<webhooks::Model>>,
 }
@@ -45,7 +46,7 @@ impl Tenant {
 
     /// The row as it is stored, to change and write back.
     pub fn to_row(&self) -> Result<tenants::Model> {
-        let settings = crate::store::Packed(serde_json::to_value(self.settings())?);
+        let settings = Packed(serde_json::to_value(self.settings())?);
         Ok(tenants::Model { settings, ..self.record.row.clone() })
     }
 
@@ -77,7 +78,10 @@ impl Tenant {
     }
 
     pub fn require_active(&self) -> Result<()> {
-        self.suspended_at.map_or(Ok(()), |_| Err(Code::TenantSuspended.into()))
+        if self.suspended_at.is_some() {
+            return Err(Code::TenantSuspended.into());
+        }
+        Ok(())
     }
 }
 

@@ -22,19 +22,26 @@ pub struct UnitTree {
 impl UnitTree {
     pub fn build(rows: impl IntoIterator<Item = units::Model>) -> Result<Self> {
         let mut children: HashMap<Option<UnitId>, Vec<units::Model>> = HashMap::new();
-        rows.into_iter().for_each(|row| children.entry(row.parent_id).or_default().push(row));
+        for row in rows {
+            children.entry(row.parent_id).or_default().push(row);
+        }
+
         let mut tree = Self::default();
         tree.add_children(None, &mut children, 1)?;
-        // Second, so that of two codes that look alike each still finds its own unit.
-        for (place, unit) in tree.units.iter().enumerate().filter(|(_, unit)| !unit.code.is_ascii())
-        {
-            tree.by_key.entry(text::visible_key(&unit.code)).or_insert(place);
+
+        // After the exact codes, so that of two that look alike each still finds its own unit.
+        for (place, unit) in tree.units.iter().enumerate() {
+            if !unit.code.is_ascii() {
+                tree.by_key.entry(text::visible_key(&unit.code)).or_insert(place);
+            }
         }
-        match children.into_values().flatten().map(|unit| unit.code).min() {
-            Some(code) => Err(Code::UnitCycle
-                .saying(format!("Unit {code} would be below itself, or below such a unit"))),
-            None => Ok(tree),
+
+        let unreached = children.into_values().flatten();
+        if let Some(code) = unreached.map(|unit| unit.code).min() {
+            let message = format!("Unit {code} would be below itself, or below such a unit");
+            return Err(Code::UnitCycle.saying(message));
         }
+        Ok(tree)
     }
 
     fn add_children(
@@ -45,19 +52,24 @@ impl UnitTree {
     ) -> Result<()> {
         let mut siblings = children.remove(&parent).unwrap_or_default();
         siblings.sort_by(|one, other| one.code.cmp(&other.code));
+
         for unit in siblings {
             if level > MOST_LEVELS {
                 let message = format!(
-                    "The unit tree may be at most {MOST_LEVELS} levels deep, and {} would exceed that",
+                    "The unit tree may be at most {MOST_LEVELS} levels deep, \
+                     and {} would exceed that",
                     unit.code
                 );
                 return Err(Error::invalid("parent", message));
             }
-            let (place, id) = (self.units.len(), unit.id);
+
+            let place = self.units.len();
+            let id = unit.id;
             self.by_id.insert(id, place);
             self.by_key.insert(text::key(&unit.code), place);
             self.units.push(unit);
             self.ends.push(0);
+
             self.add_children(Some(id), children, level + 1)?;
             self.ends[place] = self.units.len();
         }
@@ -100,7 +112,8 @@ impl UnitTree {
     /// `None` stands for the whole tenant. A unit that is gone covers nothing.
     pub fn covers(&self, outer: Option<UnitId>, inner: Option<UnitId>) -> bool {
         let Some(outer) = outer else { return true };
-        let places = self.by_id.get(&outer).zip(inner.and_then(|inner| self.by_id.get(&inner)));
-        places.is_some_and(|(&outer, inner)| (outer..self.ends[outer]).contains(inner))
+        let Some(&outer) = self.by_id.get(&outer) else { return false };
+        let Some(inner) = inner.and_then(|inner| self.by_id.get(&inner)) else { return false };
+        (outer..self.ends[outer]).contains(inner)
     }
 }

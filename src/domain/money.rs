@@ -16,7 +16,7 @@ use super::text;
 pub struct Amount(Decimal);
 
 impl Amount {
-    pub fn size(self) -> Self {
+    pub fn abs(self) -> Self {
         Self(self.0.abs())
     }
 }
@@ -25,10 +25,12 @@ impl FromStr for Amount {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let digits =
+        let is_digits =
             |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-        let plain = text.strip_prefix('-').unwrap_or(text).splitn(2, '.').all(digits);
-        let number = Decimal::from_str_exact(text).ok().filter(|_| plain);
+        let unsigned = text.strip_prefix('-').unwrap_or(text);
+        let is_plain = unsigned.splitn(2, '.').all(is_digits);
+
+        let number = Decimal::from_str_exact(text).ok().filter(|_| is_plain);
         number.map(Self).ok_or("Must be a decimal number of at most 28 digits, like \"8000.50\"")
     }
 }

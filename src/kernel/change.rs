@@ -112,13 +112,8 @@ impl<'n> Change<'n> {
 
     /// The row of the credential that the owner is using, as it stands under the lock.
     pub async fn credential_of(&self, owner: &Owner) -> Result<credentials::Model> {
-        let row = credentials::find(
-            &self.tx,
-            self.tenant.id,
-            owner.id(),
-            owner.session.credential.row.id,
-        )
-        .await?;
+        let id = owner.session.credential.row.id;
+        let row = credentials::find(&self.tx, self.tenant.id, owner.id(), id).await?;
         Ok(row.ok_or(Code::Unauthenticated)?)
     }
 

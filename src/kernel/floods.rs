@@ -1,4 +1,5 @@
-//! A flood of rate-limited attempts is logged as its first and then a count.
+//! Keeps rate-limited sign-ins from flooding the audit log: the first from a network is logged at
+//! once, and the rest as one count when the limit's window ends.
 
 use std::{collections::HashMap, net::IpAddr, sync::Arc};
 
@@ -15,7 +16,13 @@ use crate::domain::{
 };
 
 #[derive(Default)]
-pub struct Floods(Mutex<HashMap<(TenantId, IpAddr), Flood>>);
+pub struct Floods(Mutex<HashMap<Key, Flood>>);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key {
+    tenant: TenantId,
+    network: IpAddr,
+}
 
 struct Flood {
     source: Arc<RequestSource>,
@@ -23,42 +30,50 @@ struct Flood {
     ends_at: Timestamp,
 }
 
+impl Floods {
+    /// Counts an attempt, and returns how many of its flood wait to be logged: none for the first.
+    fn count(&self, key: Key, first: Flood) -> u64 {
+        let mut floods = self.0.lock();
+        floods.entry(key).and_modify(|flood| flood.unlogged += 1).or_insert(first).unlogged
+    }
+
+    /// Keeps a count that could not be logged, adding it to any flood that has begun since.
+    fn put_back(&self, key: Key, flood: Flood) {
+        let mut floods = self.0.lock();
+        floods.entry(key).and_modify(|newer| newer.unlogged += flood.unlogged).or_insert(flood);
+    }
+}
+
+/// Notes a sign-in that a rate limit refused.
 pub async fn note(
     node: &Node,
     visitor: &Visitor,
     attempted: Option<&str>,
     quota: Quota,
 ) -> Result<()> {
-    let key = (visitor.tenant.id, rate_limits::network(&visitor.source));
+    let key = Key { tenant: visitor.tenant.id, network: rate_limits::network(&visitor.source) };
     let first = Flood {
         source: Arc::clone(&visitor.source),
         unlogged: 0,
         ends_at: node.now().plus_seconds(quota.reset_seconds as i64),
     };
-    let later = node
-        .floods
-        .0
-        .lock()
-        .entry(key)
-        .and_modify(|flood| flood.unlogged += 1)
-        .or_insert(first)
-        .unlogged;
-    match later {
-        0 => log(node, key.0, Arc::clone(&visitor.source), attempted, 1).await,
-        _ => Ok(()),
+
+    if node.floods.count(key, first) > 0 {
+        return Ok(());
     }
+    log(node, key.tenant, Arc::clone(&visitor.source), attempted, 1).await
 }
 
 /// Logs the counts of the floods whose window is over by `time`.
 pub async fn flush(node: &Node, time: Timestamp) -> Result<()> {
     let over: Vec<_> = node.floods.0.lock().extract_if(|_, flood| flood.ends_at <= time).collect();
+
     let mut outcome = Ok(());
     for (key, flood) in over.into_iter().filter(|(_, flood)| flood.unlogged > 0) {
-        let logged = log(node, key.0, Arc::clone(&flood.source), None, flood.unlogged).await;
+        let logged = log(node, key.tenant, Arc::clone(&flood.source), None, flood.unlogged).await;
         // A deleted tenant's count goes with it; any other waits for the next round.
         if logged.as_ref().is_err_and(|error| error.code != Code::TenantNotFound) {
-            let mut floods = node.floods.0.lock();
-            floods.entry(key).and_modify(|newer| newer.unlogged += flood.unlogged).or_insert(flood);
+            node.floods.put_back(key, flood);
             outcome = logged;
         }
     }

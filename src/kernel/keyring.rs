@@ -1,5 +1,5 @@
 //! The operator's secret key wraps one data key, and the data key seals everything else.
-//! Rotating the secret key so rewrites one row and signs nobody out.
+//! So rotating the secret key rewrites one row and signs nobody out.
 
 use std::{
     fs::{self, OpenOptions},
@@ -51,17 +51,21 @@ pub async fn rotate(node: &Node) -> Result<()> {
         (None, None) => secret::random_bytes(),
         (None, Some(_)) => bail!("set TENANTRY_NEW_SECRET_KEY to the key to change to"),
     };
-    let data_key = unwrap(config, &keys::all(&node.db.reader, TenantId::SHARED).await?)?;
+
+    let wraps = keys::all(&node.db.reader, TenantId::SHARED).await?;
+    let data_key = unwrap(config, &wraps)?;
     let new_wrap = wrap(&new_key, &data_key, node.now())?;
     store::insert(&node.db.writer, new_wrap.clone()).await?;
     if config.secret_key.is_none() {
         write_key_file(config, &new_key)?;
     }
+
     let operator = node.command_line(node.directory.platform().await?);
     let (mut change, _) = Change::by(node, &operator, operator.tenant.id).await?;
-    keys::delete_wraps_but(&change.tx, new_wrap.id).await?;
+    keys::delete_data_keys_but(&change.tx, new_wrap.id).await?;
     change.record(SecretKeyRotated {}.about(&*operator.tenant));
-    Ok(change.commit().await?)
+    change.commit().await?;
+    Ok(())
 }
 
 pub fn key_file(config: &Config) -> PathBuf {
@@ -70,20 +74,26 @@ pub fn key_file(config: &Config) -> PathBuf {
 
 /// Replaces a file, whole or not at all, with one that only its owner can read.
 pub fn write_private(path: &Path, text: &str) -> Result<()> {
-    let partial = path.with_extension("partial");
+    replace_file(path, text).with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn replace_file(path: &Path, text: &str) -> std::io::Result<()> {
     let mut options = OpenOptions::new();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let mut write = || {
-        let mut file = options.write(true).create(true).truncate(true).open(&partial)?;
-        file.write_all(text.as_bytes())?;
-        file.sync_all()?;
-        fs::rename(&partial, path)?;
-        #[cfg(unix)]
-        path.parent().map_or(Ok(()), |folder| fs::File::open(folder)?.sync_all())?;
-        std::io::Result::Ok(())
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))
+
+    let partial = path.with_extension("partial");
+    let mut file = options.write(true).create(true).truncate(true).open(&partial)?;
+    file.write_all(text.as_bytes())?;
+    file.sync_all()?;
+
+    fs::rename(&partial, path)?;
+    // The new name survives a crash only once the folder is synced.
+    #[cfg(unix)]
+    if let Some(folder) = path.parent() {
+        fs::File::open(folder)?.sync_all()?;
+    }
+    Ok(())
 }
 
 fn write_key_file(config: &Config, key: &Key) -> Result<()> {
@@ -94,11 +104,13 @@ fn secret_key(config: &Config) -> Result<Key> {
     if let Some(given) = &config.secret_key {
         return Ok(*given.expose_secret());
     }
+
     let path = key_file(config);
     ensure!(path.exists(), "{} is missing: restore it, or set TENANTRY_SECRET_KEY", path.display());
-    let read =
-        fs::read_to_string(&path).map_err(Into::into).and_then(|key| config::secret_key(&key));
-    Ok(*read.with_context(|| format!("cannot use {}", path.display()))?.expose_secret())
+    let cannot_use = || format!("cannot use {}", path.display());
+    let text = fs::read_to_string(&path).with_context(cannot_use)?;
+    let key = config::secret_key(&text).with_context(cannot_use)?;
+    Ok(*key.expose_secret())
 }
 
 fn wrap(secret_key: &Key, data_key: &[u8], now: Timestamp) -> Result<keys::Model> {

@@ -46,7 +46,7 @@ pub struct Node {
     topic_state: parking_lot::Mutex<HashMap<TypeId, Arc<dyn Any + Send + Sync>>>,
 }
 
-/// Someone who is not signed in, at a tenant's door.
+/// Someone who is not signed in, and the tenant that their request is for.
 #[derive(Clone)]
 pub struct Visitor {
     pub tenant: Tenant,
@@ -71,6 +71,7 @@ impl Node {
             Some(url) => Some(Redis::connect(url.expose_secret(), &platform.to_string()).await?),
             None => None,
         };
+
         let idle = Duration::from_secs(1800);
         Ok(Self {
             public_url: config.public_url(),
@@ -85,8 +86,8 @@ impl Node {
             signers: Cache::builder().max_capacity(5000).time_to_idle(idle).build(),
             turns: Cache::builder().time_to_idle(idle).build(),
 
-            uses: Default::default(),
-            floods: Default::default(),
+            uses: Uses::default(),
+            floods: Floods::default(),
             topic_state: Default::default(),
             config,
             clock,

@@ -30,9 +30,9 @@ pub async fn issue(
     payload: impl Serialize,
 ) -> Result<String> {
     let token = secret::random_token();
-    store::insert(&change.tx, row(change, user.into(), purpose, &token, payload)?)
-        .await
-        .map(|()| token)
+    let row = row(change, user.into(), purpose, &token, payload)?;
+    store::insert(&change.tx, row).await?;
+    Ok(token)
 }
 
 /// Notes that a secret from elsewhere is spent, to recognise it when it comes again.
@@ -82,10 +82,11 @@ pub async fn find_with_user(
     purpose: Purpose,
     token: &Secret,
 ) -> Result<Option<(OneTime, users::Model)>> {
-    let secret = find(db, tenant.id, purpose, token.expose()).await?;
-    let Some(id) = secret.as_ref().and_then(|secret| secret.user_id) else { return Ok(None) };
+    let Some(secret) = find(db, tenant.id, purpose, token.expose()).await? else { return Ok(None) };
+    let Some(id) = secret.user_id else { return Ok(None) };
+
     let user = users::by_id(db, tenant.id, id).await?;
-    Ok(secret.zip(user.filter(users::Model::is_active)))
+    Ok(user.filter(users::Model::is_active).map(|user| (secret, user)))
 }
 
 /// Whether a secret that was found before the change began has been neither spent nor voided.
@@ -114,15 +115,16 @@ pub enum Handover {
     SignIn,
 }
 
-/// Voids what a sign-in that is under way has earned so far. Links in mail stay.
+/// Voids the secrets of sign-ins that are under way: MFA challenges and enrolments, and the reset
+/// token for an expired password. Links in mail stay.
 pub async fn void_sign_ins(change: &Change<'_>, user: UserId) -> Result<()> {
     void(change, user, Some(Purpose::MfaChallenge)).await?;
     void(change, user, Some(Purpose::MfaEnrolment)).await?;
 
-    for reset in
+    let resets =
         one_time_secrets::unspent(&change.tx, change.tenant.id, &[user], Purpose::PasswordReset)
-            .await?
-    {
+            .await?;
+    for reset in resets {
         if reset.read::<Option<Handover>>()? == Some(Handover::SignIn) {
             store::delete(&change.tx, &reset).await?;
         }

@@ -1,4 +1,4 @@
-//! Rate limits, by tenant and client address.
+//! Rate limits, by tenant and IP address.
 
 use std::net::{IpAddr, Ipv6Addr};
 
@@ -7,6 +7,7 @@ use crate::domain::{
     Code, Error, Quota, Result, TenantId, event::RequestSource, settings::RateLimit,
 };
 
+/// What is counted. A variant's name is part of its counter's key in Redis.
 #[derive(Clone, Copy, Debug)]
 pub enum Limited {
     /// Shared by every route that checks a password or a code.
@@ -29,13 +30,16 @@ pub struct Standing {
 impl Limited {
     /// Adds `amount` attempts. Zero only looks.
     pub async fn add(self, node: &Node, visitor: &Visitor, amount: u32) -> Standing {
-        let (RateLimit { attempts, window_seconds }, now) = (self.limit(node, visitor), node.now());
+        let RateLimit { attempts, window_seconds } = self.limit(node, visitor);
+        let now = node.now();
         let tenant = match self {
             Self::LoginAnywhere => TenantId::SHARED,
             _ => visitor.tenant.id,
         };
+
         let key = format!("{self:?}:{tenant}:{}", network(&visitor.source));
         let window = node.counters.add(&key, amount, window_seconds, now).await;
+
         let quota = Quota {
             limit: attempts,
             remaining: attempts.saturating_sub(window.count),
@@ -73,7 +77,7 @@ impl Limited {
     }
 }
 
-/// One party commonly has a whole IPv6 /64.
+/// What attempts are counted by: an IPv4 address, or an IPv6 /64, which one party commonly has.
 pub fn network(source: &RequestSource) -> IpAddr {
     match source.ip {
         Some(IpAddr::V6(address)) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),

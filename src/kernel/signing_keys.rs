@@ -27,9 +27,14 @@ const RETIRED_KEPT_SECONDS: i64 = 90 * Timestamp::DAY;
 
 /// A JSON Web Key Set (RFC 7517).
 #[derive(Serialize, ToSchema)]
-#[schema(example = json!({"keys": [
-    {"kty": "RSA", "alg": "RS256", "use": "sig", "kid": "0198c5f2-7c1e-7b52-9d0a-3f6e1c2b4a58", "n": "xJ3…", "e": "AQAB"}
-]}))]
+#[schema(example = json!({"keys": [{
+    "kty": "RSA",
+    "alg": "RS256",
+    "use": "sig",
+    "kid": "0198c5f2-7c1e-7b52-9d0a-3f6e1c2b4a58",
+    "n": "xJ3…",
+    "e": "AQAB"
+}]}))]
 pub struct KeySet {
     #[schema(value_type = Vec<HashMap<String, String>>)]
     pub keys: Vec<Value>,
@@ -40,8 +45,11 @@ pub async fn ensure(node: &Node, tenant: &Tenant, purpose: KeyPurpose) -> Result
     if active(tenant, purpose).is_some() {
         return Ok(tenant.clone());
     }
+
     let key = generate(node, tenant, purpose).await?;
+
     let mut change = Change::by_system(node, tenant.id).await?;
+    // Another request may have come first.
     if active(&change.tenant, purpose).is_none() {
         change.record(KeyCreated {}.about(party(&key)));
         store::insert(&change.tx, key).await?;
@@ -53,8 +61,11 @@ pub async fn ensure(node: &Node, tenant: &Tenant, purpose: KeyPurpose) -> Result
 /// The key that signs now, with its id. `ensure` it first.
 pub fn signer(node: &Node, tenant: &Tenant, purpose: KeyPurpose) -> Result<(KeyId, Arc<Signer>)> {
     let key = active(tenant, purpose).ok_or(Code::Unavailable)?;
-    let parse =
-        || algorithm(purpose).signer(&node.vault.open_stored(SEALING, &key.sealed)?).map(Arc::new);
+    let parse = || {
+        let private = node.vault.open_stored(SEALING, &key.sealed)?;
+        algorithm(purpose).signer(&private).map(Arc::new)
+    };
+
     let signer = node.signers.try_get_with(key.id, parse).map_err(|error| Error::clone(&error))?;
     Ok((key.id, signer))
 }
@@ -77,9 +88,11 @@ pub async fn key_set(node: &Node, tenant: &Tenant) -> Result<KeySet> {
 pub async fn rotate(node: &Node, admin: &Allowed<needs::ManageSettings>) -> Result<KeySet> {
     let rsa = generate(node, &admin.tenant, KeyPurpose::Rs256).await?;
     let elliptic = generate(node, &admin.tenant, KeyPurpose::Es256).await?;
+
     let (mut change, _) = Change::by_admin(node, admin).await?;
     let last_expiry = credentials::last_expiry(&change.tx, change.tenant.id).await?;
     let until = last_expiry.unwrap_or_default().max(change.now.plus_seconds(Timestamp::DAY));
+
     for key in [rsa, elliptic] {
         let old = active(&change.tenant, key.purpose).cloned();
         change.record(KeyRotated { replaces: old.as_ref().map(|old| old.id) }.about(party(&key)));
@@ -90,7 +103,9 @@ pub async fn rotate(node: &Node, admin: &Allowed<needs::ManageSettings>) -> Resu
         store::insert(&change.tx, key).await?;
     }
     change.commit().await?;
-    key_set(node, &node.directory.open(admin.tenant.id).await?).await
+
+    let tenant = node.directory.open(admin.tenant.id).await?;
+    key_set(node, &tenant).await
 }
 
 /// Deletes the keys that left the key set long ago.
@@ -113,8 +128,10 @@ fn active(tenant: &Tenant, purpose: KeyPurpose) -> Option<&keys::Model> {
 }
 
 async fn generate(node: &Node, tenant: &Tenant, purpose: KeyPurpose) -> Result<keys::Model> {
-    let (id, algorithm) = (KeyId::generate(), algorithm(purpose));
+    let id = KeyId::generate();
+    let algorithm = algorithm(purpose);
     let private = node.hasher.run(tenant.id, move || algorithm.generate()).await??;
+
     Ok(keys::Model {
         tenant_id: tenant.id,
         id,

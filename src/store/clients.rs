@@ -58,6 +58,7 @@ impl Model {
         self.secret_digest.is_none()
     }
 
+    /// Also accepts the secret from before a rotation, until its overlap ends.
     pub fn has_secret(&self, given: Digest, now: Timestamp) -> bool {
         let overlaps = self.old_secret_until.is_some_and(|until| now < until);
         let old = self.old_secret_digest.iter().filter(|_| overlaps);

@@ -1,5 +1,7 @@
 //! Tokens and sessions of every kind. Only a digest is stored, and revoking deletes the row.
 
+use std::collections::HashSet;
+
 use sea_orm::{
     ActiveValue::NotSet, ColumnTrait, Condition, DeriveActiveEnum, DeriveEntityModel,
     DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait, IntoActiveModel, PrimaryKeyTrait,
@@ -10,7 +12,7 @@ use uuid::Uuid;
 
 use super::{
     Connection, Packed,
-    rows::{Scoped, table},
+    rows::{Scoped, VALUES_PER_QUERY, insert_in_batches, table},
 };
 use crate::domain::{
     ClientId, Digest, Paging, Proof, Result, SignInMethod, TenantId, Timestamp, UserId,
@@ -39,7 +41,7 @@ pub struct Model {
     pub expires_at: Option<Timestamp>,
     /// The idle timeout at issue, so that raising the setting revives nothing.
     pub idle_seconds: Option<i32>,
-    /// The id before the bar of a token that another system issued.
+    /// For a token `id|secret` that another system issued: its `id`.
     pub imported_id: Option<i64>,
     /// The OAuth client that it was issued to.
     pub client_id: Option<ClientId>,
@@ -152,13 +154,15 @@ pub async fn delete_of_client(db: &Connection, tenant: TenantId, client: ClientI
     Ok(())
 }
 
-/// For when the factor is gone: a new one must not vouch for those who passed the old.
+/// Call when the user's second factor is removed. Otherwise a credential that passed the old factor
+/// would count as having passed the next one.
 pub async fn forget_second_factor(db: &Connection, tenant: TenantId, user: UserId) -> Result<()> {
+    let is_second_factor =
+        |method: &SignInMethod| matches!(method, SignInMethod::Totp | SignInMethod::RecoveryCode);
+
     let passed = of_user(tenant, user).filter(Column::SecondFactorAt.is_not_null());
     for mut credential in passed.all(&db.orm()).await? {
-        credential
-            .methods
-            .retain(|method| !matches!(method, SignInMethod::Totp | SignInMethod::RecoveryCode));
+        credential.methods.retain(|method| !is_second_factor(method));
         credential.second_factor_at = None;
         super::update(db, &credential).await?;
     }
@@ -178,21 +182,18 @@ pub async fn issued_to_clients(
     Ok(query.all(&db.orm()).await?)
 }
 
-/// Not by tenant: a token may be all that names one.
+/// Searches all tenants, because a request may name its tenant only through the token.
 pub async fn by_digest(db: &Connection, digest: Digest) -> Result<Option<Model>> {
     Ok(Entity::find().filter(Column::Digest.eq(digest.to_vec())).one(&db.orm()).await?)
 }
 
 /// Those of the digests that some credential has, in any tenant.
-pub async fn known_digests(
-    db: &Connection,
-    digests: &[Vec<u8>],
-) -> Result<std::collections::HashSet<Vec<u8>>> {
-    let mut known = std::collections::HashSet::new();
-    for chunk in digests.chunks(500) {
-        let found =
-            Entity::find().filter(Column::Digest.is_in(chunk.iter().cloned())).select_only();
-        known.extend(found.column(Column::Digest).into_tuple::<Vec<u8>>().all(&db.orm()).await?);
+pub async fn known_digests(db: &Connection, digests: &[Vec<u8>]) -> Result<HashSet<Vec<u8>>> {
+    let mut known = HashSet::new();
+    for chunk in digests.chunks(VALUES_PER_QUERY) {
+        let query = Entity::find().filter(Column::Digest.is_in(chunk.iter().cloned()));
+        let query = query.select_only().column(Column::Digest);
+        known.extend(query.into_tuple::<Vec<u8>>().all(&db.orm()).await?);
     }
     Ok(known)
 }
@@ -203,7 +204,7 @@ pub async fn create(db: &Connection, credential: Model) -> Result<i64> {
 }
 
 pub async fn create_all(db: &Connection, credentials: Vec<Model>) -> Result<()> {
-    super::rows::insert_in_batches(db, credentials.into_iter().map(unnumbered)).await
+    insert_in_batches(db, credentials.into_iter().map(unnumbered)).await
 }
 
 fn unnumbered(credential: Model) -> ActiveModel {
@@ -213,22 +214,17 @@ fn unnumbered(credential: Model) -> ActiveModel {
 /// When the last of the tenant's sign-in tokens expires.
 pub async fn last_expiry(db: &Connection, tenant: TenantId) -> Result<Option<Timestamp>> {
     let tokens = Entity::of(tenant).filter(Column::Kind.eq(CredentialKind::SignIn));
-    Ok(tokens
-        .order_by_desc(Column::ExpiresAt)
-        .one(&db.orm())
-        .await?
-        .and_then(|last| last.expires_at))
+    let last = tokens.order_by_desc(Column::ExpiresAt).one(&db.orm()).await?;
+    Ok(last.and_then(|last| last.expires_at))
 }
 
 pub async fn mark_used(db: &Connection, ids: &[i64], at: Timestamp) -> Result<()> {
     let earlier = Column::LastUsedAt.is_null().or(Column::LastUsedAt.lt(at));
-    for chunk in ids.chunks(500) {
-        let update = Entity::update_many().col_expr(Column::LastUsedAt, Expr::value(at));
-        update
+    for chunk in ids.chunks(VALUES_PER_QUERY) {
+        let outdated = Entity::update_many()
             .filter(Column::Id.is_in(chunk.iter().copied()))
-            .filter(earlier.clone())
-            .exec(&db.orm())
-            .await?;
+            .filter(earlier.clone());
+        outdated.col_expr(Column::LastUsedAt, Expr::value(at)).exec(&db.orm()).await?;
     }
     Ok(())
 }
@@ -238,5 +234,7 @@ pub async fn purge_expired(db: &Connection, before: Timestamp) -> Result<u64> {
     let expired =
         Entity::find().filter(Column::ExpiresAt.lt(before)).select_only().column(Column::Id);
     let ids: Vec<i64> = expired.limit(1000).into_tuple().all(&db.orm()).await?;
-    Ok(Entity::delete_many().filter(Column::Id.is_in(ids)).exec(&db.orm()).await?.rows_affected)
+
+    let deleted = Entity::delete_many().filter(Column::Id.is_in(ids)).exec(&db.orm()).await?;
+    Ok(deleted.rows_affected)
 }

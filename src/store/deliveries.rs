@@ -1,4 +1,4 @@
-//! One event for one webhook. A row only points into the log, so an erasure reaches it too.
+//! The queue of events for webhooks. A row only points into the log, so erasure reaches it too.
 
 use sea_orm::{
     ColumnTrait, Condition, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
@@ -133,8 +133,8 @@ pub async fn claim(db: &Connection, delivery: &Model, until: Timestamp) -> Resul
         .filter(Column::WebhookId.eq(delivery.webhook_id))
         .filter(Column::Id.eq(delivery.id))
         .filter(Column::DueAt.eq(delivery.due_at));
-    Ok(unclaimed.col_expr(Column::DueAt, Expr::value(until)).exec(&db.orm()).await?.rows_affected
-        == 1)
+    let claim = unclaimed.col_expr(Column::DueAt, Expr::value(until));
+    Ok(claim.exec(&db.orm()).await?.rows_affected == 1)
 }
 
 pub async fn purge_finished(db: &Connection, before: Timestamp) -> Result<()> {
@@ -145,9 +145,10 @@ pub async fn purge_finished(db: &Connection, before: Timestamp) -> Result<()> {
 
 /// Stores the outcome of an attempt, unless the delivery was queued again while it was claimed.
 pub async fn settle(db: &Connection, delivery: &Model, until: Timestamp) -> Result<()> {
-    let claimed = Entity::find_by_id((delivery.webhook_id, delivery.id));
-    match claimed.filter(Column::DueAt.eq(until)).lock_exclusive().one(&db.orm()).await? {
-        Some(_) => super::update(db, delivery).await,
-        None => Ok(()),
+    let claimed =
+        Entity::find_by_id((delivery.webhook_id, delivery.id)).filter(Column::DueAt.eq(until));
+    if claimed.lock_exclusive().one(&db.orm()).await?.is_some() {
+        super::update(db, delivery).await?;
     }
+    Ok(())
 }

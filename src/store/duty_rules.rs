@@ -1,3 +1,5 @@
+//! Separation-of-duties rules: two sets of permissions of which nobody should hold both.
+
 use sea_orm::{
     DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
 };

@@ -44,11 +44,8 @@ pub async fn find(
 }
 
 pub async fn of_user(db: &Connection, tenant: TenantId, user: UserId) -> Result<Vec<Model>> {
-    Ok(Entity::of(tenant)
-        .filter(Column::UserId.eq(user))
-        .order_by_asc(Column::Id)
-        .all(&db.orm())
-        .await?)
+    let query = Entity::of(tenant).filter(Column::UserId.eq(user)).order_by_asc(Column::Id);
+    Ok(query.all(&db.orm()).await?)
 }
 
 pub async fn delete_of_provider(

@@ -1,4 +1,4 @@
-//! What imports have brought in. None of it is brought twice, so what was revoked since stays revoked.
+//! What imports have brought in. Nothing is imported twice, so what was revoked stays revoked.
 
 use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
 

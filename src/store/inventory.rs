@@ -33,7 +33,7 @@ enum Erasure {
     Blank(Vec<(&'static str, Expr)>),
 }
 
-/// All by which rows point to a person.
+/// Every key by which a row can point to the person who is being erased.
 pub struct ErasedPerson {
     pub tenant: TenantId,
     pub id: UserId,
@@ -105,8 +105,9 @@ pub async fn erase_from_entered_tenants(
         if tenant == platform {
             continue;
         }
-        let has_namesake = users::by_id(db, tenant, staff).await?.is_some();
-        let rows = events::erasure::done_as_vendor(staff, has_namesake);
+
+        let local_user = users::by_id(db, tenant, staff).await?;
+        let rows = events::erasure::done_as_vendor(staff, local_user.as_ref());
         log.apply(db, tenant, rows, &Erasure::Blank(actor_columns())).await?;
     }
     Ok(())

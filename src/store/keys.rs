@@ -45,7 +45,7 @@ pub async fn all(db: &Connection, tenant: TenantId) -> Result<Vec<Model>> {
 }
 
 /// Leaves the data key wrapped by one secret key only.
-pub async fn delete_wraps_but(db: &Connection, kept: KeyId) -> Result<()> {
+pub async fn delete_data_keys_but(db: &Connection, kept: KeyId) -> Result<()> {
     Entity::delete_in(TenantId::SHARED).filter(Column::Id.ne(kept)).exec(&db.orm()).await?;
     Ok(())
 }

@@ -37,13 +37,10 @@ pub async fn of_users(db: &Connection, tenant: TenantId, users: &[UserId]) -> Re
 }
 
 /// Users' locks, in all tenants, whose time is over.
-pub async fn run_out(db: &Connection, now: Timestamp) -> Result<Vec<Model>> {
-    Ok(Entity::find()
-        .filter(Column::LockedUntil.lte(now))
-        .filter(Column::UserId.is_not_null())
-        .limit(500)
-        .all(&db.orm())
-        .await?)
+pub async fn expired(db: &Connection, now: Timestamp) -> Result<Vec<Model>> {
+    let query =
+        Entity::find().filter(Column::LockedUntil.lte(now)).filter(Column::UserId.is_not_null());
+    Ok(query.limit(500).all(&db.orm()).await?)
 }
 
 pub async fn purge_stale(db: &Connection, failed_before: Timestamp, now: Timestamp) -> Result<()> {

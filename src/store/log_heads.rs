@@ -2,11 +2,11 @@
 
 use sea_orm::{
     ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
-    PrimaryKeyTrait, QueryFilter, QuerySelect, sea_query::Expr,
+    PrimaryKeyTrait, QueryFilter, QuerySelect, QueryTrait, sea_query::Expr,
 };
 
 use super::{
-    Connection, Transaction,
+    Connection, Transaction, events,
     rows::{Scoped, table},
 };
 use crate::domain::{Result, TenantId, Timestamp, chain};
@@ -54,18 +54,10 @@ pub async fn find_all(db: &Connection, tenants: Vec<TenantId>) -> Result<Vec<Mod
 
 /// The tenants whose oldest event is from before `time`.
 pub async fn with_events_before(db: &Connection, time: Timestamp) -> Result<Vec<TenantId>> {
-    use sea_orm::QueryTrait;
+    let of_same_tenant =
+        Expr::col((events::Entity, events::Column::TenantId)).equals((Entity, Column::TenantId));
+    let old = events::Entity::find().filter(of_same_tenant).filter(events::Column::At.lt(time));
 
-    use super::events;
-    let old = events::Entity::find()
-        .filter(
-            Expr::col((events::Entity, events::Column::TenantId))
-                .equals((Entity, Column::TenantId)),
-        )
-        .filter(events::Column::At.lt(time));
-    let heads = Entity::find()
-        .filter(Expr::exists(old.into_query()))
-        .select_only()
-        .column(Column::TenantId);
-    Ok(heads.into_tuple().all(&db.orm()).await?)
+    let heads = Entity::find().filter(Expr::exists(old.into_query()));
+    Ok(heads.select_only().column(Column::TenantId).into_tuple().all(&db.orm()).await?)
 }

@@ -26,13 +26,9 @@ pub struct Model {
 table!();
 
 pub async fn due(db: &Connection, now: Timestamp) -> Result<Vec<Model>> {
-    Ok(Entity::find()
-        .filter(Column::DueAt.lte(now))
-        .order_by_asc(Column::DueAt)
-        .order_by_asc(Column::Id)
-        .limit(50)
-        .all(&db.orm())
-        .await?)
+    let due = Entity::find().filter(Column::DueAt.lte(now));
+    let in_order = due.order_by_asc(Column::DueAt).order_by_asc(Column::Id);
+    Ok(in_order.limit(50).all(&db.orm()).await?)
 }
 
 /// Takes the next attempt, unless another node has, and keeps others off until `until`.

@@ -83,7 +83,8 @@ pub async fn spend(db: &Connection, secret: &Model, now: Timestamp) -> Result<bo
         .filter(Column::Digest.eq(secret.digest.clone()))
         .filter(Column::UsedAt.is_null())
         .filter(Column::ExpiresAt.gt(now));
-    Ok(unspent.col_expr(Column::UsedAt, Expr::value(now)).exec(&db.orm()).await?.rows_affected == 1)
+    let update = unspent.col_expr(Column::UsedAt, Expr::value(now));
+    Ok(update.exec(&db.orm()).await?.rows_affected == 1)
 }
 
 pub async fn purge_expired(db: &Connection, before: Timestamp) -> Result<()> {

@@ -41,9 +41,8 @@ impl<T: DeserializeOwned> TryGetable for Packed<T> {
 
 impl<T: DeserializeOwned> ValueType for Packed<T> {
     fn try_from(value: Value) -> Result<Self, ValueTypeErr> {
-        serde_json::from_str(&<String as ValueType>::try_from(value)?)
-            .map(Self)
-            .map_err(|_| ValueTypeErr)
+        let json = <String as ValueType>::try_from(value)?;
+        serde_json::from_str(&json).map(Self).map_err(|_| ValueTypeErr)
     }
 
     fn type_name() -> String {

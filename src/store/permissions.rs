@@ -1,3 +1,5 @@
+//! The permissions that the vendor or a tenant has defined. The built-in rights have no rows.
+
 use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
 
 use super::rows::table;

@@ -1,5 +1,5 @@
 //! The permission names and unit codes that were deleted or renamed away. An application may
-//! still ask by one, so giving it a new meaning takes more than making a new name.
+//! still ask by one, so the guard against privilege escalation does not treat it as a new name.
 
 use sea_orm::{
     ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
@@ -27,14 +27,13 @@ table!(access);
 
 impl Model {
     pub fn of_permission(tenant_id: TenantId, name: &str) -> Self {
-        Self {
-            tenant_id,
-            digest: Digest::of(format!("permission {}", text::visible(name))).to_vec(),
-        }
+        let digest = Digest::of(format!("permission {}", text::visible(name)));
+        Self { tenant_id, digest: digest.to_vec() }
     }
 
     pub fn of_unit(tenant_id: TenantId, code: &str) -> Self {
-        Self { tenant_id, digest: Digest::of(format!("unit {}", text::visible_key(code))).to_vec() }
+        let digest = Digest::of(format!("unit {}", text::visible_key(code)));
+        Self { tenant_id, digest: digest.to_vec() }
     }
 }
 

@@ -1,3 +1,5 @@
+//! The roles that the vendor or a tenant has defined, with what they hold and inherit.
+
 use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
 use serde::{Deserialize, Serialize};
 

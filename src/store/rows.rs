@@ -30,8 +30,12 @@ pub trait Scoped: EntityTrait {
     }
 }
 
-/// The rest of an entity, after its `Model`. An `access` table is written through `access_rows`,
-/// and a `scoped` one only through the functions of its own module.
+/// The rest of an entity, after its `Model`. The argument says who may write its rows:
+///
+/// - none: any use case, through `store::insert` and the like;
+/// - `unscoped`: the same, for a table without a `tenant_id`;
+/// - `access`: only the writer of access, through `access_rows`;
+/// - `scoped`: only the functions of the table's own module.
 macro_rules! table {
     (entity) => {
         #[derive(Clone, Copy, Debug, sea_orm::EnumIter, sea_orm::DeriveRelation)]
@@ -70,7 +74,12 @@ pub trait Row:
 {
 }
 
-impl<M> Row for M where M: ModelTrait<Entity: EntityTrait<Model = M>> + IntoActiveModel<Active<M>> {}
+impl<M> Row for M
+where
+    M: ModelTrait<Entity: EntityTrait<Model = M>>,
+    M: IntoActiveModel<Active<M>>,
+{
+}
 
 type Active<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;
 
@@ -115,9 +124,8 @@ pub(super) async fn all_among<E: EntityTrait, V: Into<Value> + Clone>(
 ) -> Result<Vec<E::Model>> {
     let mut found = Vec::new();
     for chunk in values.chunks(VALUES_PER_QUERY) {
-        found.extend(
-            query.clone().filter(column.is_in(chunk.iter().cloned())).all(&db.orm()).await?,
-        );
+        let query = query.clone().filter(column.is_in(chunk.iter().cloned()));
+        found.extend(query.all(&db.orm()).await?);
     }
     Ok(found)
 }
@@ -200,7 +208,10 @@ fn literal(text: &str) -> String {
 }
 
 fn primary_key<M: ModelTrait>(row: &M) -> Condition {
-    let columns =
-        <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
-    columns.fold(Condition::all(), |all, column| all.add(column.eq(row.get(column))))
+    let mut all = Condition::all();
+    for key in <M::Entity as EntityTrait>::PrimaryKey::iter() {
+        let column = key.into_column();
+        all = all.add(column.eq(row.get(column)));
+    }
+    all
 }

@@ -1,5 +1,7 @@
 //! Finds tenants by one of their domains or allowed origins.
 
+use std::collections::BTreeSet;
+
 use sea_orm::{
     ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
     QueryFilter,
@@ -24,14 +26,13 @@ pub struct Model {
 table!();
 
 pub async fn owner(db: &Connection, host: &str) -> Result<Option<TenantId>> {
-    Ok(Entity::find().filter(Column::Host.eq(host)).one(&db.orm()).await?.map(|row| row.tenant_id))
+    let row = Entity::find().filter(Column::Host.eq(host)).one(&db.orm()).await?;
+    Ok(row.map(|row| row.tenant_id))
 }
 
-pub async fn replace(
-    db: &Connection,
-    tenant_id: TenantId,
-    hosts: std::collections::BTreeSet<String>,
-) -> Result<()> {
+pub async fn replace(db: &Connection, tenant_id: TenantId, hosts: BTreeSet<String>) -> Result<()> {
     Entity::delete_in(tenant_id).exec(&db.orm()).await?;
-    super::insert_all(db, hosts.into_iter().map(|host| Model { host, tenant_id }).collect()).await
+
+    let rows = hosts.into_iter().map(|host| Model { host, tenant_id }).collect();
+    super::insert_all(db, rows).await
 }

@@ -1,9 +1,14 @@
+//! The tenants, of which the platform is one.
+
 use sea_orm::{
-    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
-    QueryFilter, QueryOrder, QuerySelect,
+    ColumnTrait, Condition, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect,
 };
 
-use super::{Connection, Packed, rows::table};
+use super::{
+    Connection, Packed,
+    rows::{has_words, table},
+};
 use crate::domain::{Paging, Result, Settings, TenantId, Timestamp, event::Party, text};
 
 pub const PLATFORM_SLUG: &str = "platform";
@@ -71,14 +76,10 @@ pub async fn by_slug(db: &Connection, slug: &str) -> Result<Option<Model>> {
 
 /// The tenants that are not deleted, oldest first.
 pub async fn page(db: &Connection, search: Option<&str>, paging: &Paging) -> Result<Vec<Model>> {
-    let matching = sea_orm::Condition::all()
+    let matching = Condition::all()
         .add(Column::DeletedAt.is_null())
         .add_option(paging.cursor::<TenantId>()?.map(|after| Column::Id.gt(after)))
-        .add_option(search.map(|wanted| super::rows::has_words(Column::SearchKey, wanted)));
-    Ok(Entity::find()
-        .filter(matching)
-        .order_by_asc(Column::Id)
-        .limit(paging.rows_to_fetch())
-        .all(&db.orm())
-        .await?)
+        .add_option(search.map(|wanted| has_words(Column::SearchKey, wanted)));
+    let query = Entity::find().filter(matching).order_by_asc(Column::Id);
+    Ok(query.limit(paging.rows_to_fetch()).all(&db.orm()).await?)
 }

@@ -1,3 +1,5 @@
+//! A tenant's units, such as companies, branches and cost centres. Each row names its parent.
+
 use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
 
 use super::rows::table;

@@ -32,7 +32,10 @@ impl Model {
 }
 
 pub fn matches(pattern: &str, event_type: &str) -> bool {
-    pattern.strip_suffix('*').map_or(pattern == event_type, |start| event_type.starts_with(start))
+    match pattern.strip_suffix('*') {
+        Some(prefix) => event_type.starts_with(prefix),
+        None => pattern == event_type,
+    }
 }
 
 /// Named by its host alone: the rest of a URL often holds a secret.

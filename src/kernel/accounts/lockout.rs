@@ -13,8 +13,9 @@ use crate::{
     store::{self, lockouts, users},
 };
 
-/// Whom an attempt was made as.
+/// The user, or the unknown name, that someone tried to sign in as.
 pub struct TriedAccount {
+    /// The key of its row in `lockouts`.
     pub account: String,
     party: Party,
     user: Option<users::Model>,
@@ -55,7 +56,10 @@ pub async fn unless_locked<'n>(mut change: Change<'n>, tried: &TriedAccount) -> 
     let lock = lockouts::find(&change.tx, change.tenant.id, &tried.account).await?;
     match lock.and_then(|lock| lock.locked_until) {
         Some(until) if change.now < until => refuse_as_locked(change, tried, until).await,
-        Some(_) => forget(&mut change, tried, UnlockedBy::Time).await.map(|()| change),
+        Some(_) => {
+            reset(&mut change, tried, UnlockedBy::Time).await?;
+            Ok(change)
+        }
         None => Ok(change),
     }
 }
@@ -65,13 +69,8 @@ pub async fn refuse_as_locked<T>(
     tried: &TriedAccount,
     until: Timestamp,
 ) -> Result<T> {
-    turn_away(
-        change,
-        tried,
-        FailureReason::Locked,
-        Error::from(Code::AccountLocked).with("locked_until", until),
-    )
-    .await
+    let refusal = Error::from(Code::AccountLocked).with("locked_until", until);
+    turn_away(change, tried, FailureReason::Locked, refusal).await
 }
 
 /// Logs a failure that does not count toward the lock, and refuses.
@@ -104,6 +103,7 @@ pub async fn fail<T>(
         failed_at: change.now,
         locked_until: (remaining == 0).then(|| change.now.plus_seconds(settings.duration_seconds)),
     };
+
     change.record(tried.failed(reason));
     if let Some(until) = row.locked_until {
         change.record(AccountLocked { until }.about(tried.party.clone()));
@@ -111,6 +111,7 @@ pub async fn fail<T>(
             mail::queue(&mut change, user, Mail::Lockout { until }).await?;
         }
     }
+
     match earlier {
         Some(_) => store::update(&change.tx, &row).await?,
         None => store::insert(&change.tx, row).await?,
@@ -120,10 +121,10 @@ pub async fn fail<T>(
 
 /// Resets the count, and ends the lock if there is one.
 pub async fn lift(change: &mut Change<'_>, user: &users::Model, by: UnlockedBy) -> Result<()> {
-    forget(change, &user.into(), by).await
+    reset(change, &user.into(), by).await
 }
 
-async fn forget(change: &mut Change<'_>, tried: &TriedAccount, by: UnlockedBy) -> Result<()> {
+async fn reset(change: &mut Change<'_>, tried: &TriedAccount, by: UnlockedBy) -> Result<()> {
     let Some(row) = lockouts::find(&change.tx, change.tenant.id, &tried.account).await? else {
         return Ok(());
     };
@@ -133,12 +134,15 @@ async fn forget(change: &mut Change<'_>, tried: &TriedAccount, by: UnlockedBy) -
     store::delete(&change.tx, &row).await
 }
 
-/// Logs the end of the locks whose time is over. They stop holding without it.
+/// Logs the end of the locks whose time is over. They end on time whether or not this runs.
 pub async fn log_ended(node: &Node) -> Result<()> {
-    for lock in lockouts::run_out(&node.db.reader, node.now()).await? {
+    for lock in lockouts::expired(&node.db.reader, node.now()).await? {
         let mut change = Change::by_system(node, lock.tenant_id).await?;
-        let present = lockouts::find(&change.tx, lock.tenant_id, &lock.account).await?;
-        if let Some(user) = lock.user_id.filter(|_| present.as_ref() == Some(&lock)) {
+        // Another node, or a sign-in, may have come first.
+        let current = lockouts::find(&change.tx, lock.tenant_id, &lock.account).await?;
+        if let Some(user) = lock.user_id
+            && current.as_ref() == Some(&lock)
+        {
             let user = change.user(user).await?;
             lift(&mut change, &user, UnlockedBy::Time).await?;
         }

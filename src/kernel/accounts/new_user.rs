@@ -29,8 +29,8 @@ impl Details {
         now: Timestamp,
         problems: &mut Problems,
     ) -> users::Model {
-        let (first_name, last_name) =
-            (text::present(self.first_name), text::present(self.last_name));
+        let first_name = text::present(self.first_name);
+        let last_name = text::present(self.last_name);
         let name = text::present(self.name).or_else(|| full_name(&first_name, &last_name));
         if name.is_none() {
             let missing = match (&first_name, &last_name) {
@@ -40,6 +40,7 @@ impl Details {
             };
             problems.add(missing, text::REQUIRED);
         }
+
         let email = Email { key: Email::key_of(&self.email), address: text::visible(&self.email) };
         let mut user = users::Model {
             first_name,
@@ -64,6 +65,7 @@ pub async fn insert(
 ) -> Result<()> {
     check_unique(&change.tx, user, Audience::Public).await?;
     check_room(change, 1).await?;
+
     change.record(event.about(user));
     users::insert_all(&change.tx, vec![user.clone()]).await
 }
@@ -71,7 +73,7 @@ pub async fn insert(
 /// Who is told that a value is taken.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Audience {
-    /// No list shows a deleted user unasked, so an admin would search in vain.
+    /// Is told if a deleted user has it: lists hide those, so an admin would search in vain.
     Admin,
     /// Learns nothing about the other user.
     Public,
@@ -99,6 +101,7 @@ pub async fn check_unique(db: &Connection, user: &users::Model, audience: Audien
     problems.finish()
 }
 
+/// Refuses if this many more users would exceed the tenant's `max_users`.
 pub async fn check_room(change: &Change<'_>, newcomers: u64) -> Result<()> {
     let Some(most) = change.tenant.max_users.filter(|_| newcomers > 0) else { return Ok(()) };
     let present = users::count_people(&change.tx, change.tenant.id).await?;

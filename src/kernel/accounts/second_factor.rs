@@ -14,8 +14,12 @@ use crate::{
 
 pub const SEALING: &str = "TOTP secret";
 
+const RECOVERY_CODES: usize = 10;
+
 pub enum Match {
+    /// A TOTP code, with its time step.
     Step(i64),
+    /// A recovery code, with its place in the user's list.
     RecoveryCode(usize),
 }
 
@@ -36,6 +40,7 @@ pub async fn save(
     mail::queue(change, user, Mail::MfaChanged { change: what }).await
 }
 
+/// What kind of code it is, if it is right and unspent. This does not spend it.
 pub fn match_code(
     change: &Change<'_>,
     user: &users::Model,
@@ -48,7 +53,7 @@ pub fn match_code(
     Ok(step.map(Match::Step).or(place.map(Match::RecoveryCode)))
 }
 
-/// What kind of code it is, if it is right. It then never is again.
+/// What kind of code it is, if it is right. This spends it, so that it works only once.
 pub async fn spend_code(
     change: &Change<'_>,
     user: &mut users::Model,
@@ -72,7 +77,7 @@ pub async fn spend_code(
 
 pub fn step_of(change: &Change<'_>, sealed: &[u8], code: &Secret) -> Result<Option<i64>> {
     let secret = change.node.vault.open_stored(SEALING, sealed)?;
-    totp::step_of(&secret, &bare(code.expose()), change.now)
+    totp::step_of(&secret, &normalised(code.expose()), change.now)
 }
 
 pub fn renew_codes(user: &mut users::Model) -> Vec<String> {
@@ -81,13 +86,11 @@ pub fn renew_codes(user: &mut users::Model) -> Vec<String> {
     codes
 }
 
-const RECOVERY_CODES: usize = 10;
-
 fn code_digest(user: &users::Model, code: &str) -> String {
-    Digest::of(format!("{}:{}", user.id, bare(code))).to_hex()
+    Digest::of(format!("{}:{}", user.id, normalised(code))).to_hex()
 }
 
 /// People type `123 456`, and recovery codes in any case.
-fn bare(code: &str) -> String {
+fn normalised(code: &str) -> String {
     code.replace(|letter: char| letter.is_whitespace() || letter == '-', "").to_lowercase()
 }

@@ -1,4 +1,4 @@
-//! Takes an account back from whoever may have had it.
+//! Removes every way into an account but its password, to shut out whoever may have taken it over.
 
 use crate::{
     domain::Result,

@@ -1,11 +1,14 @@
-//! From what a request presents to who is asking. With warm caches this reads no database.
+//! Turns a request's token or cookie into a `Caller`. With warm caches this reads no database.
 
 use std::sync::Arc;
 
 use secrecy::ExposeSecret;
 use serde::Deserialize;
 
-use super::{last_use, opaque_token};
+use super::{
+    last_use::{self, Use},
+    opaque_token::{self, Origin},
+};
 use crate::{
     access::{Caller, Credential, Operator, Principal, Session, Tenant},
     adapters::jwt,
@@ -41,48 +44,55 @@ pub async fn authenticate(
     presented: Presented<'_>,
 ) -> Result<Authenticated> {
     let now = node.now();
-    let (token, as_cookie) = match presented {
-        Presented::Bearer(token) => (token, false),
-        Presented::Cookie(token) => (token, true),
+    let token = match presented {
+        Presented::Bearer(token) | Presented::Cookie(token) => token,
         Presented::AdminToken(token) => {
             let caller = Box::pin(admin_token(node, named, source, token)).await?;
             return Ok(Authenticated { caller, renewed: false });
         }
     };
+    let as_cookie = matches!(presented, Presented::Cookie(_));
     let expired = if as_cookie { Code::SessionExpired } else { Code::TokenExpired };
+
     let (home, credential) = find(node, named, token, expired).await?;
     let kind = credential.row.kind;
     if as_cookie != (kind == CredentialKind::Session) || kind == CredentialKind::OauthRefresh {
         return Err(Code::Unauthenticated.into());
     }
+
     let session = session_of(node, home, credential).await?;
     let tenant = named.unwrap_or(&session.home).clone();
     if tenant.id != session.home.id && !session.holds(Right::EnterTenants, None, now) {
         return Err(Code::Unauthenticated.saying(OF_ANOTHER_TENANT));
     }
-    let renewed = last_use::note(node, &session, now).await?.ok_or(expired)?;
+
+    let noted = last_use::note(node, &session, now).await?.ok_or(expired)?;
     let caller = Caller { tenant, source, principal: Principal::User(session), now };
-    Ok(Authenticated { caller, renewed })
+    Ok(Authenticated { caller, renewed: noted == Use::FirstInAWhile })
 }
 
 /// The caller as they stand once `locked` is locked.
 pub async fn again(node: &Node, caller: &Caller, locked: &Tenant) -> Result<Caller> {
     let principal = match caller.session() {
         None => caller.principal.clone(),
-        Some(session) => {
-            let home = node.directory.open_at(session.home.id, 0).await?;
-            let digest = session.credential.row.digest.as_slice().try_into();
-            let digest = Digest(digest.map_err(Error::internal)?);
-            let seen = node.directory.seen_credential(digest);
-            let credential = node.directory.credential(&home, digest, seen).await?;
-            Principal::User(session_of(node, home, credential.ok_or(Code::Unauthenticated)?).await?)
-        }
+        Some(session) => Principal::User(reload(node, session).await?),
     };
     let source = Arc::clone(&caller.source);
     Ok(Caller { tenant: locked.clone(), source, principal, now: node.now() })
 }
 
-/// The stored credential behind a token that has not expired, with its tenant.
+async fn reload(node: &Node, session: &Session) -> Result<Session> {
+    let home = node.directory.open_at(session.home.id, 0).await?;
+
+    let digest = session.credential.row.digest.as_slice().try_into();
+    let digest = Digest(digest.map_err(Error::internal)?);
+    let seen = node.directory.seen_credential(digest);
+    let credential = node.directory.credential(&home, digest, seen).await?;
+
+    session_of(node, home, credential.ok_or(Code::Unauthenticated)?).await
+}
+
+/// The stored credential behind a token, with its tenant. An expired one is refused as `expired`.
 pub async fn find(
     node: &Node,
     named: Option<&Tenant>,
@@ -94,61 +104,72 @@ pub async fn find(
         None => (None, token),
     };
     let digest = Digest::of(secret);
+
     let seen = node.directory.seen_credential(digest);
-    let (home, expiry) = match &seen {
-        Some(seen) => (seen.value.row.tenant_id, seen.value.row.expires_at),
-        None => Box::pin(origin(node, secret, digest)).await?.ok_or(Code::Unauthenticated)?,
+    let origin = match &seen {
+        Some(seen) => Origin::of(&seen.value.row),
+        None => Box::pin(origin_of(node, secret, digest)).await?.ok_or(Code::Unauthenticated)?,
     };
-    if expiry.is_some_and(|expiry| expiry <= node.now()) {
+    if origin.expires_at.is_some_and(|expiry| expiry <= node.now()) {
         return Err(expired.into());
     }
-    let home = match named.filter(|named| named.id == home) {
+
+    let home = match named.filter(|named| named.id == origin.tenant) {
         Some(named) => named.clone(),
-        None => open_home(node, home).await?,
+        None => open_home(node, origin.tenant).await?,
     };
     let credential = node.directory.credential(&home, digest, seen).await?;
-    let has_this_id = |credential: &Arc<Credential>| {
-        let own = credential.row.imported_id.unwrap_or(credential.row.id);
-        own == credentials::ANY_ID || id.is_none_or(|id| id.parse() == Ok(own))
-    };
-    Ok((home, credential.filter(has_this_id).ok_or(Code::Unauthenticated)?))
+    let credential = credential.filter(|credential| fits_id(&credential.row, id));
+    Ok((home, credential.ok_or(Code::Unauthenticated)?))
+}
+
+/// A token `id|secret` may come without its id, but not with another.
+fn fits_id(row: &credentials::Model, presented: Option<&str>) -> bool {
+    let own = row.imported_id.unwrap_or(row.id);
+    own == credentials::ANY_ID || presented.is_none_or(|id| id.parse() == Ok(own))
 }
 
 pub async fn session_of(node: &Node, home: Tenant, credential: Arc<Credential>) -> Result<Session> {
     let account = node.directory.holder_of(&home, &credential).await?;
     let account = account.filter(|account| account.user.is_active() && home.suspended_at.is_none());
     let account = account.ok_or(Code::Unauthenticated)?;
-    Ok(Session { policy: node.directory.policy(&home).await?, home, account, credential })
+
+    let policy = node.directory.policy(&home).await?;
+    Ok(Session { home, policy, account, credential })
 }
 
-/// The tenant and expiry of a secret that is genuine.
-async fn origin(
-    node: &Node,
-    secret: &str,
-    digest: Digest,
-) -> Result<Option<(TenantId, Option<Timestamp>)>> {
+/// `None` unless the secret is one that we issued or imported.
+async fn origin_of(node: &Node, secret: &str, digest: Digest) -> Result<Option<Origin>> {
+    if opaque_token::looks_like_ours(secret) {
+        return Ok(opaque_token::open(node, secret));
+    }
+    if secret.starts_with("eyJ") && secret.contains('.') {
+        return origin_of_jwt(node, secret).await;
+    }
+    if secret.len() < SHORTEST_IMPORTED {
+        return Ok(None);
+    }
+
+    let imported = credentials::by_digest(&node.db.reader, digest).await?;
+    Ok(imported.as_ref().map(Origin::of))
+}
+
+async fn origin_of_jwt(node: &Node, token: &str) -> Result<Option<Origin>> {
     #[derive(Deserialize)]
     struct Claims {
         #[serde(rename = "tenantId")]
         tenant: TenantId,
         exp: i64,
     }
-    if opaque_token::looks_like_ours(secret) {
-        return Ok(opaque_token::open(node, secret).map(|(tenant, end)| (tenant, Some(end))));
-    }
-    if secret.starts_with("eyJ") && secret.contains('.') {
-        let Some(Claims { tenant, exp }) = jwt::unverified(secret) else { return Ok(None) };
-        let issuer = open_home(node, tenant).await?;
-        let expiry = Timestamp::default().plus_seconds(exp);
-        // A key that was still published when the token expired can tell "expired" from "forged".
-        let keys = signing_keys::published(&issuer, node.now().min(expiry.plus_seconds(-1)));
-        return Ok(jwt::verified::<Claims>(secret, keys).map(|_| (tenant, Some(expiry))));
-    }
-    if secret.len() < SHORTEST_IMPORTED {
-        return Ok(None);
-    }
-    let imported = credentials::by_digest(&node.db.reader, digest).await?;
-    Ok(imported.map(|row| (row.tenant_id, row.expires_at)))
+
+    let Some(Claims { tenant, exp }) = jwt::unverified(token) else { return Ok(None) };
+    let issuer = open_home(node, tenant).await?;
+    let expiry = Timestamp::default().plus_seconds(exp);
+
+    // A key that was still published when the token expired can tell "expired" from "forged".
+    let keys = signing_keys::published(&issuer, node.now().min(expiry.plus_seconds(-1)));
+    let is_genuine = jwt::verified::<Claims>(token, keys).is_some();
+    Ok(is_genuine.then_some(Origin { tenant, expires_at: Some(expiry) }))
 }
 
 async fn open_home(node: &Node, id: TenantId) -> Result<Tenant> {
@@ -168,6 +189,7 @@ async fn admin_token(
     if !expected.is_some_and(|expected| secret::same(expected.expose_secret(), token)) {
         return Err(Code::Unauthenticated.into());
     }
+
     let tenant = match named {
         Some(named) => named.clone(),
         None => node.directory.open(node.directory.platform_id()).await?,

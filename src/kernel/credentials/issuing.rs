@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::json;
 use uuid::Uuid;
 
-use super::opaque_token;
+use super::{last_use, opaque_token};
 use crate::{
     access::{Account, Tenant},
     domain::{Digest, Result, Timestamp, UserId, settings::TokenFormat},
@@ -50,13 +50,13 @@ pub fn draft_in(
     name: &str,
 ) -> credentials::Model {
     let settings = visitor.tenant.settings();
-    let (lifetime, idle) = match kind {
-        CredentialKind::SignIn => (settings.token.lifetime_seconds, settings.token.idle_seconds),
-        CredentialKind::Session | CredentialKind::OauthRefresh => {
-            (settings.session.max_seconds, Some(settings.session.idle_seconds))
-        }
-        _ => (30 * Timestamp::DAY as u32, None),
+    let lifetime = match kind {
+        CredentialKind::SignIn => settings.token.lifetime_seconds,
+        CredentialKind::Session | CredentialKind::OauthRefresh => settings.session.max_seconds,
+        _ => 30 * Timestamp::DAY as u32,
     };
+    let idle = last_use::idle_setting(settings, kind);
+
     credentials::Model {
         id: 0,
         tenant_id: visitor.tenant.id,
@@ -80,6 +80,7 @@ pub fn draft_in(
     }
 }
 
+/// Makes the secret for a drafted row, and stores the row with the secret's digest.
 pub async fn issue(
     change: &Change<'_>,
     account: &Account,
@@ -87,14 +88,18 @@ pub async fn issue(
 ) -> Result<Issued> {
     let as_jwt = row.kind == CredentialKind::SignIn
         && change.tenant.settings().token.format == TokenFormat::Jwt;
-    let secret = match as_jwt {
-        true => sign(change, account, row.expires_at.unwrap_or(change.now)).await?,
-        false => opaque_token::seal(change.node, &row)?,
+    let secret = if as_jwt {
+        sign(change, account, row.expires_at.unwrap_or(change.now)).await?
+    } else {
+        opaque_token::seal(change.node, &row)?
     };
+
     row.digest = Digest::of(&secret).to_vec();
     row.id = credentials::create(&change.tx, row.clone()).await?;
+
     let has_id = !as_jwt && matches!(row.kind, CredentialKind::SignIn | CredentialKind::Personal);
-    Ok(Issued { token: if has_id { format!("{}|{secret}", row.id) } else { secret }, row })
+    let token = if has_id { format!("{}|{secret}", row.id) } else { secret };
+    Ok(Issued { token, row })
 }
 
 async fn sign(change: &Change<'_>, account: &Account, expires_at: Timestamp) -> Result<String> {
@@ -110,6 +115,7 @@ async fn sign(change: &Change<'_>, account: &Account, expires_at: Timestamp) -> 
         "roles": policy.plain_role_names(account, change.now),
         "expiresAt": expires_at,
     });
+
     let (key, signer) = signing_keys::signer(change.node, &change.tenant, KeyPurpose::Rs256)?;
     signer.token(key, "JWT", &claims)
 }

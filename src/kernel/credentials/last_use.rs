@@ -18,16 +18,31 @@ const LONGEST_LAG_MILLISECONDS: i64 = 60_000;
 #[derive(Default)]
 pub struct Uses(Mutex<BTreeMap<Timestamp, Vec<i64>>>);
 
-/// The shorter of the timeout at issue and the tenant's present one.
-pub fn idle_seconds(settings: &Settings, row: &credentials::Model) -> Option<i64> {
-    let present = match row.kind {
+/// A use of a credential that has not timed out.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Use {
+    /// It is queued to be stored.
+    FirstInAWhile,
+    /// It follows a stored use too closely to be stored as well.
+    Repeated,
+}
+
+/// The tenant's present idle timeout for this kind of credential, in seconds.
+pub(super) fn idle_setting(settings: &Settings, kind: CredentialKind) -> Option<u32> {
+    match kind {
         CredentialKind::SignIn => settings.token.idle_seconds,
         CredentialKind::Session | CredentialKind::OauthRefresh => {
             Some(settings.session.idle_seconds)
         }
         _ => None,
-    };
-    present.map(i64::from).into_iter().chain(row.idle_seconds.map(i64::from)).min()
+    }
+}
+
+/// The shorter of the timeout at issue and the tenant's present one.
+pub fn idle_seconds(settings: &Settings, row: &credentials::Model) -> Option<i64> {
+    let present = idle_setting(settings, row.kind).map(i64::from);
+    let at_issue = row.idle_seconds.map(i64::from);
+    present.into_iter().chain(at_issue).min()
 }
 
 /// Whether the credential has timed out, given its last use.
@@ -42,29 +57,33 @@ pub fn has_lapsed(
     too_old || idle_seconds(settings, row).is_some_and(|idle| used_at.plus_seconds(idle) <= now)
 }
 
-/// `None` if the credential has timed out; else whether this use is worth storing.
-pub async fn note(node: &Node, session: &Session, now: Timestamp) -> Result<Option<bool>> {
-    let (settings, credential) = (session.home.settings(), &session.credential);
-    let lapsed = || has_lapsed(settings, &credential.row, credential.used_at(), now);
-    if lapsed() {
+/// Notes that the session's credential is used now. `None` if it has timed out.
+pub async fn note(node: &Node, session: &Session, now: Timestamp) -> Result<Option<Use>> {
+    let settings = session.home.settings();
+    let credential = &session.credential;
+    let row = &credential.row;
+
+    let is_lapsed = || has_lapsed(settings, row, credential.used_at(), now);
+    if is_lapsed() {
         // Another node may have seen it since.
-        let row = &credential.row;
         let stored =
             Box::pin(credentials::find(&node.db.reader, row.tenant_id, row.user_id, row.id))
                 .await?;
         credential.learn_of_use(stored.and_then(|row| row.last_used_at).unwrap_or_default());
-        if lapsed() {
+        if is_lapsed() {
             return Ok(None);
         }
     }
-    let tenth = idle_seconds(settings, &credential.row).map_or(i64::MAX, |idle| idle * 100);
-    let worth_storing = credential.note_use(now, tenth.min(LONGEST_LAG_MILLISECONDS));
-    if worth_storing {
-        node.uses.0.lock().entry(now.whole_second()).or_default().push(credential.row.id);
+
+    let tenth_in_milliseconds = idle_seconds(settings, row).map_or(i64::MAX, |idle| idle * 100);
+    if !credential.note_use(now, tenth_in_milliseconds.min(LONGEST_LAG_MILLISECONDS)) {
+        return Ok(Some(Use::Repeated));
     }
-    Ok(Some(worth_storing))
+    node.uses.0.lock().entry(now.whole_second()).or_default().push(row.id);
+    Ok(Some(Use::FirstInAWhile))
 }
 
+/// Stores the queued uses. Those that cannot be stored stay queued.
 pub async fn flush(node: &Node) -> Result<()> {
     loop {
         let Some((at, ids)) = node.uses.0.lock().pop_first() else { return Ok(()) };

@@ -15,20 +15,34 @@ const SEALING: &str = "token";
 /// The prefix, then nonce, contents and tag in base64.
 const LENGTH: usize = PREFIX.len() + ((12 + 40 + 16) * 4_usize).div_ceil(3);
 
+/// The tenant and the expiry of a token that is genuine, though it may have been revoked.
+pub struct Origin {
+    pub tenant: TenantId,
+    pub expires_at: Option<Timestamp>,
+}
+
+impl Origin {
+    pub fn of(row: &credentials::Model) -> Self {
+        Self { tenant: row.tenant_id, expires_at: row.expires_at }
+    }
+}
+
 pub fn seal(node: &Node, row: &credentials::Model) -> Result<String> {
     let expiry = row.expires_at.map_or(i64::MAX, |at| at.0).to_be_bytes();
     let contents = [&row.user_id.0.as_bytes()[..], row.tenant_id.0.as_bytes(), &expiry].concat();
-    Ok(format!("{PREFIX}{}", BASE64_URL_SAFE_NO_PAD.encode(node.vault.seal(SEALING, &contents)?)))
+    let sealed = node.vault.seal(SEALING, &contents)?;
+    Ok(format!("{PREFIX}{}", BASE64_URL_SAFE_NO_PAD.encode(sealed)))
 }
 
 pub fn looks_like_ours(secret: &str) -> bool {
     secret.len() == LENGTH && secret.starts_with(PREFIX)
 }
 
-/// The tenant and the expiry.
-pub fn open(node: &Node, secret: &str) -> Option<(TenantId, Timestamp)> {
+pub fn open(node: &Node, secret: &str) -> Option<Origin> {
     let sealed = BASE64_URL_SAFE_NO_PAD.decode(secret.strip_prefix(PREFIX)?).ok()?;
     let contents = node.vault.open(SEALING, &sealed)?;
-    let tenant = Uuid::from_slice(contents.get(16..32)?).ok()?;
-    Some((TenantId(tenant), Timestamp(i64::from_be_bytes(*contents.last_chunk()?))))
+
+    let tenant = TenantId(Uuid::from_slice(contents.get(16..32)?).ok()?);
+    let expiry = Timestamp(i64::from_be_bytes(*contents.last_chunk()?));
+    Some(Origin { tenant, expires_at: Some(expiry) })
 }

@@ -58,6 +58,7 @@ pub trait Payload: Serialize + Sized {
         };
         let personal =
             Self::PERSONAL.iter().filter_map(|&field| data.remove_entry(field)).collect();
+
         NewEvent {
             kind: Self::TYPE,
             touch: Self::TYPE.touch(),
@@ -104,11 +105,15 @@ macro_rules! payloads {
             #[derive(serde::Serialize, utoipa::ToSchema)]
             pub struct $name {
                 $($(#[$note])* pub $field: $type,)*
-                $($($(#[$personal_note])* #[schema(required = false)] pub $personal: $personal_type,)*)?
+                $($(
+                    $(#[$personal_note])*
+                    #[schema(required = false)]
+                    pub $personal: $personal_type,
+                )*)?
             }
 
             impl super::Payload for $name {
-                const TYPE: crate::domain::event::EventType = crate::domain::event::EventType::$name;
+                const TYPE: super::EventType = super::EventType::$name;
                 const PERSONAL: &[&str] = &[$($(stringify!($personal),)*)?];
             }
         )*

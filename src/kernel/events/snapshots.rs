@@ -189,15 +189,19 @@ pub enum TenantStatus {
 
 impl From<&tenants::Model> for TenantView {
     fn from(row: &tenants::Model) -> Self {
+        let status = if row.deleted_at.is_some() {
+            TenantStatus::Deleted
+        } else if row.suspended_at.is_some() {
+            TenantStatus::Suspended
+        } else {
+            TenantStatus::Active
+        };
+
         Self {
             id: row.id,
             name: row.name.clone(),
             slug: row.slug.clone(),
-            status: match (row.deleted_at, row.suspended_at) {
-                (Some(_), _) => TenantStatus::Deleted,
-                (_, Some(_)) => TenantStatus::Suspended,
-                _ => TenantStatus::Active,
-            },
+            status,
             max_users: row.max_users,
             domains: row.domains.0.clone(),
             external_id: row.external_id.clone(),

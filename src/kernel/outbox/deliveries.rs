@@ -13,18 +13,18 @@ pub async fn deliveries_of(
     changed: &Tenant,
     events: &[events::Model],
 ) -> Result<Vec<deliveries::Model>> {
-    let platform = match changed.is_platform() {
-        true => changed.clone(),
-        false => node.directory.platform().await?,
-    };
-    let own = if changed.is_platform() { &[] } else { changed.webhooks(&node.db).await? };
+    let is_platform = changed.is_platform();
+    let platform = if is_platform { changed.clone() } else { node.directory.platform().await? };
+    let own = if is_platform { &[] } else { changed.webhooks(&node.db).await? };
+
     let mut found = Vec::new();
     for webhook in own.iter().chain(platform.webhooks(&node.db).await?) {
-        let heard = events.iter().filter(|event| {
-            (webhook.hears_all_tenants || webhook.tenant_id == event.tenant_id)
-                && webhook.wants(&event.kind)
-        });
-        found.extend(heard.map(|event| deliveries::Model::new(webhook, event)));
+        for event in events {
+            let hears_tenant = webhook.hears_all_tenants || webhook.tenant_id == event.tenant_id;
+            if hears_tenant && webhook.wants(&event.kind) {
+                found.push(deliveries::Model::new(webhook, event));
+            }
+        }
     }
     Ok(found)
 }

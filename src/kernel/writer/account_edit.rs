@@ -107,17 +107,16 @@ impl AccountEdit {
 
     pub(super) fn check_authority(&self, authority: Authority<'_>, policy: &Policy) -> Result<()> {
         let Authority::Admin(admin) = authority else {
-            return if self.is_newcomer {
-                Ok(())
-            } else {
-                Err(Error::internal("defaults are for newcomers"))
-            };
+            if !self.is_newcomer {
+                return Err(Error::internal("defaults are for newcomers"));
+            }
+            return Ok(());
         };
 
         if !self.is_newcomer {
             hierarchy::may_change(admin, policy, &self.before)?;
         }
-        // Each grant counts whole, and not only what it adds: it may outlive the one that it repeats.
+        // A grant counts whole, not only for what it adds: it may outlive the one that it repeats.
         for grant in &self.given {
             self.may_give(admin, policy, grant)?;
         }

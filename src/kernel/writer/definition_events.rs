@@ -25,11 +25,9 @@ pub fn of_definitions(before: &Version, after: &Version, owner: TenantId) -> Vec
         events.extend(of_permission(row.id, row.before.map(Into::into), row.after.map(Into::into)));
     }
     for row in changed(&old.roles, &new.roles) {
-        events.extend(of_role(
-            row.id,
-            role_in(before, owner, row.id),
-            role_in(after, owner, row.id),
-        ));
+        let old_role = role_in(before, owner, row.id);
+        let new_role = role_in(after, owner, row.id);
+        events.extend(of_role(row.id, old_role, new_role));
     }
     for row in changed(&old.rules, &new.rules) {
         events.extend(of_rule(row.id, rule_in(before, row.id), rule_in(after, row.id)));

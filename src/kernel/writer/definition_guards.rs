@@ -37,9 +37,10 @@ fn check_inheritance(before: &RoleBook, after: &RoleBook) -> Result<()> {
 /// Only those who hold all of a role's `iam.*` and `platform.*` permissions may edit it.
 fn check_rights(draft: &Draft<'_>, owner: TenantId) -> Result<()> {
     let Draft { before, built: after, author, .. } = draft;
-    for role in
-        changed(&before.rows.definitions_of(owner).roles, &after.rows.definitions_of(owner).roles)
-    {
+    let old = before.rows.definitions_of(owner);
+    let new = after.rows.definitions_of(owner);
+
+    for role in changed(&old.roles, &new.roles) {
         hierarchy::may_hand_out(author, before.book_of(owner).rights_of_role(role.id))?;
         hierarchy::may_hand_out(author, after.book_of(owner).rights_of_role(role.id))?;
     }
@@ -77,8 +78,8 @@ async fn check_renamed_roles(draft: &Draft<'_>) -> Result<()> {
         return Ok(());
     }
     let needed = Right::ManageGrants.name();
-    Err(Code::Forbidden
-        .saying(format!("Renaming a role that people hold needs the permission {needed}")))
+    let message = format!("Renaming a role that people hold needs the permission {needed}");
+    Err(Code::Forbidden.saying(message))
 }
 
 /// Losing a scope must never widen access.

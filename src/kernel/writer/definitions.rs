@@ -57,11 +57,9 @@ async fn write_shared(
     }
 
     write_rows_of(change, TenantId::SHARED, before, after).await?;
+    let platform = change.node.directory.platform_id();
     for event in events {
-        change.record_in(
-            change.node.directory.platform_id(),
-            event.clone().touching(Touch::Shared),
-        )?;
+        change.record_in(platform, event.clone().touching(Touch::Shared))?;
     }
     shared::tell_tenants(change, before, after, events).await
 }
@@ -76,7 +74,8 @@ async fn write_own(
     write_rows_of(change, tenant, before, after).await?;
     write_rows(change, &before.rows.units, &after.rows.units).await?;
     for row in changed(&before.rows.units, &after.rows.units) {
-        if let Some(old) = row.before.filter(|old| row.after.is_none_or(|new| new.code != old.code))
+        if let Some(old) = row.before
+            && row.after.is_none_or(|new| new.code != old.code)
         {
             retire(change, retired_names::Model::of_unit(tenant, &old.code)).await?;
         }
@@ -85,8 +84,8 @@ async fn write_own(
     for event in events {
         change.record(event.clone());
     }
-    grant_rows::end_all_from(change, tenant, &version::deleted(&before.rows.own, &after.rows.own))
-        .await
+    let deleted = version::deleted(&before.rows.own, &after.rows.own);
+    grant_rows::end_all_from(change, tenant, &deleted).await
 }
 
 async fn write_rows_of(
@@ -102,7 +101,8 @@ async fn write_rows_of(
     write_rows(change, &before.rules, &after.rules).await?;
 
     for row in changed(&before.permissions, &after.permissions) {
-        if let Some(old) = row.before.filter(|old| row.after.is_none_or(|new| new.name != old.name))
+        if let Some(old) = row.before
+            && row.after.is_none_or(|new| new.name != old.name)
         {
             retire(change, retired_names::Model::of_permission(owner, &old.name)).await?;
         }

@@ -29,7 +29,9 @@ pub struct Draft<'n> {
 impl<'n> Draft<'n> {
     /// The platform must be locked before the shared definitions are edited.
     pub async fn within(change: Change<'n>, author: Caller, owner: TenantId) -> Result<Self> {
-        let (vendor, policy) = (change.node.directory.vendor_book().await?, change.policy().await?);
+        let vendor = change.node.directory.vendor_book().await?;
+        let policy = change.policy().await?;
+
         let rows = Rows {
             shared: vendor.shared_definitions(),
             own: policy.book.own_definitions(),
@@ -48,15 +50,15 @@ impl<'n> Draft<'n> {
         Arc::clone(if shared { &self.built.vendor } else { &self.built.policy.book })
     }
 
+    /// Brings `built` up to date with the edits to `rows`.
     pub async fn rebuild(&mut self) -> Result<()> {
-        let (rows, built) = (&self.rows, &mut self.built);
+        let Self { change, rows, built, .. } = self;
         if rows.shared != built.rows.shared {
             built.vendor = Arc::new(RoleBook::of_vendor(rows.shared.clone()).await?);
         }
         if rows.shared != built.rows.shared || rows.own != built.rows.own {
-            let in_platform = self.change.tenant.is_platform();
-            built.policy.book =
-                Arc::new(built.vendor.with_own(rows.own.clone(), in_platform).await?);
+            let book = built.vendor.with_own(rows.own.clone(), &change.tenant).await?;
+            built.policy.book = Arc::new(book);
         }
         if rows.units != built.rows.units {
             built.policy.units = Arc::new(UnitTree::build(rows.units.values().cloned())?);

@@ -92,7 +92,7 @@ impl<'a> Assessment<'a> {
         let Difference { gains, losses } = self.difference(grants);
         let gains = gains.iter().filter(|gain| !self.new_permissions.contains(gain.permission));
         for entitlement in gains.chain(&losses) {
-            hierarchy::may_shift(&self.draft.author, entitlement)?;
+            hierarchy::may_give_or_take(&self.draft.author, entitlement)?;
         }
         Ok(())
     }
@@ -134,14 +134,11 @@ async fn new_permissions<'d>(draft: &'d Draft<'_>) -> Result<HashSet<&'d str>> {
     let mut names = HashSet::new();
     for row in changed(&draft.before.rows.own.permissions, &draft.rows.own.permissions) {
         let (None, Some(created)) = (row.before, row.after) else { continue };
-        let was_own =
-            retired_names::has(tx, &retired_names::Model::of_permission(tenant.id, &created.name))
-                .await?;
-        let was_shared = retired_names::has(
-            tx,
-            &retired_names::Model::of_permission(TenantId::SHARED, &created.name),
-        )
-        .await?;
+        let as_own = retired_names::Model::of_permission(tenant.id, &created.name);
+        let as_shared = retired_names::Model::of_permission(TenantId::SHARED, &created.name);
+
+        let was_own = retired_names::has(tx, &as_own).await?;
+        let was_shared = retired_names::has(tx, &as_shared).await?;
         if !was_own && !was_shared {
             names.insert(created.name.as_str());
         }
@@ -157,11 +154,8 @@ async fn relocated_units(draft: &Draft<'_>) -> Result<Vec<UnitId>> {
         let is_relocated = match (row.before, row.after) {
             (Some(old), Some(new)) => old.parent_id != new.parent_id || old.code != new.code,
             (None, Some(new)) => {
-                retired_names::has(
-                    &draft.change.tx,
-                    &retired_names::Model::of_unit(new.tenant_id, &new.code),
-                )
-                .await?
+                let code = retired_names::Model::of_unit(new.tenant_id, &new.code);
+                retired_names::has(&draft.change.tx, &code).await?
             }
             (_, None) => false,
         };
@@ -182,7 +176,7 @@ async fn baseline(draft: &Draft<'_>) -> Result<Policy> {
 
     let mut own = before.rows.own.clone();
     own.rules = after.rows.own.rules.clone();
-    let book = after.vendor.with_own(own, draft.change.tenant.is_platform()).await?;
+    let book = after.vendor.with_own(own, &draft.change.tenant).await?;
     Ok(Policy { book: Arc::new(book), units: Arc::clone(&before.policy.units) })
 }
 

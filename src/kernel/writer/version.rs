@@ -86,9 +86,8 @@ pub fn altered(before: &RoleBook, after: &RoleBook) -> Sources {
     }
     for old in before.permissions() {
         for id in before.ids_of(old) {
-            if after.slot_of(id).map(|new| Meaning::of(after, new))
-                != Some(Meaning::of(before, old))
-            {
+            let new_meaning = after.slot_of(id).map(|new| Meaning::of(after, new));
+            if new_meaning != Some(Meaning::of(before, old)) {
                 altered.permissions.push(id);
             }
         }

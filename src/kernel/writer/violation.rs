@@ -6,9 +6,12 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::{
-    access::{Policy, Slot, UserAccess, duties},
+    access::{
+        Policy, UserAccess,
+        duties::{self, Duty},
+    },
     domain::{GrantId, RuleId, Timestamp},
-    store::{duty_rules::DutyMode, grants, users::Person},
+    store::{duty_rules::DutyMode, users::Person},
 };
 
 #[derive(Clone, Serialize, ToSchema)]
@@ -43,7 +46,7 @@ pub struct Side {
 
 impl Violation {
     pub fn new(policy: &Policy, user: Person, found: &duties::Violation<'_>) -> Self {
-        let side = |(grant, slot): (&grants::Model, Slot)| Side {
+        let side = |Duty { grant, slot }| Side {
             grant_id: grant.id,
             permission: policy.book.name(slot).into(),
             role: policy.role_name(grant),
@@ -69,11 +72,10 @@ impl Violation {
 impl fmt::Display for Violation {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { rule, user, left, right, .. } = self;
-        let (left, right) = (&left.permission, &right.permission);
         write!(
             formatter,
-            "{} would hold both {left} and {right}, against the rule {}",
-            user.name, rule.name
+            "{} would hold both {} and {}, against the rule {}",
+            user.name, left.permission, right.permission, rule.name
         )
     }
 }

@@ -12,7 +12,7 @@ use crate::{
         Email, Result, TenantId, UserId,
         event::{EventType, VENDOR_MARK},
     },
-    store::{Connection, inventory::ErasedPerson, rows::Scoped},
+    store::{Connection, inventory::ErasedPerson, rows::Scoped, users},
 };
 
 /// The keys of all addresses and usernames that the log has seen a user have or ask for.
@@ -40,18 +40,19 @@ pub async fn tenants_acted_in(db: &Connection, actor: UserId) -> Result<Vec<Tena
     Ok(theirs.select_only().column(Column::TenantId).distinct().into_tuple().all(&db.orm()).await?)
 }
 
-/// One of the vendor's staff may have the same imported id, and is another account.
+/// Leaves out what the vendor's staff did: one of them may have the same imported id.
 pub fn done_by(person: &ErasedPerson) -> Condition {
     Condition::all()
         .add(Column::ActorId.eq(person.id.to_string()))
         .add(is_marked_as_vendors().not())
 }
 
-/// Events of 0.1.0 have no mark. They are the vendor's unless a user of the tenant has the same id.
-pub fn done_as_vendor(staff: UserId, has_namesake: bool) -> Condition {
+/// What one of the vendor's staff did in a tenant. Events of release 0.1.0 have no vendor mark, so
+/// the mark is required only where `local_user`, a user of that tenant, has the same id.
+pub fn done_as_vendor(staff: UserId, local_user: Option<&users::Model>) -> Condition {
     Condition::all()
         .add(Column::ActorId.eq(staff.to_string()))
-        .add_option(has_namesake.then(is_marked_as_vendors))
+        .add_option(local_user.is_some().then(is_marked_as_vendors))
 }
 
 pub fn about(person: &ErasedPerson) -> Condition {

@@ -77,18 +77,17 @@ impl Model {
             user_agent: source.user_agent.clone(),
             data: new.data.clone().into_iter().chain(new.personal.clone()).collect(),
         };
-        let seal =
-            Seal::new(head.tenant_id, &head.hash, &event, new.personal.keys().cloned().collect());
+        let personal_keys = new.personal.keys().cloned().collect();
+        let seal = Seal::new(head.tenant_id, &head.hash, &event, personal_keys);
+
         head.seq = event.seq;
         head.hash.clone_from(&seal.hash);
         if new.touch != Touch::Nothing {
             head.stamp = event.seq;
         }
+
         let bytes = |text: String| hex::decode(text).unwrap_or_default();
-        let (actor_type, actor_id, actor_name, actor_email) =
-            event.actor.map_or_else(Default::default, |actor| {
-                (Some(actor.kind), actor.id, actor.name, actor.email)
-            });
+        let actor = event.actor.as_ref();
         Self {
             tenant_id: head.tenant_id,
             seq: event.seq,
@@ -96,10 +95,10 @@ impl Model {
             kind: event.kind,
             at,
             touch: new.touch,
-            actor_type,
-            actor_id,
-            actor_name,
-            actor_email,
+            actor_type: actor.map(|actor| actor.kind.clone()),
+            actor_id: actor.and_then(|actor| actor.id.clone()),
+            actor_name: actor.and_then(|actor| actor.name.clone()),
+            actor_email: actor.and_then(|actor| actor.email.clone()),
             ip: event.ip,
             user_agent: event.user_agent,
             subject_type: event.subject.kind,
@@ -183,17 +182,22 @@ pub async fn delete_through(db: &Connection, tenant: TenantId, seq: i64) -> Resu
     Ok(())
 }
 
-/// What the events after `seq` made stale: each one's `seq`, touch and subject.
+/// What one event made stale.
+#[derive(FromQueryResult)]
+pub struct Touched {
+    pub seq: i64,
+    pub touch: Touch,
+    pub subject_id: Option<String>,
+}
+
+/// What the events after `seq` made stale, oldest first.
 pub async fn touches(
     db: &Connection,
     tenant: TenantId,
     seq: i64,
     limit: u64,
-) -> Result<Vec<(i64, Touch, Option<String>)>> {
-    let rows = since(tenant, seq, limit).select_only().columns([
-        Column::Seq,
-        Column::Touch,
-        Column::SubjectId,
-    ]);
-    Ok(rows.into_tuple().all(&db.orm()).await?)
+) -> Result<Vec<Touched>> {
+    let columns = [Column::Seq, Column::Touch, Column::SubjectId];
+    let query = since(tenant, seq, limit).select_only().columns(columns);
+    Ok(query.into_model().all(&db.orm()).await?)
 }

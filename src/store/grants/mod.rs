@@ -120,10 +120,9 @@ pub async fn live_from(
     sources: &Sources,
     now: Timestamp,
 ) -> Result<Vec<Model>> {
-    let mut found = all_among(db, live(tenant, now), Column::RoleId, &sources.roles).await?;
-    found.extend(
-        all_among(db, live(tenant, now), Column::PermissionId, &sources.permissions).await?,
-    );
+    let query = live(tenant, now);
+    let mut found = all_among(db, query.clone(), Column::RoleId, &sources.roles).await?;
+    found.extend(all_among(db, query, Column::PermissionId, &sources.permissions).await?);
     Ok(found)
 }
 
@@ -143,13 +142,13 @@ pub async fn tenants_with_live(
     sources: &Sources,
     now: Timestamp,
 ) -> Result<Vec<TenantId>> {
-    let of_roles =
-        sources.roles.chunks(VALUES_PER_QUERY).map(|ids| Column::RoleId.is_in(ids.to_vec()));
-    let of_permissions = sources
-        .permissions
-        .chunks(VALUES_PER_QUERY)
-        .map(|ids| Column::PermissionId.is_in(ids.to_vec()));
-    let conditions: Vec<Expr> = of_roles.chain(of_permissions).collect();
+    let mut conditions = Vec::new();
+    for ids in sources.roles.chunks(VALUES_PER_QUERY) {
+        conditions.push(Column::RoleId.is_in(ids.to_vec()));
+    }
+    for ids in sources.permissions.chunks(VALUES_PER_QUERY) {
+        conditions.push(Column::PermissionId.is_in(ids.to_vec()));
+    }
 
     let mut tenants = Vec::new();
     for condition in conditions {

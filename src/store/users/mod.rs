@@ -11,8 +11,10 @@ use super::{
 };
 use crate::domain::{Email, Result, RoleId, TenantId, Timestamp, UserId, event::Party, text};
 
+mod person;
 mod search;
 
+pub use person::{Person, fill_in, persons};
 pub use search::{Filter, UserStatus, search};
 
 #[derive(Clone, PartialEq, Debug, DeriveEntityModel)]
@@ -103,8 +105,8 @@ impl Model {
 
     /// An empty one is none.
     pub fn set_username(&mut self, typed: Option<&str>) {
-        let username =
-            text::present(typed.map(|typed| text::identifier(typed, self.username.as_deref())));
+        let username = typed.map(|typed| text::identifier(typed, self.username.as_deref()));
+        let username = text::present(username);
         if username != self.username {
             self.username_key = username.as_deref().map(text::key);
             self.username = username;
@@ -113,8 +115,8 @@ impl Model {
     }
 
     pub fn set_external_id(&mut self, typed: Option<&str>) {
-        self.external_id =
-            text::present(typed.map(|typed| text::identifier(typed, self.external_id.as_deref())));
+        let id = typed.map(|typed| text::identifier(typed, self.external_id.as_deref()));
+        self.external_id = text::present(id);
     }
 
     /// An address that was typed for this user. Their own stays as it is stored.
@@ -131,12 +133,14 @@ impl Model {
     }
 
     pub fn set_password(&mut self, hash: String, now: Timestamp) {
-        (self.password_hash, self.password_changed_at) = (Some(hash), Some(now));
+        self.password_hash = Some(hash);
+        self.password_changed_at = Some(now);
         self.password_version += 1;
     }
 
     pub fn forget_second_factor(&mut self) {
-        (self.totp_secret, self.totp_pending) = (None, None);
+        self.totp_secret = None;
+        self.totp_pending = None;
         self.recovery_codes.clear();
     }
 
@@ -248,65 +252,13 @@ pub async fn by_username(db: &Connection, tenant: TenantId, typed: &str) -> Resu
     by_key(db, tenant, UniqueKey::Username, &visible).await
 }
 
-/// One, unless the address holds invisible characters. Then first the key that keeps them, which
-/// a twin from 0.1.0 has.
+/// The keys to look the address up by. If it holds invisible characters, the key that keeps them
+/// comes first, because release 0.1.0 stored such addresses as they were typed.
 fn keys_of_address(typed: &str) -> Vec<String> {
     let mut keys = Vec::from_iter(Email::parse_literally(typed).map(|email| email.key));
     keys.push(Email::key_of(typed));
     keys.dedup();
     keys
-}
-
-/// A user's name and email, for lists that need no more.
-#[derive(Clone, Debug, serde::Serialize, sea_orm::FromQueryResult, utoipa::ToSchema)]
-pub struct Person {
-    pub id: UserId,
-    #[schema(example = "Ann Lee")]
-    pub name: String,
-    #[schema(example = "ann@example.com")]
-    pub email: String,
-}
-
-impl From<&Model> for Person {
-    fn from(user: &Model) -> Self {
-        Self { id: user.id, name: user.name.clone(), email: user.email.clone() }
-    }
-}
-
-impl Person {
-    /// To be named later, many at once, by `fill_in`.
-    pub fn unnamed(id: UserId) -> Self {
-        Self { id, name: String::new(), email: String::new() }
-    }
-}
-
-pub async fn fill_in(db: &Connection, tenant: TenantId, unnamed: Vec<&mut Person>) -> Result<()> {
-    let ids: Vec<UserId> = unnamed.iter().map(|person| person.id).collect();
-    let named = persons(db, tenant, ids).await?;
-    for person in unnamed {
-        named.get(&person.id).into_iter().for_each(|found| person.clone_from(found));
-    }
-    Ok(())
-}
-
-pub async fn persons(
-    db: &Connection,
-    tenant: TenantId,
-    ids: impl IntoIterator<Item = UserId>,
-) -> Result<std::collections::HashMap<UserId, Person>> {
-    let ids = Vec::from_iter(std::collections::BTreeSet::from_iter(ids));
-    let mut found = std::collections::HashMap::new();
-    for chunk in ids.chunks(500) {
-        let query =
-            Entity::of(tenant).filter(Column::Id.is_in(chunk.iter().copied())).select_only();
-        let rows = query
-            .columns([Column::Id, Column::Name, Column::Email])
-            .into_model::<Person>()
-            .all(&db.orm())
-            .await?;
-        found.extend(rows.into_iter().map(|person| (person.id, person)));
-    }
-    Ok(found)
 }
 
 /// Those of the ids whose user is not deleted.

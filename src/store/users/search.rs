@@ -59,20 +59,15 @@ pub async fn search(
             grants::live(filter.tenant, filter.now).filter(grants::Column::RoleId.eq(role));
         Column::Id.in_subquery(holders.select_only().column(grants::Column::UserId).into_query())
     };
+    let has_address = |email: &str| Column::EmailKey.is_in(keys_of_address(email));
 
     let wanted = has_status(filter)
         .add_option(filter.words.as_deref().map(|words| has_words(Column::SearchKey, words)))
-        .add_option(
-            filter.email.as_deref().map(|email| Column::EmailKey.is_in(keys_of_address(email))),
-        )
+        .add_option(filter.email.as_deref().map(has_address))
         .add_option(filter.role.map(holds))
         .add_option(after.map(|id| Column::Id.gt(id)));
-    Ok(people(filter.tenant)
-        .filter(wanted)
-        .order_by_asc(Column::Id)
-        .limit(limit)
-        .all(&db.orm())
-        .await?)
+    let query = people(filter.tenant).filter(wanted).order_by_asc(Column::Id);
+    Ok(query.limit(limit).all(&db.orm()).await?)
 }
 
 /// Mirrors `Account::status`.

@@ -1,23 +1,21 @@
-//! Mail is queued with the change that causes it, and sent, with retries, afterwards.
+//! The mails that users get. Each is queued with the change that causes it, and sent afterwards.
+
+mod sending;
 
 use std::collections::BTreeMap;
 
-use futures_util::future::join_all;
 use url::Url;
 use uuid::Uuid;
 
+pub use self::sending::send_due;
 use crate::{
     adapters::mail::QueuedMail,
     domain::{Error, Result, Settings, Timestamp, event::Party, text},
-    kernel::{Change, Node},
+    kernel::Change,
     store::{self, mails, users},
 };
 
 const SEALING: &str = "mail";
-const GIVE_UP_SECONDS: i64 = 3 * Timestamp::DAY;
-/// Longer than an attempt can take, so that no other node sends the same mail meanwhile.
-const CLAIM_SECONDS: i64 = 60;
-const AT_ONCE: usize = 5;
 
 pub enum Mail<'a> {
     Lockout {
@@ -45,7 +43,7 @@ pub enum Mail<'a> {
 }
 
 pub async fn queue(change: &mut Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<()> {
-    let queued = write(change, user, mail)?;
+    let queued = compose(change, user, mail)?;
     let row = mails::Model {
         id: Uuid::now_v7(),
         tenant_id: user.tenant_id,
@@ -55,19 +53,21 @@ pub async fn queue(change: &mut Change<'_>, user: &users::Model, mail: Mail<'_>)
         created_at: change.now,
         due_at: change.now,
     };
+
     change.has_mail = true;
     store::insert(&change.tx, row).await
 }
 
-fn write(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<QueuedMail> {
+/// Chooses the template and its values.
+fn compose(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<QueuedMail> {
     let Settings { links, branding, .. } = change.tenant.settings();
     let to = match mail {
         Mail::Verification { email, .. } => email,
         _ => &user.email,
     };
-    let link = |theirs: &Option<String>, page: &str, token: &str| {
-        let ours = format!("{}/{page}", change.node.url_of(&change.tenant));
-        link_to(theirs.as_ref().unwrap_or(&ours), token, to)
+    let link = |tenants_page: &Option<String>, our_path: &str, token: &str| {
+        let our_page = format!("{}/{our_path}", change.node.url_of(&change.tenant));
+        link_to(tenants_page.as_ref().unwrap_or(&our_page), token, to)
     };
 
     let mut values = BTreeMap::new();
@@ -101,10 +101,9 @@ fn write(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<Que
             "email_changed"
         }
         Mail::Invitation { token } => {
-            let inviter = change
-                .actor
-                .as_ref()
-                .filter(|actor| actor.kind == Party::USER && actor.email.is_some());
+            // The `Party` of a service account has no email address.
+            let is_person = |actor: &&Party| actor.kind == Party::USER && actor.email.is_some();
+            let inviter = change.actor.as_ref().filter(is_person);
             set("inviter", inviter.and_then(|actor| actor.name.as_deref()));
             set("link", Some(&link(&links.invite, "accept-invitation", token)?));
             "invitation"
@@ -114,6 +113,7 @@ fn write(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<Que
             "mfa_changed"
         }
     };
+
     Ok(QueuedMail {
         template: template.into(),
         to: text::visible(to),
@@ -133,38 +133,4 @@ fn link_to(page: &str, token: &str, email: &str) -> Result<String> {
         url.set_fragment(Some(&route));
     }
     Ok(url.into())
-}
-
-/// Sends what is due. Safe on every node at once.
-pub async fn send_due(node: &Node) -> Result<()> {
-    loop {
-        let due = mails::due(&node.db.reader, node.now()).await?;
-        if due.is_empty() {
-            return Ok(());
-        }
-        for batch in due.chunks(AT_ONCE) {
-            let attempts: Vec<_> = batch.iter().map(|mail| attempt(node, mail)).collect();
-            join_all(attempts).await.into_iter().collect::<Result<()>>()?;
-        }
-    }
-}
-
-async fn attempt(node: &Node, mail: &mails::Model) -> Result<()> {
-    let db = &node.db.writer;
-    if !mails::claim(db, mail, node.now().plus_seconds(CLAIM_SECONDS)).await? {
-        return Ok(());
-    }
-    let queued: QueuedMail =
-        serde_json::from_slice(&node.vault.open_stored(SEALING, &mail.sealed)?)?;
-    let sent = node.mailer.send(mail.id, &queued).await;
-    let outcome = if sent.is_ok() { "sent" } else { "failed" };
-    metrics::counter!("tenantry_mail_attempts_total", "outcome" => outcome).increment(1);
-    let Err(error) = sent else { return store::delete(db, mail).await };
-    if node.now() > mail.created_at.plus_seconds(GIVE_UP_SECONDS) {
-        tracing::error!(mail = %mail.id, %error, "gave up on a mail");
-        return store::delete(db, mail).await;
-    }
-    tracing::warn!(mail = %mail.id, %error, "cannot send a mail yet");
-    let due_at = node.now().plus_seconds(2_i64 << mail.attempts.min(8));
-    store::update(db, &mails::Model { attempts: mail.attempts + 1, due_at, ..mail.clone() }).await
 }
