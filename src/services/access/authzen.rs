@@ -1,4 +1,4 @@
-//! The same decisions in the words of the OpenID AuthZEN Authorization API 1.0.
+//! Answers access checks in the format of the OpenID AuthZEN Authorization API 1.0.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -18,7 +18,10 @@ use crate::{
 #[derive(Clone, Default, Deserialize, Validate, ToSchema)]
 #[schema(example = json!({
     "subject": {"type": "user", "id": "ann"}, "action": {"name": "approve"},
-    "resource": {"type": "invoices", "id": "4711", "properties": {"unit": "HAM", "amount": "8000", "currency": "EUR"}}
+    "resource": {
+        "type": "invoices", "id": "4711",
+        "properties": {"unit": "HAM", "amount": "8000", "currency": "EUR"}
+    }
 }))]
 pub struct Evaluation {
     pub subject: Option<AuthzenSubject>,
@@ -121,6 +124,16 @@ pub struct AuthzenMetadata {
     pub access_evaluations_endpoint: String,
 }
 
+impl Evaluation {
+    fn with_defaults(self, defaults: Self) -> Self {
+        Self {
+            subject: self.subject.or(defaults.subject),
+            action: self.action.or(defaults.action),
+            resource: self.resource.or(defaults.resource),
+        }
+    }
+}
+
 pub fn metadata(node: &Node, tenant: &Tenant) -> AuthzenMetadata {
     let base = node.url_of(tenant);
     AuthzenMetadata {
@@ -138,11 +151,13 @@ pub async fn evaluate(node: &Node, caller: &Caller, input: Evaluation) -> Result
             Code::BadRequest.saying("An evaluation needs a subject, an action and a resource")
         );
     };
+
     let policy = policy_for(node, caller).await?;
     let qualified = format!("{}.{}", resource.kind, action.name);
     let permission = if policy.book.slot(&qualified).is_some() { qualified } else { action.name };
     let ResourceProperties { unit, amount, currency } = resource.properties.unwrap_or_default();
     let question = Question { permission, unit, amount, currency };
+
     let reason = match find_subject(node, caller, &subject).await? {
         Some(subject) => subject.answer(&policy, &question, caller.now),
         None => Reason::UnknownUser,
@@ -159,27 +174,26 @@ pub async fn evaluate_all(
     input: Evaluations,
 ) -> Result<AuthzenDecisions> {
     let Evaluations { subject, action, resource, evaluations, options } = input;
-    let (defaults, wanted) =
-        (Evaluation { subject, action, resource }, evaluations.unwrap_or_default());
+    let defaults = Evaluation { subject, action, resource };
+    let wanted = evaluations.unwrap_or_default();
     if wanted.is_empty() {
-        return evaluate(node, caller, defaults).await.map(AuthzenDecisions::One);
+        return Ok(AuthzenDecisions::One(evaluate(node, caller, defaults).await?));
     }
     if wanted.len() as u64 > MOST_IN_A_BATCH {
         return Err(
             Code::BadRequest.saying(format!("At most {MOST_IN_A_BATCH} evaluations at a time"))
         );
     }
+
     let stop_at = match options.unwrap_or_default().evaluations_semantic {
         Some(Semantic::DenyOnFirstDeny) => Some(false),
         Some(Semantic::PermitOnFirstPermit) => Some(true),
         Some(Semantic::ExecuteAll) | None => None,
     };
     let mut evaluations: Vec<AuthzenDecision> = Vec::new();
-    for own in wanted {
-        let Evaluation { subject, action, resource } = defaults.clone();
-        let (subject, action) = (own.subject.or(subject), own.action.or(action));
-        let whole = Evaluation { subject, action, resource: own.resource.or(resource) };
-        let decision = evaluate(node, caller, whole).await.or_else(as_denial)?;
+    for evaluation in wanted {
+        let complete = evaluation.with_defaults(defaults.clone());
+        let decision = evaluate(node, caller, complete).await.or_else(as_denial)?;
         let is_last = Some(decision.decision) == stop_at;
         evaluations.push(decision);
         if is_last {
@@ -198,7 +212,7 @@ fn as_denial(refusal: Error) -> Result<AuthzenDecision> {
     Ok(AuthzenDecision { decision: false, context: DecisionContext::Failed { error } })
 }
 
-/// Users choose their own username, so it is tried last.
+/// `None` if the subject is no user of the tenant.
 async fn find_subject<'c>(
     node: &Node,
     caller: &'c Caller,
@@ -208,26 +222,32 @@ async fn find_subject<'c>(
         return Ok(None);
     }
 
-    let name = subject.id.as_str();
-    let (db, tenant) = (&node.db.reader, caller.tenant.id);
+    let Some(user) = find_user(node, &caller.tenant, &subject.id).await? else {
+        // Without this, a caller who may not ask about others could tell which names exist.
+        caller.require(Right::CheckAccess)?;
+        return Ok(None);
+    };
+    Subject::find(node, caller, Some(user)).await
+}
+
+/// By id, external id or username. Users choose their own username, so it is tried last.
+async fn find_user(node: &Node, tenant: &Tenant, name: &str) -> Result<Option<UserId>> {
     if let Ok(id) = name.parse::<UserId>()
-        && node.directory.account(&caller.tenant, id).await?.is_some()
+        && node.directory.account(tenant, id).await?.is_some()
     {
-        return Subject::find(node, caller, Some(id)).await;
+        return Ok(Some(id));
     }
-    let mut user = users::by_key(db, tenant, UniqueKey::ExternalId, name).await?;
+
+    let db = &node.db.reader;
+    let mut user = users::by_key(db, tenant.id, UniqueKey::ExternalId, name).await?;
     let visible = text::visible(name);
     if user.is_none() && visible != name {
-        user = users::by_key(db, tenant, UniqueKey::ExternalId, &visible).await?;
+        user = users::by_key(db, tenant.id, UniqueKey::ExternalId, &visible).await?;
     }
     if user.is_none() {
-        user = users::by_username(db, tenant, name).await?;
+        user = users::by_username(db, tenant.id, name).await?;
     }
-    if let Some(user) = user {
-        return Subject::find(node, caller, Some(user.id)).await;
-    }
-    // Or the answer would tell those who may not ask which names exist.
-    caller.require(Right::CheckAccess).map(|()| None)
+    Ok(user.map(|user| user.id))
 }
 
 /// Gateways call a person `user`, `identity`, `principal` and much else, so only what is plainly

@@ -1,4 +1,4 @@
-//! May this user do this, here, for this amount, now? And why?
+//! Access checks: may this user do this, in this unit, for this amount, now? And why?
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -14,9 +14,11 @@ use crate::{
 
 pub const MOST_IN_A_BATCH: u64 = 1000;
 
-/// What the question leaves out counts against it.
+/// A check that leaves out the unit or the amount passes only by a grant without that condition.
 #[derive(Deserialize, Validate, ToSchema)]
-#[schema(example = json!({"permission": "invoices.approve", "unit": "HAM", "amount": "8000", "currency": "EUR"}))]
+#[schema(example = json!({
+    "permission": "invoices.approve", "unit": "HAM", "amount": "8000", "currency": "EUR"
+}))]
 pub struct Check {
     #[validate(custom(function = text::filled))]
     pub permission: String,
@@ -72,7 +74,8 @@ impl Check {
 pub async fn check(node: &Node, caller: &Caller, input: Check) -> Result<Decision> {
     let (user, question) = input.split();
     let subject = Subject::require(node, caller, user).await?;
-    Ok(subject.answer(&policy_for(node, caller).await?, &question, caller.now).into())
+    let policy = policy_for(node, caller).await?;
+    Ok(subject.answer(&policy, &question, caller.now).into())
 }
 
 /// An unknown user is denied, so that one stale id does not fail the rest.
@@ -81,17 +84,21 @@ pub async fn batch(node: &Node, caller: &Caller, input: Checks) -> Result<Vec<De
     let mut decisions = Vec::with_capacity(input.checks.len());
     for check in input.checks {
         let (user, question) = check.split();
-        let subject = Subject::find(node, caller, user.or(input.user_id)).await?;
-        let answer = |subject: Subject<'_>| subject.answer(&policy, &question, caller.now);
-        decisions.push(subject.map_or(Reason::UnknownUser, answer).into());
+        let reason = match Subject::find(node, caller, user.or(input.user_id)).await? {
+            Some(subject) => subject.answer(&policy, &question, caller.now),
+            None => Reason::UnknownUser,
+        };
+        decisions.push(reason.into());
     }
     Ok(decisions)
 }
 
 pub async fn explain(node: &Node, caller: &Caller, input: Check) -> Result<Explanation> {
-    let ((user, question), now) = (input.split(), caller.now);
-    let (subject, policy) =
-        (Subject::require(node, caller, user).await?, policy_for(node, caller).await?);
+    let now = caller.now;
+    let (user, question) = input.split();
+    let subject = Subject::require(node, caller, user).await?;
+    let policy = policy_for(node, caller).await?;
+
     let mut grants = Vec::new();
     if let Ok(asked) = policy.resolve(&question) {
         let book = &policy.book;
@@ -104,5 +111,6 @@ pub async fn explain(node: &Node, caller: &Caller, input: Check) -> Result<Expla
             });
         }
     }
+
     Ok(Explanation { decision: subject.answer(&policy, &question, now).into(), grants })
 }

@@ -1,4 +1,4 @@
-//! The verdict for a reverse proxy.
+//! Forward auth: tells a reverse proxy whether to let a request through.
 
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -6,7 +6,7 @@ use validator::Validate;
 
 use super::check::{self, Check};
 use crate::{
-    access::Caller,
+    access::{Caller, Session},
     domain::{Code, Error, Result, Timestamp},
     kernel::Node,
 };
@@ -21,23 +21,23 @@ pub struct Gate {
 
 /// Returns the roles that the caller holds with no unit or limit.
 pub async fn admit(node: &Node, caller: &Caller, gate: Gate) -> Result<Vec<String>> {
-    let session = caller.local_session();
     // A token with abilities must not open what its owner's roles would.
-    let unrestricted = session.filter(|session| session.credential.is_unrestricted());
+    let unrestricted =
+        caller.local_session().filter(|session| session.credential.is_unrestricted());
     let Some(permission) = gate.permission else {
-        return unrestricted
-            .map(|session| roles(session, caller.now))
-            .ok_or(Code::Forbidden.into());
+        let session = unrestricted.ok_or(Code::Forbidden)?;
+        return Ok(roles(session, caller.now));
     };
+
     let question =
         Check { permission, unit: gate.unit, amount: None, currency: None, user_id: None };
     let decision = check::check(node, caller, question).await?;
-    match decision.allowed {
-        true => Ok(unrestricted.map(|session| roles(session, caller.now)).unwrap_or_default()),
-        false => Err(Error::from(Code::Forbidden).with("reason", decision.reason)),
+    if !decision.allowed {
+        return Err(Error::from(Code::Forbidden).with("reason", decision.reason));
     }
+    Ok(unrestricted.map(|session| roles(session, caller.now)).unwrap_or_default())
 }
 
-fn roles(session: &crate::access::Session, now: Timestamp) -> Vec<String> {
+fn roles(session: &Session, now: Timestamp) -> Vec<String> {
     session.policy.plain_role_names(&session.account, now).into_iter().map(Into::into).collect()
 }

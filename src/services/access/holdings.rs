@@ -1,4 +1,4 @@
-//! All that a user holds, and where they hold one permission.
+//! Lists a user's effective access: all their permissions, or the units and limits of one.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -76,48 +76,57 @@ pub struct HeldWhere {
     pub expires_at: Option<Timestamp>,
 }
 
+impl ScopeLimit {
+    fn new(policy: &Policy, grant: &grants::Model, slot: Slot) -> Self {
+        let covered = grant.unit_id.map(|unit| policy.units.subtree(unit)).unwrap_or_default();
+        let limit = policy.limit_on(grant, slot);
+        Self {
+            unit: policy.unit_code(grant),
+            units: covered.iter().map(|unit| unit.code.clone()).collect(),
+            amount: limit.map(|limit| limit.amount),
+            currency: limit.map(|limit| limit.currency),
+        }
+    }
+}
+
 pub async fn scopes(node: &Node, caller: &Caller, input: ScopeQuestion) -> Result<Scopes> {
     let subject = Subject::require(node, caller, input.user_id).await?;
     let policy = policy_for(node, caller).await?;
     let Some(slot) = policy.book.slot_as_typed(&input.permission) else {
         return Ok(Scopes::default());
     };
-    let tenant_wide = subject.decide(&policy, &Asked::plainly(slot), caller.now) == Reason::Granted;
-    let mut scopes = Scopes { tenant_wide, ..Scopes::default() };
+
+    let mut tenant_wide =
+        subject.decide(&policy, &Asked::plainly(slot), caller.now) == Reason::Granted;
     let mut codes = BTreeSet::new();
-    for grant in subject
-        .grants()
-        .iter()
-        .filter(|grant| is_usable(&subject, &policy, grant, slot, caller.now))
-    {
-        let covered = grant.unit_id.map_or(&[][..], |unit| policy.units.subtree(unit));
-        let units: Vec<String> = covered.iter().map(|unit| unit.code.clone()).collect();
-        let limit = policy.limit_on(grant, slot);
-        scopes.tenant_wide |= grant.unit_id.is_none();
-        codes.extend(units.clone());
-        scopes.limits.push(ScopeLimit {
-            unit: policy.unit_code(grant),
-            units,
-            amount: limit.map(|limit| limit.amount),
-            currency: limit.map(|limit| limit.currency),
-        });
+    let mut limits = Vec::new();
+    for grant in subject.grants() {
+        if !is_usable(&subject, &policy, grant, slot, caller.now) {
+            continue;
+        }
+        let limit = ScopeLimit::new(&policy, grant, slot);
+        tenant_wide |= grant.unit_id.is_none();
+        codes.extend(limit.units.iter().cloned());
+        limits.push(limit);
     }
-    if scopes.limits.iter().all(|limit| limit.amount.is_none()) {
-        scopes.limits.clear();
+
+    if limits.iter().all(|limit| limit.amount.is_none()) {
+        limits.clear();
     }
-    Ok(Scopes { units: Vec::from_iter(codes), ..scopes })
+    Ok(Scopes { tenant_wide, units: Vec::from_iter(codes), limits })
 }
 
 /// What the caller holds now, by name.
 pub async fn own(node: &Node, caller: &Caller) -> Result<Holdings> {
-    let (subject, policy) =
-        (Subject::require(node, caller, None).await?, policy_for(node, caller).await?);
+    let subject = Subject::require(node, caller, None).await?;
+    let policy = policy_for(node, caller).await?;
+
     let mut held: BTreeMap<Slot, Vec<HeldWhere>> = BTreeMap::new();
     for grant in subject.grants() {
-        for slot in policy
-            .conferred(grant)
-            .filter(|&slot| is_usable(&subject, &policy, grant, slot, caller.now))
-        {
+        for slot in policy.conferred(grant) {
+            if !is_usable(&subject, &policy, grant, slot, caller.now) {
+                continue;
+            }
             held.entry(slot).or_default().push(HeldWhere {
                 role: policy.role_name(grant),
                 unit: policy.unit_code(grant),
@@ -130,6 +139,7 @@ pub async fn own(node: &Node, caller: &Caller) -> Result<Holdings> {
         let slots = caller.rights().iter().filter_map(|right| policy.book.slot(right.name()));
         held.extend(slots.map(|slot| (slot, vec![HeldWhere::default()])));
     }
+
     let holding = |(slot, conditions)| {
         let permission = policy.book.permission(slot);
         Holding {
@@ -152,8 +162,12 @@ fn is_usable(
     now: Timestamp,
 ) -> bool {
     let limit = policy.limit_on(grant, slot);
-    let (amount, currency) = limit.map(|limit| (limit.amount, limit.currency)).unzip();
-    let asked = Asked { slot, unit: grant.unit_id, amount, currency };
+    let asked = Asked {
+        slot,
+        unit: grant.unit_id,
+        amount: limit.map(|limit| limit.amount),
+        currency: limit.map(|limit| limit.currency),
+    };
     policy.judge(grant, &asked, now) == Reason::Granted
         && subject.decide(policy, &asked, now) == Reason::Granted
 }

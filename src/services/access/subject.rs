@@ -1,4 +1,4 @@
-//! Whom a question is about.
+//! The subject of an access check: the caller, or the user whom they ask about.
 
 use std::sync::Arc;
 
@@ -27,6 +27,7 @@ impl<'c> Subject<'c> {
         let Some(other) = user.filter(|&user| !caller.is(user)) else {
             return Ok(Some(caller.local_session().map_or(Self::Outsider(caller), Self::Own)));
         };
+
         caller.require(Right::CheckAccess)?;
         Ok(node.directory.account(&caller.tenant, other).await?.map(Self::Other))
     }
@@ -36,21 +37,20 @@ impl<'c> Subject<'c> {
     }
 
     pub fn answer(&self, policy: &Policy, question: &Question, now: Timestamp) -> Reason {
-        policy
-            .resolve(question)
-            .map_or_else(|unknown| unknown, |asked| self.decide(policy, &asked, now))
+        match policy.resolve(question) {
+            Ok(asked) => self.decide(policy, &asked, now),
+            Err(unknown) => unknown,
+        }
     }
 
     pub fn decide(&self, policy: &Policy, asked: &Asked, now: Timestamp) -> Reason {
         match self {
             Self::Own(session) => session.decide(asked, now),
             Self::Other(account) => policy.decide(account, asked, now),
-            Self::Outsider(caller)
-                if asked.slot.right().is_some_and(|right| caller.holds(right)) =>
-            {
-                Reason::Granted
+            Self::Outsider(caller) => {
+                let is_held = asked.slot.right().is_some_and(|right| caller.holds(right));
+                if is_held { Reason::Granted } else { Reason::NoGrant }
             }
-            Self::Outsider(_) => Reason::NoGrant,
         }
     }
 

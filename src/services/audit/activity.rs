@@ -38,9 +38,10 @@ pub async fn by_day(
         Timestamp::default().plus_seconds(admin.now.seconds() / Timestamp::DAY * Timestamp::DAY);
 
     let mut days = Vec::new();
+    // A day's events are a range of `seq`, which ends where the next day's begins.
     let mut end = i64::MAX;
-    for back in 0..period.days.unwrap_or(14) {
-        let day = today.plus_seconds(-back * Timestamp::DAY);
+    for days_ago in 0..period.days.unwrap_or(14) {
+        let day = today.plus_seconds(-days_ago * Timestamp::DAY);
         let start = events::first_seq_from(db, tenant, day).await?.unwrap_or(end);
         let sign_ins = events::count(db, tenant, EventType::UserLoggedIn, start..end).await?;
         let failures = events::count(db, tenant, EventType::LoginFailed, start..end).await?;

@@ -1,4 +1,4 @@
-//! Refused admin requests. Anyone who is signed in can cause them, and each event takes the
+//! Logs refused admin requests. Anyone who is signed in can cause them, and each event takes the
 //! tenant's write lock, so a request that is repeated is logged once and then as a count.
 
 use std::{
@@ -19,13 +19,20 @@ use crate::{
 };
 
 const WINDOW_SECONDS: i64 = Timestamp::MINUTE;
-/// Of one caller in one window. A path can be varied without end.
+/// How many different requests of one caller a window tells apart. A path can be varied without
+/// end, so the rest are counted together.
 const MOST_REQUESTS: usize = 20;
 const OTHER_REQUESTS: &str = "Other requests";
 
-/// The open windows, by tenant and by the caller's id.
+/// The open windows, one for each caller.
 #[derive(Default)]
-struct Windows(Mutex<HashMap<(TenantId, Option<String>), Window>>);
+struct Windows(Mutex<HashMap<CallerKey, Window>>);
+
+#[derive(PartialEq, Eq, Hash)]
+struct CallerKey {
+    tenant: TenantId,
+    id: Option<String>,
+}
 
 struct Window {
     caller: Caller,
@@ -38,19 +45,26 @@ struct Repeats {
     unlogged: u64,
 }
 
+/// Whether a caller's window has seen a request before.
+#[derive(PartialEq)]
+enum Occurrence {
+    First,
+    Repeat,
+}
+
 pub async fn record(node: &Node, caller: &Caller, request: &str, refusal: &Error) -> Result<()> {
     let request = text::clip(request, 300);
     let message = refusal.message.to_string();
     let windows = node.state::<Windows>();
-    if !windows.is_first(caller, &request, &message) {
+    if windows.note(caller, &request, &message) == Occurrence::Repeat {
         return Ok(());
     }
 
     let event = AccessDenied { request: request.clone(), message, count: None };
     let logged = log(node, caller, vec![event]).await;
     if logged.is_err() {
-        // It comes with the count instead.
-        windows.is_first(caller, &request, &refusal.message);
+        // Noted again, it counts as a repeat, so `flush` logs it later.
+        windows.note(caller, &request, &refusal.message);
     }
     logged
 }
@@ -62,11 +76,12 @@ pub async fn flush(node: &Node, time: Timestamp) -> Result<()> {
 
     let mut outcome = Ok(());
     for (_, window) in over {
-        let events = window.counts();
+        let events = window.events();
         if events.is_empty() {
             continue;
         }
-        // A deleted tenant's count goes with it; any other waits for the next round.
+
+        // If logging fails, the counts wait for the next flush, unless the tenant was deleted.
         let logged = log(node, &window.caller, events).await;
         if logged.as_ref().is_err_and(|error| error.code != Code::TenantNotFound) {
             windows.put_back(window);
@@ -78,26 +93,35 @@ pub async fn flush(node: &Node, time: Timestamp) -> Result<()> {
 
 impl Windows {
     /// Counts the refusal, unless it is the first of its request in the caller's window.
-    fn is_first(&self, caller: &Caller, request: &str, message: &str) -> bool {
+    fn note(&self, caller: &Caller, request: &str, message: &str) -> Occurrence {
         let mut windows = self.0.lock();
-        let window = windows
-            .entry((caller.tenant.id, caller.party().id))
-            .or_insert_with(|| Window::open(caller));
+        let window = windows.entry(CallerKey::of(caller)).or_insert_with(|| Window::open(caller));
 
-        let is_new = !window.requests.contains_key(request);
-        let is_first = is_new && window.requests.len() < MOST_REQUESTS;
-        let key = if is_new && !is_first { OTHER_REQUESTS } else { request };
-        window.count(key, message, u64::from(!is_first));
-        is_first
+        if window.requests.contains_key(request) {
+            window.count(request, message, 1);
+            Occurrence::Repeat
+        } else if window.requests.len() < MOST_REQUESTS {
+            window.count(request, message, 0);
+            Occurrence::First
+        } else {
+            window.count(OTHER_REQUESTS, message, 1);
+            Occurrence::Repeat
+        }
     }
 
     fn put_back(&self, old: Window) {
         let mut windows = self.0.lock();
-        let key = (old.caller.tenant.id, old.caller.party().id);
+        let key = CallerKey::of(&old.caller);
         let window = windows.entry(key).or_insert_with(|| Window::open(&old.caller));
         for (request, repeats) in old.requests {
             window.count(&request, &repeats.message, repeats.unlogged);
         }
+    }
+}
+
+impl CallerKey {
+    fn of(caller: &Caller) -> Self {
+        Self { tenant: caller.tenant.id, id: caller.party().id }
     }
 }
 
@@ -115,7 +139,7 @@ impl Window {
         self.requests.entry(request.into()).or_insert_with(first).unlogged += times;
     }
 
-    fn counts(&self) -> Vec<AccessDenied> {
+    fn events(&self) -> Vec<AccessDenied> {
         let repeated = self.requests.iter().filter(|(_, repeats)| repeats.unlogged > 0);
         let event = |(request, repeats): (&String, &Repeats)| AccessDenied {
             request: request.clone(),
@@ -129,7 +153,7 @@ impl Window {
 async fn log(node: &Node, caller: &Caller, events: Vec<AccessDenied>) -> Result<()> {
     let mut change = Change::begin(node, caller.tenant.id, Arc::default()).await?;
     change.act_as(caller);
-    // They may have been erased since, and must not come back into the log.
+    // The caller may have been erased since. Their personal data must not come back into the log.
     if let Some(session) = caller.session()
         && users::by_id(&change.tx, session.home.id, session.account.user.id).await?.is_none()
     {

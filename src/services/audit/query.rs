@@ -1,4 +1,4 @@
-//! Finding events.
+//! Searches the audit log.
 
 use crate::{
     access::{Allowed, Owner},
@@ -14,15 +14,10 @@ pub async fn list(
     paging: &Paging,
 ) -> Result<Page<Event>> {
     let order = if filter.since_seq.is_some() { Order::OldestFirst } else { Order::NewestFirst };
-    let rows = events::search(
-        &node.db.reader,
-        admin.tenant.id,
-        filter,
-        order,
-        paging.cursor()?,
-        paging.rows_to_fetch(),
-    )
-    .await?;
+    let db = &node.db.reader;
+    let cursor = paging.cursor()?;
+    let rows =
+        events::search(db, admin.tenant.id, filter, order, cursor, paging.rows_to_fetch()).await?;
     Ok(paging.page(rows, |row| row.seq).map(Event::from))
 }
 

@@ -33,5 +33,6 @@ async fn prune_batch(node: &Node, tenant: TenantId, cutoff: Timestamp) -> Result
     change.head().pruned_seq = seq;
     change.head().pruned_hash = hex::encode(last.hash);
     change.record(AuditPruned { through_seq: seq }.about(&*change.tenant));
-    change.commit().await.map(|()| true)
+    change.commit().await?;
+    Ok(true)
 }

@@ -35,9 +35,9 @@ pub struct NewGrant {
     pub permission: Option<String>,
     /// Covers all units below it too. Without one, the whole tenant.
     pub unit: Option<String>,
-    /// Included.
+    /// The first moment at which the grant is in force.
     pub starts_at: Option<Timestamp>,
-    /// Excluded.
+    /// The first moment at which it no longer is.
     pub expires_at: Option<Timestamp>,
     /// Applies to monetary permissions.
     #[validate(nested)]
@@ -55,9 +55,12 @@ pub async fn create(
     mode: Mode,
 ) -> Result<Outcome<Grant>> {
     let (change, admin) = Change::by_admin(node, admin).await?;
-    let (policy, account) = (change.policy().await?, change.account(input.user_id).await?);
+    let policy = change.policy().await?;
+    let account = change.account(input.user_id).await?;
+
     let grant = resolve(&change, &policy, input)?;
     let view = Grant::new(&policy, &grant, Some((&account.user).into()), change.now);
+
     let mut edit = AccountEdit::of(account);
     edit.give(grant);
     finish(change, &admin, edit, mode, view).await
@@ -70,7 +73,9 @@ pub async fn end(node: &Node, admin: &Delegate, id: GrantId, mode: Mode) -> Resu
     if grant.ended_at.is_some() {
         return Err(Code::Conflict.saying("This grant has already ended"));
     }
-    let (policy, account) = (change.policy().await?, change.account(grant.user_id).await?);
+
+    let policy = change.policy().await?;
+    let account = change.account(grant.user_id).await?;
     grant.ended_at = Some(change.now);
     let view = Grant::new(&policy, &grant, Some((&account.user).into()), change.now);
 
@@ -93,55 +98,67 @@ async fn finish(
     Ok(outcome.map(|()| view))
 }
 
+/// Looks up the names in the input and returns the row to store, or all its problems together.
 fn resolve(change: &Change<'_>, policy: &Policy, input: NewGrant) -> Result<Model> {
     let mut problems = Problems::default();
-    let grant = problems.absorb(what_is_given(change, policy, &input))?;
-    let unit = input.unit.as_deref().map(|unit| policy.units.find(unit));
-    if unit == Some(None) {
+    let grant = problems.absorb(without_conditions(change, policy, &input))?;
+
+    let unit = input.unit.as_deref().and_then(|unit| policy.units.find(unit));
+    if input.unit.is_some() && unit.is_none() {
         problems.add("unit", "There is no such unit");
     }
-    match (input.starts_at, input.expires_at) {
-        (_, Some(end)) if end <= change.now => problems.add("expires_at", "Must be in the future"),
-        (Some(start), Some(end)) if end <= start => {
-            problems.add("expires_at", "Must be after starts_at")
-        }
-        (_, None) if input.exception.is_some() => {
-            problems.add("expires_at", "An exception must expire")
-        }
-        _ => {}
+    if let Some(problem) = expiry_problem(&input, change.now) {
+        problems.add("expires_at", problem);
     }
-    let rule = input.exception.as_ref().map(|exception| policy.find_rule(&exception.rule).ok());
-    if let Some(None) = rule {
+    let rule =
+        input.exception.as_ref().and_then(|exception| policy.find_rule(&exception.rule).ok());
+    if input.exception.is_some() && rule.is_none() {
         problems.add("exception.rule", "There is no such rule");
     }
+
     let Some(grant) = grant else { return Err(problems.into_error()) };
     problems.finish()?;
     Ok(Model {
-        unit_id: unit.flatten().map(|unit| unit.id),
-        unit_code: unit.flatten().map(|unit| unit.code.clone()),
+        unit_id: unit.map(|unit| unit.id),
+        unit_code: unit.map(|unit| unit.code.clone()),
         starts_at: input.starts_at,
         expires_at: input.expires_at,
         amount_limit: input.limit.map(Packed),
         reason: text::present(input.reason),
-        exception_rule_id: rule.flatten().map(|rule| rule.row.id),
+        exception_rule_id: rule.map(|rule| rule.row.id),
         exception_reason: input.exception.map(|exception| exception.reason),
         ..grant
     })
 }
 
-fn what_is_given(change: &Change<'_>, policy: &Policy, input: &NewGrant) -> Result<Model> {
-    let (book, user) = (&policy.book, input.user_id);
+fn expiry_problem(input: &NewGrant, now: Timestamp) -> Option<&'static str> {
+    match (input.starts_at, input.expires_at) {
+        (_, Some(end)) if end <= now => Some("Must be in the future"),
+        (Some(start), Some(end)) if end <= start => Some("Must be after starts_at"),
+        (_, None) if input.exception.is_some() => Some("An exception must expire"),
+        _ => None,
+    }
+}
+
+/// A grant of the role or permission that the input names.
+fn without_conditions(change: &Change<'_>, policy: &Policy, input: &NewGrant) -> Result<Model> {
+    let book = &policy.book;
     match (&input.role, &input.permission) {
-        (Some(role), None) => book
-            .find_role(role)
-            .map(|role| writer::of_role(change, user, role.id, &role.name))
-            .ok_or_else(|| Error::invalid("role", "There is no such role")),
-        (None, Some(permission)) => book
-            .find_permission(permission)
-            .map(|slot| {
-                writer::of_permission(change, user, book.permission(slot).id, book.name(slot))
-            })
-            .ok_or_else(|| Error::invalid("permission", "There is no such permission")),
+        (Some(role), None) => {
+            let unknown = || Error::invalid("role", "There is no such role");
+            let role = book.find_role(role).ok_or_else(unknown)?;
+            Ok(writer::of_role(change, input.user_id, role.id, &role.name))
+        }
+        (None, Some(permission)) => {
+            let unknown = || Error::invalid("permission", "There is no such permission");
+            let slot = book.find_permission(permission).ok_or_else(unknown)?;
+            Ok(writer::of_permission(
+                change,
+                input.user_id,
+                book.permission(slot).id,
+                book.name(slot),
+            ))
+        }
         _ => Err(Error::invalid("role", "Give either a role or a permission")),
     }
 }

@@ -2,9 +2,7 @@
 
 pub mod assign;
 pub mod create;
-
 pub mod list;
-
 pub mod view;
 pub mod violations;
 

@@ -62,23 +62,38 @@ pub enum GrantStatus {
     Ended,
 }
 
+impl GrantStatus {
+    fn of(row: &grants::Model, now: Timestamp) -> Self {
+        if row.ended_at.is_some() {
+            Self::Ended
+        } else if row.is_in_force(now) {
+            Self::Active
+        } else if row.is_live(now) {
+            Self::Scheduled
+        } else {
+            Self::Expired
+        }
+    }
+}
+
 impl Grant {
-    /// Names are today's, or those on record for what is gone.
+    /// Shows current names. A deleted role or permission keeps the name stored in the grant.
     pub fn new(policy: &Policy, row: &grants::Model, user: Option<Person>, now: Timestamp) -> Self {
         let book = &policy.book;
         let or_recorded = |name: Option<&str>| name.unwrap_or(&row.name).to_owned();
+        let role_name = |id| or_recorded(book.role(id).map(|role| role.name.as_str()));
+        let permission_name = |id| or_recorded(book.slot_of(id).map(|slot| book.name(slot)));
         let rule_name = |id: RuleId| {
             let rule = book.rules.iter().find(|rule| rule.row.id == id);
             rule.map_or_else(|| id.to_string(), |rule| rule.row.name.clone())
         };
+
         Self {
             id: row.id,
             user_id: row.user_id,
             user,
-            role: row.role_id.map(|id| or_recorded(book.role(id).map(|role| role.name.as_str()))),
-            permission: row
-                .permission_id
-                .map(|id| or_recorded(book.slot_of(id).map(|slot| book.name(slot)))),
+            role: row.role_id.map(role_name),
+            permission: row.permission_id.map(permission_name),
             unit: policy.unit_code(row),
             starts_at: row.starts_at,
             expires_at: row.expires_at,
@@ -91,12 +106,7 @@ impl Grant {
             granted_by: row.granted_by.clone(),
             created_at: row.created_at,
             ended_at: row.ended_at,
-            status: match row.ended_at {
-                Some(_) => GrantStatus::Ended,
-                None if row.is_in_force(now) => GrantStatus::Active,
-                None if row.is_live(now) => GrantStatus::Scheduled,
-                None => GrantStatus::Expired,
-            },
+            status: GrantStatus::of(row, now),
         }
     }
 }

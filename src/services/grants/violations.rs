@@ -1,4 +1,4 @@
-//! Who holds both sides of a duty rule.
+//! Finds the users who violate a separation of duties: they hold both sides of a duty rule.
 
 use std::ops::Bound;
 
@@ -37,7 +37,8 @@ pub async fn list(
     scan(node, admin, &policy, rule.map(|rule| rule.row.id), paging).await
 }
 
-/// Deleted users hold nothing; a restore checks them.
+/// The violations of all rules, or of `only` one. Deleted users are left out; they are checked
+/// when they are restored.
 pub(crate) async fn scan(
     node: &Node,
     admin: &Caller,
@@ -45,15 +46,17 @@ pub(crate) async fn scan(
     only: Option<RuleId>,
     paging: &Paging,
 ) -> Result<Page<Violation>> {
-    let (db, tenant, now) = (&node.db.reader, admin.tenant.id, admin.now);
+    let db = &node.db.reader;
+    let tenant = admin.tenant.id;
+    let now = admin.now;
+
     let is_wanted = |id: RuleId| only.is_none_or(|only| only == id);
     let rules = policy.book.rules.iter().filter(|rule| is_wanted(rule.row.id));
     let slots: Vec<Slot> = rules.flat_map(|rule| [&rule.left[..], &rule.right].concat()).collect();
-    let after = paging.after.clone().unwrap_or_default();
-    let first_user: Option<UserId> =
-        Paging { after: after.split('.').next().map(Into::into), limit: None }.cursor()?;
-
     let sources = policy.book.sources(&slots);
+
+    let after = paging.after.clone().unwrap_or_default();
+    let first_user = user_in_cursor(&after)?;
     let mut unread = Some(first_user.map_or(Bound::Unbounded, Bound::Included));
     let mut prefilter = duties::Prefilter::new(&policy.book);
     let mut found = Vec::new();
@@ -73,17 +76,27 @@ pub(crate) async fn scan(
             .collect();
         let candidates = users::present_among(db, tenant, candidates).await?;
         let in_full = grants::live_of(db, tenant, &candidates, now).await?;
+
         for held in in_full.chunk_by(|one, other| one.user_id == other.user_id) {
             let theirs = duties::violations(policy, held, now);
-            let theirs = theirs.iter().filter(|violation| is_wanted(violation.rule.row.id));
-            let named =
-                |violation| Violation::new(policy, Person::unnamed(held[0].user_id), violation);
-            found.extend(theirs.map(named).filter(|new| new.cursor() > after));
+            for violation in theirs.iter().filter(|violation| is_wanted(violation.rule.row.id)) {
+                let violation = Violation::new(policy, Person::unnamed(held[0].user_id), violation);
+                if violation.cursor() > after {
+                    found.push(violation);
+                }
+            }
         }
     }
+
     found.sort_by_cached_key(Violation::cursor);
     let mut page = paging.page(found, Violation::cursor);
-    users::fill_in(db, tenant, page.data.iter_mut().map(|violation| &mut violation.user).collect())
-        .await?;
+    let unnamed = page.data.iter_mut().map(|violation| &mut violation.user).collect();
+    users::fill_in(db, tenant, unnamed).await?;
     Ok(page)
+}
+
+/// A violation's cursor starts with its user's id and a dot.
+fn user_in_cursor(cursor: &str) -> Result<Option<UserId>> {
+    let user = cursor.split('.').next();
+    Paging { after: user.map(Into::into), limit: None }.cursor()
 }

@@ -1,11 +1,13 @@
 //! Adds to the definitions and takes nothing away: what an import does to a policy.
 
+use std::collections::BTreeMap;
+
 use super::{
     permissions::{self, NewPermission},
     roles::{self, NewRole},
 };
 use crate::{
-    access::Caller,
+    access::{Caller, RoleBook},
     domain::{PermissionId, Result, RoleId, TenantId, text},
     kernel::{
         Change,
@@ -42,9 +44,11 @@ pub async fn add<'n>(
 ) -> Result<Added<'n>> {
     let tenant = change.tenant.id;
     let mut draft = Draft::within(change, author.clone(), TenantId::SHARED).await?;
+
     let shared = put(&mut draft, shared).await?;
     draft.owner = tenant;
     let own = put(&mut draft, own).await?;
+
     writer::write_definitions(&mut draft, Mode::Save).await?;
     Ok(Added { change: draft.change, shared, own })
 }
@@ -53,24 +57,42 @@ async fn put(draft: &mut Draft<'_>, mut additions: Additions) -> Result<Counts> 
     let book = draft.book();
     additions.permissions.retain(|name| book.slot_as_typed(name).is_none());
     let counts = Counts { permissions: additions.permissions.len(), roles: additions.roles.len() };
+
     for name in additions.permissions {
-        permissions::put(
-            draft,
-            PermissionId::generate(),
-            NewPermission { name, ..Default::default() },
-        )?;
+        let permission = NewPermission { name, ..Default::default() };
+        permissions::put(draft, PermissionId::generate(), permission)?;
     }
     draft.rebuild().await?;
-    let (book, mut wanted) = (draft.book(), std::collections::BTreeMap::new());
+
+    // Names that differ only in case are one role.
+    let book = draft.book();
+    let mut by_key = BTreeMap::new();
     for (name, permissions) in additions.roles {
-        let (_, role) =
-            wanted.entry(text::visible_key(&name)).or_insert_with(|| match book.find_role(&name) {
-                Some(role) => (role.id, NewRole::describing(&book, role)),
-                None => (RoleId::generate(), NewRole { name, ..NewRole::default() }),
-            });
-        role.permissions
-            .extend(permissions.into_iter().filter(|name| book.slot_as_typed(name).is_some()));
+        let extended = by_key
+            .entry(text::visible_key(&name))
+            .or_insert_with(|| ExtendedRole::named(&book, name));
+        let known = permissions.into_iter().filter(|name| book.slot_as_typed(name).is_some());
+        extended.role.permissions.extend(known);
     }
-    wanted.into_values().try_for_each(|(id, role)| roles::put(draft, id, role))?;
-    draft.rebuild().await.map(|()| counts)
+    for ExtendedRole { id, role } in by_key.into_values() {
+        roles::put(draft, id, role)?;
+    }
+    draft.rebuild().await?;
+    Ok(counts)
+}
+
+/// A role that permissions are being added to.
+struct ExtendedRole {
+    id: RoleId,
+    role: NewRole,
+}
+
+impl ExtendedRole {
+    /// The role of this name as it is now, or a new and empty one.
+    fn named(book: &RoleBook, name: String) -> Self {
+        match book.find_role(&name) {
+            Some(row) => Self { id: row.id, role: NewRole::describing(book, row) },
+            None => Self { id: RoleId::generate(), role: NewRole { name, ..NewRole::default() } },
+        }
+    }
 }

@@ -15,7 +15,7 @@ use super::{
     units::{self, NewUnit},
 };
 use crate::{
-    access::{Allowed, BuiltInRole, Caller},
+    access::{Allowed, BuiltInRole, Caller, Definitions},
     domain::{
         Error, PermissionId, Result, Right, RoleId, RuleId, Settings, TenantId, UnitId,
         event::NewEvent, needs, text,
@@ -42,27 +42,29 @@ pub struct Applied {
     pub preview: Preview,
 }
 
-/// A tenant that does not exist is founded.
+/// Creates the file's tenant if it does not exist.
 pub async fn apply(
     node: &Node,
     operator: &Allowed<needs::ManageTenants>,
     file: PolicyFile,
-    Options { dry_run, prune }: Options,
+    options: Options,
 ) -> Result<Applied> {
     operator.require(Right::ManageCatalogue)?;
-    let (change, founded) = begin(node, operator, file.tenant.as_ref()).await?;
+    let (change, created) = begin(node, operator, file.tenant.as_ref()).await?;
     let mut draft = Draft::within(change, Caller::clone(operator), TenantId::SHARED).await?;
-    let mut differences = Vec::from_iter(founded);
+    let mut differences = Vec::from_iter(created);
+
     if let Some(shared) = file.shared {
-        let put = put_definitions(&mut draft, shared.permissions, shared.roles, prune).await;
+        let put = put_definitions(&mut draft, shared.permissions, shared.roles, options).await;
         put.map_err(|error| error.within("shared"))?;
     }
     if let Some(tenant) = file.tenant {
         draft.owner = draft.change.tenant.id;
-        let events = put_tenant(&mut draft, tenant, prune).await;
+        let events = put_tenant(&mut draft, tenant, options).await;
         differences.extend(events.map_err(|error| error.within("tenant"))?);
     }
-    let mode = if dry_run { Mode::DryRun } else { Mode::Save };
+
+    let mode = if options.dry_run { Mode::DryRun } else { Mode::Save };
     let Written { events, preview } = writer::write_definitions(&mut draft, mode).await?;
     if mode == Mode::Save {
         draft.change.commit().await?;
@@ -71,6 +73,7 @@ pub async fn apply(
     Ok(Applied { differences, preview })
 }
 
+/// Also returns the event of the tenant's creation, if this change creates it.
 async fn begin<'n>(
     node: &'n Node,
     operator: &Allowed<needs::ManageTenants>,
@@ -78,8 +81,10 @@ async fn begin<'n>(
 ) -> Result<(Change<'n>, Option<NewEvent>)> {
     let slug = part.map_or(store::tenants::PLATFORM_SLUG, |part| &part.slug);
     if let Some(tenant) = store::tenants::by_slug(&node.db.reader, slug).await? {
-        return Ok((Change::with_platform(node, operator, tenant.id).await?.0, None));
+        let (change, _) = Change::with_platform(node, operator, tenant.id).await?;
+        return Ok((change, None));
     }
+
     let name = part.and_then(|part| part.name.as_deref()).unwrap_or(slug);
     let mut row = store::tenants::Model::new(slug, name, node.now())?;
     let change = tenants::create::found(node, operator, &mut row, &[]).await?;
@@ -87,26 +92,39 @@ async fn begin<'n>(
 }
 
 /// Returns the events about the tenant's name and settings, which are written at once.
-async fn put_tenant(draft: &mut Draft<'_>, part: TenantPart, prune: bool) -> Result<Vec<NewEvent>> {
+async fn put_tenant(
+    draft: &mut Draft<'_>,
+    part: TenantPart,
+    options: Options,
+) -> Result<Vec<NewEvent>> {
     let tenant = draft.change.tenant.clone();
     let settings = match &part.settings {
-        Some(given) if prune => Settings::over_defaults(&json!({}))?.patched(given),
+        Some(given) if options.prune => Settings::over_defaults(&json!({}))?.patched(given),
         Some(given) => tenant.settings().patched(given),
         None => Ok(tenant.settings().clone()),
     };
     let settings = settings.map_err(|error| error.within("settings"))?;
+
     let name = part.name.as_deref().unwrap_or(&tenant.name);
     let events = tenants::settings::replace(&draft.change, name, &settings).await?;
     for event in &events {
         draft.change.record(event.clone());
     }
-    // The rules go first and come back last: they must not hold on to a pruned permission.
-    let listed: HashSet<String> =
-        part.duty_rules.iter().map(|rule| text::key(&rule.name)).collect();
-    let ids = draft.rows.own.rules.values().map(|rule| (text::key(&rule.name), rule.id)).collect();
-    draft.rows.own.rules.retain(|_, rule| !prune && !listed.contains(&text::key(&rule.name)));
-    put_definitions(draft, part.permissions, part.roles, prune).await?;
-    put_units(draft, part.units, prune).await?;
+
+    // The rules are taken out first and put back last, or an old rule would keep a permission from
+    // being pruned.
+    let rules = &mut draft.rows.own.rules;
+    let ids = rules.values().map(|rule| (text::key(&rule.name), rule.id)).collect();
+    if options.prune {
+        rules.clear();
+    } else {
+        let listed: HashSet<String> =
+            part.duty_rules.iter().map(|rule| text::key(&rule.name)).collect();
+        rules.retain(|_, rule| !listed.contains(&text::key(&rule.name)));
+    }
+
+    put_definitions(draft, part.permissions, part.roles, options).await?;
+    put_units(draft, part.units, options).await?;
     put_rules(draft, part.duty_rules, &ids)?;
     Ok(events)
 }
@@ -115,64 +133,98 @@ async fn put_definitions(
     draft: &mut Draft<'_>,
     new_permissions: Vec<NewPermission>,
     new_roles: Vec<NewRole>,
-    prune: bool,
+    options: Options,
 ) -> Result<()> {
-    let (owner, defined) = (draft.owner, draft.definitions().clone());
+    let defined = draft.definitions().clone();
+    put_permissions(draft, &defined, new_permissions, options)?;
+    put_roles(draft, &defined, new_roles, options).await
+}
+
+fn put_permissions(
+    draft: &mut Draft<'_>,
+    defined: &Definitions,
+    new_permissions: Vec<NewPermission>,
+    options: Options,
+) -> Result<()> {
     let mut unlisted: HashMap<_, _> =
         defined.permissions.values().map(|row| (&*row.name, row.id)).collect();
-    for (place, new) in new_permissions.into_iter().enumerate() {
-        let known = unlisted
-            .remove(new.name.trim())
-            .or_else(|| unlisted.remove(&*text::visible(&new.name)));
+    for (index, new) in new_permissions.into_iter().enumerate() {
+        let known = unlisted.remove(new.name.trim());
+        let known = known.or_else(|| unlisted.remove(&*text::visible(&new.name)));
         let id = known.unwrap_or_else(PermissionId::generate);
-        permissions::put(draft, id, new).map_err(at("permissions", place))?;
-    }
-    for id in unlisted.into_values().filter(|_| prune) {
-        permissions::remove(draft, id)?;
+        permissions::put(draft, id, new).map_err(in_entry("permissions", index))?;
     }
 
-    // Every role exists before any is filled in, so that their order in the file is free.
-    let mut unlisted: HashMap<_, _> =
-        defined.roles.values().map(|row| (text::key(&row.name), row.id)).collect();
-    let mut ids = Vec::new();
-    for (place, new) in new_roles.iter().enumerate() {
-        let key = text::key(&new.name);
-        let built_in = BuiltInRole::ALL
-            .into_iter()
-            .find(|role| role.name() == key && owner != TenantId::SHARED);
-        let known = unlisted.remove(&key).or(built_in.map(BuiltInRole::id));
-        ids.push(known.unwrap_or_else(RoleId::generate));
-        if known.is_none() {
-            let empty = NewRole { name: new.name.clone(), ..NewRole::default() };
-            roles::put(draft, ids[place], empty).map_err(at("roles", place))?;
+    if options.prune {
+        for id in unlisted.into_values() {
+            permissions::remove(draft, id)?;
         }
     }
-    for id in unlisted.into_values().filter(|_| prune) {
-        match BuiltInRole::of(id) {
-            Some(_) => drop(draft.definitions().roles.remove(&id)),
-            None => roles::remove(draft, id),
+    Ok(())
+}
+
+async fn put_roles(
+    draft: &mut Draft<'_>,
+    defined: &Definitions,
+    new_roles: Vec<NewRole>,
+    options: Options,
+) -> Result<()> {
+    let is_shared = draft.owner == TenantId::SHARED;
+    let mut unlisted: HashMap<_, _> =
+        defined.roles.values().map(|row| (text::key(&row.name), row.id)).collect();
+
+    // Every role exists before any is filled in, so a role may inherit one further down the file.
+    let mut ids = Vec::new();
+    for (index, new) in new_roles.iter().enumerate() {
+        let key = text::key(&new.name);
+        let built_in = BuiltInRole::ALL.into_iter().find(|role| role.name() == key && !is_shared);
+        let known = unlisted.remove(&key).or(built_in.map(BuiltInRole::id));
+        let id = known.unwrap_or_else(RoleId::generate);
+        if known.is_none() {
+            let empty = NewRole { name: new.name.clone(), ..NewRole::default() };
+            roles::put(draft, id, empty).map_err(in_entry("roles", index))?;
+        }
+        ids.push(id);
+    }
+
+    if options.prune {
+        for id in unlisted.into_values() {
+            prune_role(draft, id);
         }
     }
     draft.rebuild().await?;
-    for (place, new) in new_roles.into_iter().enumerate() {
-        roles::put(draft, ids[place], new).map_err(at("roles", place))?;
+
+    for (index, new) in new_roles.into_iter().enumerate() {
+        roles::put(draft, ids[index], new).map_err(in_entry("roles", index))?;
     }
     draft.rebuild().await
 }
 
-async fn put_units(draft: &mut Draft<'_>, new_units: Vec<NewUnit>, prune: bool) -> Result<()> {
+fn prune_role(draft: &mut Draft<'_>, id: RoleId) {
+    if BuiltInRole::of(id).is_some() {
+        // Only what the tenant added goes. The role stays, and others may still inherit it.
+        draft.definitions().roles.remove(&id);
+    } else {
+        roles::remove(draft, id);
+    }
+}
+
+async fn put_units(draft: &mut Draft<'_>, new_units: Vec<NewUnit>, options: Options) -> Result<()> {
     let known = Arc::clone(&draft.built.policy.units);
     let id_of = |new: &NewUnit| known.find(&new.code).map_or_else(UnitId::generate, |unit| unit.id);
     let ids: Vec<UnitId> = new_units.iter().map(id_of).collect();
-    if prune {
+    if options.prune {
         draft.rows.units.clear();
     }
+
+    // Every unit exists before any gets its parent, so a parent may come further down the file.
     for (new, &id) in new_units.iter().zip(&ids) {
         units::put(draft, id, NewUnit { parent: None, ..new.clone() })?;
     }
     draft.rebuild().await?;
-    for (place, new) in new_units.into_iter().enumerate() {
-        units::put(draft, ids[place], new).map_err(at("units", place))?;
+
+    for (index, new) in new_units.into_iter().enumerate() {
+        units::put(draft, ids[index], new).map_err(in_entry("units", index))?;
     }
     Ok(())
 }
@@ -182,16 +234,21 @@ fn put_rules(
     rules: Vec<NewRule>,
     ids: &HashMap<String, RuleId>,
 ) -> Result<()> {
-    for (place, new) in rules.into_iter().enumerate() {
+    for (index, new) in rules.into_iter().enumerate() {
         let id = ids.get(&text::key(&new.name)).copied().unwrap_or_else(RuleId::generate);
-        duty_rules::put(draft, id, new).map_err(at("duty_rules", place))?;
+        duty_rules::put(draft, id, new).map_err(in_entry("duty_rules", index))?;
     }
     Ok(())
 }
 
-fn at(list: &str, place: usize) -> impl Fn(Error) -> Error {
-    move |error| match error.details.is_empty() {
-        true => Error::invalid(format!("{list}[{place}]"), error.message.clone()),
-        false => error.within(&format!("{list}[{place}]")),
+/// Makes an error name the entry of the file that caused it, like `roles[2]`.
+fn in_entry(list: &str, index: usize) -> impl Fn(Error) -> Error {
+    move |error| {
+        let entry = format!("{list}[{index}]");
+        if error.details.is_empty() {
+            Error::invalid(entry, error.message.clone())
+        } else {
+            error.within(&entry)
+        }
     }
 }

@@ -28,6 +28,7 @@ impl<R: Requirement> Author<'_, R> {
             }
         }
     }
+
     pub(super) async fn book(&self, node: &Node) -> Result<Arc<RoleBook>> {
         match self {
             Self::Tenant(admin) => Ok(node.directory.policy(&admin.tenant).await?.book),

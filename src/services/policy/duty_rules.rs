@@ -1,4 +1,4 @@
-//! Rules that keep two duties in different hands.
+//! Separation of duties: rules that forbid one user to hold two sets of permissions together.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +8,7 @@ use validator::Validate;
 
 use crate::{
     access::{Allowed, RoleBook, Rule},
-    domain::{Page, Paging, Problems, Result, RuleId, needs, text},
+    domain::{Page, Paging, PermissionId, Problems, Result, RuleId, needs, text},
     kernel::{
         Change, Node,
         events::RuleSnapshot,
@@ -109,7 +109,8 @@ pub async fn create(
     input: NewRule,
     mode: Mode,
 ) -> Result<Outcome<SavedRule>> {
-    save(open_draft(node, admin).await?, RuleId::generate(), input, mode).await
+    let draft = open_draft(node, admin).await?;
+    save(draft, RuleId::generate(), input, mode).await
 }
 
 pub async fn update(
@@ -137,37 +138,53 @@ pub async fn delete(
     mode: Mode,
 ) -> Result<Outcome<()>> {
     let mut draft = open_draft(node, admin).await?;
-    draft.rows.own.rules.remove(&draft.built.policy.find_rule(reference)?.row.id);
-    Ok(draft.save(mode).await?.map(drop))
+    let id = draft.built.policy.find_rule(reference)?.row.id;
+    draft.rows.own.rules.remove(&id);
+    let outcome = draft.save(mode).await?;
+    Ok(outcome.map(|_| ()))
 }
 
 pub(super) fn put(draft: &mut Draft<'_>, id: RuleId, input: NewRule) -> Result<()> {
-    let (book, mut problems) = (draft.book(), Problems::default());
+    let book = draft.book();
+    let mut problems = Problems::default();
     if draft.built.policy.find_rule(&input.name).is_ok_and(|other| other.row.id != id) {
-        problems.absorb::<()>(Err(super::taken("name", "a rule")))?;
+        problems.add("name", super::already_taken("a rule", "name"));
     }
-    let mut side = |field: &str, names: &[String]| {
-        let mut ids = BTreeSet::new();
-        for name in names {
-            match book.find_permission(name) {
-                Some(slot) => drop(ids.insert(book.permission(slot).id)),
-                None => problems.add(field, format!("{name} is not in the catalogue")),
-            }
-        }
-        Packed(Vec::from_iter(ids))
-    };
-    let (left_side, right_side) = (side("left", &input.left), side("right", &input.right));
-    if left_side.iter().any(|id| right_side.contains(id)) {
+    let left = find_side(&book, "left", &input.left, &mut problems);
+    let right = find_side(&book, "right", &input.right, &mut problems);
+    if !left.is_disjoint(&right) {
         problems.add("right", "A permission cannot be on both sides");
     }
     problems.finish()?;
-    let (tenant_id, name) = (draft.change.tenant.id, input.name.trim().into());
-    draft
-        .rows
-        .own
-        .rules
-        .insert(id, Model { tenant_id, id, name, left_side, right_side, mode: input.mode });
+
+    let row = Model {
+        tenant_id: draft.change.tenant.id,
+        id,
+        name: input.name.trim().into(),
+        left_side: Packed(Vec::from_iter(left)),
+        right_side: Packed(Vec::from_iter(right)),
+        mode: input.mode,
+    };
+    draft.rows.own.rules.insert(id, row);
     Ok(())
+}
+
+/// The permissions of one side of a rule. An unknown name becomes a problem of `field`.
+fn find_side(
+    book: &RoleBook,
+    field: &str,
+    names: &[String],
+    problems: &mut Problems,
+) -> BTreeSet<PermissionId> {
+    let mut ids = BTreeSet::new();
+    for name in names {
+        if let Some(slot) = book.find_permission(name) {
+            ids.insert(book.permission(slot).id);
+        } else {
+            problems.add(field, format!("{name} is not in the catalogue"));
+        }
+    }
+    ids
 }
 
 async fn save(
@@ -182,21 +199,26 @@ async fn save(
     let admin = draft.author.clone();
     let policy = draft.built.policy.clone();
     draft.save(mode).await?;
+
     let paging = Paging { limit: Some(200), after: None };
     let Page { data: mut violations, meta } =
         violations::scan(node, &admin, &policy, Some(id), &paging).await?;
     if mode == Mode::DryRun {
-        // What already exists never stops a rule from being saved.
-        violations.iter_mut().for_each(|violation| violation.blocks = false);
+        // Existing violations never stop a rule from being saved.
+        for violation in &mut violations {
+            violation.blocks = false;
+        }
         let preview =
             Preview { conflicts: violations, truncated: meta.next.is_some(), ..Preview::default() };
         return Ok(Outcome::DryRun(preview));
     }
+
     let rule = DutyRule::new(&policy.book, policy.find_rule(&id.to_string())?);
     Ok(Outcome::Saved(SavedRule { rule, violations }))
 }
 
-/// Locks the platform too, or the vendor could delete a permission while a rule comes to name it.
+/// Locks the platform too. Otherwise the vendor could delete a shared permission just as a rule
+/// starts to name it.
 async fn open_draft<'n>(node: &'n Node, admin: &Editor) -> Result<Draft<'n>> {
     let (change, author) = Change::with_platform(node, admin, admin.tenant.id).await?;
     Draft::within(change, author, admin.tenant.id).await

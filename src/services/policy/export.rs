@@ -21,27 +21,35 @@ pub async fn export(
     tenant: Option<&Tenant>,
 ) -> Result<String> {
     let vendor = node.directory.vendor_book().await?;
-    let mut file =
-        PolicyFile { shared: Some(describe(&vendor, &vendor.shared_definitions())), tenant: None };
-    if let Some(tenant) = tenant {
-        let Policy { book, units } = node.directory.policy(tenant).await?;
-        let SharedPart { permissions, roles } = describe(&book, &book.own_definitions());
-        let mut settings = serde_json::to_value(tenant.settings())?;
-        drop_nulls(&mut settings);
-        let mut duty_rules =
-            Vec::from_iter(book.rules.iter().map(|rule| NewRule::describing(&book, rule)));
-        duty_rules.sort_by(|one, other| one.name.cmp(&other.name));
-        file.tenant = Some(TenantPart {
-            slug: tenant.slug.clone(),
-            name: Some(tenant.name.clone()),
-            settings: Some(settings),
-            permissions,
-            roles,
-            units: units.all().iter().map(|unit| NewUnit::describing(&units, unit)).collect(),
-            duty_rules,
-        });
-    }
-    toml::to_string(&file).map_err(Error::internal)
+    let shared = describe(&vendor, &vendor.shared_definitions());
+    let tenant = match tenant {
+        Some(tenant) => Some(describe_tenant(node, tenant).await?),
+        None => None,
+    };
+
+    toml::to_string(&PolicyFile { shared: Some(shared), tenant }).map_err(Error::internal)
+}
+
+async fn describe_tenant(node: &Node, tenant: &Tenant) -> Result<TenantPart> {
+    let Policy { book, units } = node.directory.policy(tenant).await?;
+    let SharedPart { permissions, roles } = describe(&book, &book.own_definitions());
+
+    let mut settings = serde_json::to_value(tenant.settings())?;
+    drop_nulls(&mut settings);
+
+    let mut duty_rules: Vec<NewRule> =
+        book.rules.iter().map(|rule| NewRule::describing(&book, rule)).collect();
+    duty_rules.sort_by(|one, other| one.name.cmp(&other.name));
+
+    Ok(TenantPart {
+        slug: tenant.slug.clone(),
+        name: Some(tenant.name.clone()),
+        settings: Some(settings),
+        permissions,
+        roles,
+        units: units.all().iter().map(|unit| NewUnit::describing(&units, unit)).collect(),
+        duty_rules,
+    })
 }
 
 /// Sorted by name, so that two exports compare line by line.
@@ -53,6 +61,7 @@ fn describe(book: &RoleBook, definitions: &Definitions) -> SharedPart {
         }
         role
     };
+
     let mut part = SharedPart {
         permissions: definitions.permissions.values().map(Into::into).collect(),
         roles: definitions.roles.values().map(role).collect(),
@@ -66,6 +75,8 @@ fn describe(book: &RoleBook, definitions: &Definitions) -> SharedPart {
 fn drop_nulls(value: &mut Value) {
     if let Value::Object(fields) = value {
         fields.retain(|_, field| !field.is_null());
-        fields.values_mut().for_each(drop_nulls);
+        for field in fields.values_mut() {
+            drop_nulls(field);
+        }
     }
 }

@@ -66,42 +66,43 @@ impl PolicyFile {
         let mut file: Self =
             serde_ignored::deserialize(document, note_unknown).map_err(unreadable)?;
         if let (Some(tenant), Some(slug)) = (&mut file.tenant, slug) {
-            (tenant.slug, tenant.name) = (slug.into(), None);
+            tenant.slug = slug.into();
+            tenant.name = None;
         }
+
         problems.validate(&file);
         file.refuse_repeats(&mut problems);
         if file.shared.is_none() && file.tenant.is_none() {
             problems.add("tenant", "The file has neither a [shared] nor a [tenant] part");
         }
-        problems.finish().map(|()| file)
+        problems.finish()?;
+        Ok(file)
     }
 
     fn refuse_repeats(&self, problems: &mut Problems) {
-        let mut check = |list: &str, keys: Vec<String>| {
-            let mut seen = HashSet::new();
-            for (place, key) in keys.iter().enumerate().filter(|(_, key)| !seen.insert(*key)) {
-                problems.add(format!("{list}[{place}]"), format!("{key} is listed twice"));
-            }
-        };
-        let permissions =
-            |list: &[NewPermission]| list.iter().map(|new| text::visible(&new.name)).collect();
-        let roles =
-            |list: &[NewRole]| list.iter().map(|new| text::visible_key(&new.name)).collect();
+        let permission_key = |permission: &NewPermission| text::visible(&permission.name);
+        let role_key = |role: &NewRole| text::visible_key(&role.name);
+        let unit_key = |unit: &NewUnit| text::visible_key(&unit.code);
+        let rule_key = |rule: &NewRule| text::visible_key(&rule.name);
+
         if let Some(shared) = &self.shared {
-            check("shared.permissions", permissions(&shared.permissions));
-            check("shared.roles", roles(&shared.roles));
+            report_repeats(problems, "shared.permissions", &shared.permissions, permission_key);
+            report_repeats(problems, "shared.roles", &shared.roles, role_key);
         }
         if let Some(tenant) = &self.tenant {
-            check("tenant.permissions", permissions(&tenant.permissions));
-            check("tenant.roles", roles(&tenant.roles));
-            check(
-                "tenant.units",
-                tenant.units.iter().map(|new| text::visible_key(&new.code)).collect(),
-            );
-            check(
-                "tenant.duty_rules",
-                tenant.duty_rules.iter().map(|new| text::visible_key(&new.name)).collect(),
-            );
+            report_repeats(problems, "tenant.permissions", &tenant.permissions, permission_key);
+            report_repeats(problems, "tenant.roles", &tenant.roles, role_key);
+            report_repeats(problems, "tenant.units", &tenant.units, unit_key);
+            report_repeats(problems, "tenant.duty_rules", &tenant.duty_rules, rule_key);
+        }
+    }
+}
+
+fn report_repeats<T>(problems: &mut Problems, list: &str, entries: &[T], key_of: fn(&T) -> String) {
+    let mut seen = HashSet::new();
+    for (index, key) in entries.iter().map(key_of).enumerate() {
+        if !seen.insert(key.clone()) {
+            problems.add(format!("{list}[{index}]"), format!("{key} is listed twice"));
         }
     }
 }

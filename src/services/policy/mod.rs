@@ -7,7 +7,6 @@ mod author;
 pub mod duty_rules;
 pub mod export;
 pub mod file;
-
 pub mod permissions;
 pub mod roles;
 pub mod units;
@@ -18,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use validator::Validate;
 
-use crate::domain::{Error, TenantId, text};
+use crate::domain::{TenantId, text};
 
 /// Who defined a role or permission, and so who may change it.
 #[derive(Clone, Copy, PartialEq, Serialize, ToSchema)]
@@ -30,12 +29,9 @@ pub enum Origin {
 }
 
 impl Origin {
-    fn of(built_in: bool, owner: TenantId) -> Self {
-        match owner {
-            _ if built_in => Self::BuiltIn,
-            TenantId::SHARED => Self::Shared,
-            _ => Self::Tenant,
-        }
+    /// Of a role or permission that is not built in.
+    fn of_owner(owner: TenantId) -> Self {
+        if owner == TenantId::SHARED { Self::Shared } else { Self::Tenant }
     }
 }
 
@@ -56,6 +52,7 @@ impl NameFilter {
     }
 }
 
-fn taken(field: &str, what: &str) -> Error {
-    Error::invalid(field, format!("There is already {what} with this {field}"))
+/// The message for a name or code that is in use, like "There is already a unit with this code".
+fn already_taken(what: &str, field: &str) -> String {
+    format!("There is already {what} with this {field}")
 }

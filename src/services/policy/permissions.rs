@@ -74,8 +74,9 @@ impl Permission {
     fn new(book: &RoleBook, slot: Slot) -> Self {
         let Model { tenant_id, id, name, description, category, .. } =
             book.permission(slot).clone();
-        let (monetary, origin) =
-            (book.is_monetary(slot), Origin::of(slot.right().is_some(), tenant_id));
+        let monetary = book.is_monetary(slot);
+        let is_built_in = slot.right().is_some();
+        let origin = if is_built_in { Origin::BuiltIn } else { Origin::of_owner(tenant_id) };
         Self { id, name, description, category, monetary, origin, guard_name: "api" }
     }
 }
@@ -94,7 +95,8 @@ pub async fn list(
     filter: &NameFilter,
     paging: &Paging,
 ) -> Result<Page<Permission>> {
-    let (book, matches) = (reader.book(node).await?, filter.matcher());
+    let book = reader.book(node).await?;
+    let matches = filter.matcher();
     let slots = book.permissions().filter(|&slot| matches(book.name(slot)));
     let page = paging.slice(slots, |&slot| book.name(slot).to_owned())?;
     Ok(page.map(|slot| Permission::new(&book, slot)))
@@ -106,7 +108,8 @@ pub async fn create(
     input: NewPermission,
     mode: Mode,
 ) -> Result<Outcome<Permission>> {
-    save(editor.draft(node).await?, PermissionId::generate(), input, mode).await
+    let draft = editor.draft(node).await?;
+    save(draft, PermissionId::generate(), input, mode).await
 }
 
 pub async fn update(
@@ -137,7 +140,8 @@ pub async fn delete(
     let mut draft = editor.draft(node).await?;
     let id = editable(&draft, reference)?.id;
     remove(&mut draft, id)?;
-    Ok(draft.save(mode).await?.map(drop))
+    let outcome = draft.save(mode).await?;
+    Ok(outcome.map(|_| ()))
 }
 
 pub(super) fn put(draft: &mut Draft<'_>, id: PermissionId, input: NewPermission) -> Result<()> {
@@ -145,11 +149,17 @@ pub(super) fn put(draft: &mut Draft<'_>, id: PermissionId, input: NewPermission)
     let stored = book.slot_of(id).map(|slot| book.name(slot));
     let name = text::identifier(&input.name, stored);
     if book.slot_as_typed(&name).is_some_and(|slot| Some(slot) != book.slot_of(id)) {
-        return Err(super::taken("name", "a permission"));
+        return Err(Error::invalid("name", super::already_taken("a permission", "name")));
     }
-    let (description, category) = (text::present(input.description), text::present(input.category));
-    let row =
-        Model { tenant_id: draft.owner, id, name, description, category, monetary: input.monetary };
+
+    let row = Model {
+        tenant_id: draft.owner,
+        id,
+        name,
+        description: text::present(input.description),
+        category: text::present(input.category),
+        monetary: input.monetary,
+    };
     draft.definitions().permissions.insert(id, row);
     Ok(())
 }
@@ -157,10 +167,10 @@ pub(super) fn put(draft: &mut Draft<'_>, id: PermissionId, input: NewPermission)
 pub(super) fn remove(draft: &mut Draft<'_>, id: PermissionId) -> Result<()> {
     let definitions = draft.definitions();
     if let Some(rule) = definitions.rules.values().find(|rule| rule.names_any(&[id])) {
-        return Err(
-            Code::Conflict.saying(format!("The duty rule {} names this permission", rule.name))
-        );
+        let message = format!("The duty rule {} names this permission", rule.name);
+        return Err(Code::Conflict.saying(message));
     }
+
     definitions.permissions.remove(&id);
     for role in definitions.roles.values_mut() {
         role.permissions.retain(|entry| *entry != RoleEntry::Permission(id));
@@ -171,11 +181,15 @@ pub(super) fn remove(draft: &mut Draft<'_>, id: PermissionId) -> Result<()> {
 fn editable(draft: &Draft<'_>, reference: &str) -> Result<Model> {
     let book = draft.book();
     let slot = book.find_permission(reference).ok_or_else(|| Error::not_found("Permission"))?;
-    match book.permission(slot) {
-        _ if slot.right().is_some() => Err(Code::Forbidden.saying("This permission is built in")),
-        row if row.tenant_id == draft.owner => Ok(row.clone()),
-        _ => Err(Code::Forbidden.saying("Only the platform changes the shared catalogue")),
+    if slot.right().is_some() {
+        return Err(Code::Forbidden.saying("This permission is built in"));
     }
+
+    let row = book.permission(slot);
+    if row.tenant_id != draft.owner {
+        return Err(Code::Forbidden.saying("Only the platform changes the shared catalogue"));
+    }
+    Ok(row.clone())
 }
 
 async fn save(
@@ -188,5 +202,7 @@ async fn save(
     draft.rebuild().await?;
     let book = draft.book();
     let slot = book.slot_of(id).ok_or_else(|| Error::not_found("Permission"))?;
-    Ok(draft.save(mode).await?.map(|_| Permission::new(&book, slot)))
+
+    let outcome = draft.save(mode).await?;
+    Ok(outcome.map(|_| Permission::new(&book, slot)))
 }

@@ -45,7 +45,9 @@ pub struct Role {
 }
 
 #[derive(Clone, Default, Serialize, Deserialize, Validate, ToSchema)]
-#[schema(example = json!({"name": "clerk", "permissions": ["invoices.read"], "inherits": ["user"]}))]
+#[schema(example = json!({
+    "name": "clerk", "permissions": ["invoices.read"], "inherits": ["user"]
+}))]
 pub struct NewRole {
     #[validate(custom(function = text::reference))]
     pub name: String,
@@ -102,6 +104,8 @@ impl Role {
         let NewRole { name, description, permissions, inherits } = NewRole::describing(book, role);
         let effective =
             BTreeSet::from_iter(book.given_by_role(role.id).map(|slot| book.name(slot)));
+        let is_built_in = BuiltInRole::of(role.id).is_some();
+
         Self {
             id: role.id,
             name,
@@ -109,7 +113,7 @@ impl Role {
             permissions,
             inherits,
             effective_permissions: effective.into_iter().map(Into::into).collect(),
-            origin: Origin::of(BuiltInRole::of(role.id).is_some(), role.tenant_id),
+            origin: if is_built_in { Origin::BuiltIn } else { Origin::of_owner(role.tenant_id) },
             guard_name: "api",
             team_id: Some(role.tenant_id).filter(|&owner| owner != TenantId::SHARED),
         }
@@ -123,7 +127,8 @@ pub async fn list(
     filter: &NameFilter,
     paging: &Paging,
 ) -> Result<Page<Role>> {
-    let (book, matches) = (reader.book(node).await?, filter.matcher());
+    let book = reader.book(node).await?;
+    let matches = filter.matcher();
     let roles = book.roles().filter(|role| matches(&role.name));
     let page = paging.slice(roles, |role| format!("{} {}", text::key(&role.name), role.id))?;
     Ok(page.map(|role| Role::new(&book, role)))
@@ -140,7 +145,8 @@ pub async fn create(
     input: NewRole,
     mode: Mode,
 ) -> Result<Outcome<Role>> {
-    save(editor.draft(node).await?, RoleId::generate(), input, mode).await
+    let draft = editor.draft(node).await?;
+    save(draft, RoleId::generate(), input, mode).await
 }
 
 pub async fn update(
@@ -153,10 +159,12 @@ pub async fn update(
     let draft = editor.draft(node).await?;
     let book = draft.book();
     let old = editable(&draft, find(&book, reference)?)?;
+
     let mut role = NewRole::describing(&book, old);
     // By id, because a tenant's role may hide a shared one of the same name.
     role.inherits =
         old.inherits.iter().filter_map(|&id| Some(book.role(id)?.id.to_string())).collect();
+
     match edit {
         RoleEdit::Patch(patch) => {
             role = NewRole {
@@ -169,11 +177,12 @@ pub async fn update(
         RoleEdit::Add(added) => role.permissions.extend(added.permissions),
         RoleEdit::Remove(reference) => {
             let name = book.find_permission(&reference).map_or(&*reference, |slot| book.name(slot));
-            let place = role.permissions.iter().position(|held| held == name);
-            let unheld = || Code::NotFound.saying("The role does not hold this permission itself");
-            role.permissions.remove(place.ok_or_else(unheld)?);
+            let Some(index) = role.permissions.iter().position(|held| held == name) else {
+                return Err(Code::NotFound.saying("The role does not hold this permission itself"));
+            };
+            role.permissions.remove(index);
             if BuiltInRole::of(old.id).is_some() && Right::reserves(name) {
-                return Err(fixed());
+                return Err(built_in_is_fixed());
             }
         }
     }
@@ -190,26 +199,25 @@ pub async fn delete(
     let mut draft = editor.draft(node).await?;
     let id = editable(&draft, find(&draft.book(), reference)?)?.id;
     if BuiltInRole::of(id).is_some() {
-        return Err(fixed());
+        return Err(built_in_is_fixed());
     }
+
     remove(&mut draft, id);
-    Ok(draft.save(mode).await?.map(drop))
+    let outcome = draft.save(mode).await?;
+    Ok(outcome.map(|_| ()))
 }
 
 pub(super) fn put(draft: &mut Draft<'_>, id: RoleId, input: NewRole) -> Result<()> {
-    let (book, mut problems) = (draft.book(), Problems::default());
+    let book = draft.book();
+    let mut problems = Problems::default();
     let is_renamed = book.role(id).is_none_or(|old| text::key(&old.name) != text::key(&input.name));
     if is_renamed && book.find_role(&input.name).is_some_and(|other| other.id != id) {
-        problems.absorb::<()>(Err(super::taken("name", "a role")))?;
+        problems.add("name", super::already_taken("a role", "name"));
     }
-    let permissions = problems.absorb(entries(&book, id, &input.permissions))?;
-    let parent = |name: &String| {
-        let unknown = || Error::invalid("inherits", format!("There is no role {name}"));
-        book.find_role(name).map(|role| role.id).ok_or_else(unknown)
-    };
-    let inherits =
-        problems.absorb(input.inherits.iter().map(parent).collect::<Result<BTreeSet<_>>>())?;
+    let permissions = problems.absorb(find_entries(&book, id, &input.permissions))?;
+    let inherits = problems.absorb(find_inherited(&book, &input.inherits))?;
     problems.finish()?;
+
     let mut row = Model {
         tenant_id: draft.owner,
         id,
@@ -232,24 +240,37 @@ pub(super) fn put(draft: &mut Draft<'_>, id: RoleId, input: NewRole) -> Result<(
 pub(super) fn remove(draft: &mut Draft<'_>, id: RoleId) {
     let roles = &mut draft.definitions().roles;
     roles.remove(&id);
-    roles.values_mut().for_each(|role| role.inherits.retain(|&parent| parent != id));
+    for role in roles.values_mut() {
+        role.inherits.retain(|&inherited| inherited != id);
+    }
 }
 
-fn entries(book: &RoleBook, role: RoleId, names: &[String]) -> Result<BTreeSet<RoleEntry>> {
-    let entry = |name: &String| {
-        let pattern = RoleEntry::Pattern(name.trim().into());
-        // One that covers nothing is most likely a slip, unless the role has it already.
-        let is_pattern = || {
-            book.covered_by(name.trim()).next().is_some()
-                || book.entries(role).any(|held| *held == pattern)
-        };
-        match book.find_permission(name) {
-            Some(slot) => Ok(RoleEntry::Permission(book.permission(slot).id)),
-            None if is_pattern() => Ok(pattern.clone()),
-            None => Err(Error::invalid("permissions", format!("{name} is not in the catalogue"))),
-        }
-    };
-    names.iter().map(entry).collect()
+fn find_entries(book: &RoleBook, role: RoleId, names: &[String]) -> Result<BTreeSet<RoleEntry>> {
+    names.iter().map(|name| find_entry(book, role, name)).collect()
+}
+
+/// A permission of the catalogue, or a pattern.
+fn find_entry(book: &RoleBook, role: RoleId, name: &str) -> Result<RoleEntry> {
+    if let Some(slot) = book.find_permission(name) {
+        return Ok(RoleEntry::Permission(book.permission(slot).id));
+    }
+
+    // A pattern that covers nothing is most likely a typo, unless the role has it already.
+    let pattern = RoleEntry::Pattern(name.trim().into());
+    let covers_any = book.covered_by(name.trim()).next().is_some();
+    if covers_any || book.entries(role).any(|held| *held == pattern) {
+        return Ok(pattern);
+    }
+    Err(Error::invalid("permissions", format!("{name} is not in the catalogue")))
+}
+
+fn find_inherited(book: &RoleBook, names: &[String]) -> Result<BTreeSet<RoleId>> {
+    let mut ids = BTreeSet::new();
+    for name in names {
+        let unknown = || Error::invalid("inherits", format!("There is no role {name}"));
+        ids.insert(book.find_role(name).ok_or_else(unknown)?.id);
+    }
+    Ok(ids)
 }
 
 /// What a tenant stores of a built-in role: only the business permissions that it adds.
@@ -260,8 +281,9 @@ fn additions(book: &RoleBook, built_in: &Model, mut wanted: Model) -> Result<Mod
         && (wanted.inherits == built_in.inherits || wanted.inherits.is_empty())
         && (wanted.description == built_in.description || wanted.description.is_none());
     if !keeps_shape || wanted.permissions.iter().any(is_reserved) {
-        return Err(fixed());
+        return Err(built_in_is_fixed());
     }
+
     Ok(Model {
         name: built_in.name.clone(),
         description: None,
@@ -275,22 +297,20 @@ fn find<'b>(book: &'b RoleBook, reference: &str) -> Result<&'b Model> {
 }
 
 fn editable<'b>(draft: &Draft<'_>, role: &'b Model) -> Result<&'b Model> {
-    match BuiltInRole::of(role.id) {
-        Some(built_in)
-            if built_in == BuiltInRole::SuperAdmin || draft.owner == TenantId::SHARED =>
-        {
-            Err(fixed())
+    if let Some(built_in) = BuiltInRole::of(role.id) {
+        if built_in == BuiltInRole::SuperAdmin || draft.owner == TenantId::SHARED {
+            return Err(built_in_is_fixed());
         }
-        None if role.tenant_id != draft.owner => {
-            Err(Code::Forbidden.saying("Only the platform changes a shared role"))
-        }
-        _ => Ok(role),
+    } else if role.tenant_id != draft.owner {
+        return Err(Code::Forbidden.saying("Only the platform changes a shared role"));
     }
+    Ok(role)
 }
 
-fn fixed() -> Error {
+fn built_in_is_fixed() -> Error {
     Code::Forbidden.saying(
-        "Built-in roles are fixed, but a tenant may add business permissions to all except super-admin",
+        "Built-in roles are fixed, but a tenant may add business permissions \
+         to all except super-admin",
     )
 }
 
@@ -304,5 +324,7 @@ async fn save(
     draft.rebuild().await?;
     let book = draft.book();
     let role = book.role(id).ok_or_else(|| Error::not_found("Role"))?;
-    Ok(draft.save(mode).await?.map(|_| Role::new(&book, role)))
+
+    let outcome = draft.save(mode).await?;
+    Ok(outcome.map(|_| Role::new(&book, role)))
 }

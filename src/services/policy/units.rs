@@ -80,9 +80,11 @@ pub async fn list(
     filter: &NameFilter,
     paging: &Paging,
 ) -> Result<Page<Unit>> {
-    let (tree, matches) = (node.directory.policy(&admin.tenant).await?.units, filter.matcher());
+    let tree = node.directory.policy(&admin.tenant).await?.units;
+    let matches = filter.matcher();
     let units = tree.all().iter().filter(|unit| matches(&format!("{} {}", unit.code, unit.name)));
-    Ok(paging.slice(units, |unit| text::key(&unit.code))?.map(|unit| Unit::new(&tree, unit)))
+    let page = paging.slice(units, |unit| text::key(&unit.code))?;
+    Ok(page.map(|unit| Unit::new(&tree, unit)))
 }
 
 pub async fn get(node: &Node, admin: &Allowed<needs::ReadUnits>, reference: &str) -> Result<Unit> {
@@ -96,7 +98,8 @@ pub async fn create(
     input: NewUnit,
     mode: Mode,
 ) -> Result<Outcome<Unit>> {
-    save(Author::Tenant(admin).draft(node).await?, UnitId::generate(), input, mode).await
+    let draft = Author::Tenant(admin).draft(node).await?;
+    save(draft, UnitId::generate(), input, mode).await
 }
 
 pub async fn update(
@@ -128,28 +131,37 @@ pub async fn delete(
     if tree.subtree(unit.id).len() > 1 {
         return Err(Code::UnitInUse.saying(format!("Unit {} has units below it", unit.code)));
     }
+
     draft.rows.units.remove(&unit.id);
-    Ok(draft.save(mode).await?.map(drop))
+    let outcome = draft.save(mode).await?;
+    Ok(outcome.map(|_| ()))
 }
 
 pub(super) fn put(draft: &mut Draft<'_>, id: UnitId, input: NewUnit) -> Result<()> {
-    let (tree, mut problems) = (&draft.built.policy.units, Problems::default());
+    let tree = &draft.built.policy.units;
+    let mut problems = Problems::default();
     if tree.find(&input.code).is_some_and(|other| other.id != id) {
-        problems.absorb::<()>(Err(super::taken("code", "a unit")))?;
+        problems.add("code", super::already_taken("a unit", "code"));
     }
-    let parent = text::present(input.parent);
-    let parent_id = parent.as_deref().and_then(|parent| tree.find(parent)).map(|parent| parent.id);
-    if let Some(parent) = parent.filter(|_| parent_id.is_none()) {
-        problems.add("parent", format!("There is no unit {parent}"));
+
+    let mut parent_id = None;
+    if let Some(reference) = text::present(input.parent) {
+        match tree.find(&reference) {
+            Some(parent) => parent_id = Some(parent.id),
+            None => problems.add("parent", format!("There is no unit {reference}")),
+        }
     }
     problems.finish()?;
-    let stored = tree.get(id).map(|unit| unit.code.as_str());
-    let code = text::identifier(&input.code, stored);
-    let name = input.name.trim().into();
-    draft
-        .rows
-        .units
-        .insert(id, Model { tenant_id: draft.change.tenant.id, id, code, name, parent_id });
+
+    let stored_code = tree.get(id).map(|unit| unit.code.as_str());
+    let row = Model {
+        tenant_id: draft.change.tenant.id,
+        id,
+        code: text::identifier(&input.code, stored_code),
+        name: input.name.trim().into(),
+        parent_id,
+    };
+    draft.rows.units.insert(id, row);
     Ok(())
 }
 
