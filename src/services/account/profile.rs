@@ -59,9 +59,9 @@ pub async fn update(node: &Node, owner: &Owner, patch: ProfilePatch) -> Result<U
     let is_new_address = email.as_ref().is_some_and(|email| email.key != known.email_key);
 
     let (mut change, mut user) = if is_new_address {
-        // It mails any address that is typed.
+        // Rate-limited, because it sends mail to whatever address is typed.
         Limited::Resend.spend(node, &Visitor::from(&**owner)).await?;
-        recent::change(node, owner, current_password.as_ref()).await?
+        recent::begin_change(node, owner, current_password.as_ref()).await?
     } else {
         Change::by_owner(node, owner).await?
     };
@@ -69,7 +69,7 @@ pub async fn update(node: &Node, owner: &Owner, patch: ProfilePatch) -> Result<U
     let details = UserPatch { name, first_name, last_name, username, phone, ..Default::default() };
     edit::apply(&mut change, &mut user, details, Audience::Public).await?;
     match email {
-        Some(email) if is_new_address => request_address(&mut change, &mut user, email).await?,
+        Some(email) if is_new_address => request_new_address(&mut change, &mut user, email).await?,
         Some(email) if email.key == user.email_key => {
             address::respell(&mut change, &mut user, email).await?;
             address::cancel_move(&mut change, &user).await?;
@@ -79,7 +79,7 @@ pub async fn update(node: &Node, owner: &Owner, patch: ProfilePatch) -> Result<U
     User::commit(change, user.id).await
 }
 
-async fn request_address(
+async fn request_new_address(
     change: &mut Change<'_>,
     user: &mut users::Model,
     email: Email,

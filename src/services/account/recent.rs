@@ -1,4 +1,5 @@
-//! What would let a thief keep an account needs a recent sign-in, or the password.
+//! Re-authentication. A change that would let the thief of a token keep the account needs a recent
+//! sign-in, or the current password.
 
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -22,7 +23,7 @@ pub struct Confirmation {
 }
 
 /// Begins a change by an owner who has just shown that they are the owner.
-pub async fn change<'n>(
+pub async fn begin_change<'n>(
     node: &'n Node,
     owner: &Owner,
     current_password: Option<&Secret>,
@@ -44,8 +45,8 @@ pub async fn change<'n>(
     Ok((change, user))
 }
 
-/// A wrong one is a validation error, since 401 would make clients sign the user out. It counts
-/// toward the lock like any other guess.
+/// A wrong password is a validation error, since 401 would make clients sign the user out. It
+/// counts toward the lockout like any other guess.
 pub async fn confirm_password(
     node: &Node,
     owner: &Owner,
@@ -54,7 +55,9 @@ pub async fn confirm_password(
     let email = &owner.session.account.user.email;
     let attempt = Attempt::admit(node, Visitor::from(&**owner), Some(email)).await?;
     let user = users::by_id(&node.db.reader, owner.tenant.id, owner.id()).await?;
+
     let wrong = Error::invalid("current_password", "This is not your current password");
     let (change, user) = attempt.check_password(user, password, wrong).await?;
-    change.commit().await.map(|()| user)
+    change.commit().await?;
+    Ok(user)
 }

@@ -48,10 +48,13 @@ pub async fn create(node: &Node, owner: &Owner, input: NewToken) -> Result<Creat
     if input.expires_at.is_some_and(|expiry| expiry <= owner.now) {
         return Err(Error::invalid("expires_at", "Must be in the future"));
     }
-    let (mut change, user) = recent::change(node, owner, input.current_password.as_ref()).await?;
+
+    let (mut change, user) =
+        recent::begin_change(node, owner, input.current_password.as_ref()).await?;
     let account = change.account(user.id).await?;
     let in_use = change.credential_of(owner).await?;
     mfa::require_passed(&change.tenant, &change.policy().await?, &account, &in_use, change.now)?;
+
     let mut row = issuing::draft(&change, user.id, CredentialKind::Personal, &input.name)
         .with_proof(in_use.proof().handed_on());
     row.expires_at = input.expires_at.or(row.expires_at);
@@ -59,6 +62,7 @@ pub async fn create(node: &Node, owner: &Owner, input: NewToken) -> Result<Creat
         row.abilities = Packed(abilities.iter().map(|ability| ability.trim().into()).collect());
     }
     let issuing::Issued { token, row } = issuing::issue(&change, &account, row).await?;
+
     let event = TokenCreated {
         abilities: row.abilities.to_vec(),
         token_id: Some(row.id),
@@ -67,17 +71,19 @@ pub async fn create(node: &Node, owner: &Owner, input: NewToken) -> Result<Creat
         name: Some(row.name.clone()),
     };
     change.record(event.about(&user));
-    change.commit().await.map(|()| CreatedToken { token, details: Token::new(row, owner) })
+    change.commit().await?;
+    Ok(CreatedToken { token, details: Token::new(row, owner) })
 }
 
 pub async fn own(node: &Node, owner: &Owner, paging: &Paging) -> Result<Page<Token>> {
-    devices::of(node, owner, owner.id(), paging).await
+    devices::list(node, owner, owner.id(), paging).await
 }
 
 pub async fn revoke(node: &Node, owner: &Owner, id: i64) -> Result<()> {
     let (mut change, user) = Change::by_owner(node, owner).await?;
     let row = credentials::find(&change.tx, user.tenant_id, user.id, id).await?;
     let row = row.ok_or_else(|| Error::not_found("Token"))?;
+
     let with_its_family = row.family_id.map_or(Selection::One(id), Selection::Family);
     ending::end(&mut change, &user, with_its_family, EndReason::Revoked).await?;
     change.commit().await

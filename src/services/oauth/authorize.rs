@@ -24,7 +24,7 @@ use crate::{
 /// Nodes' clocks differ a little, and a sign-in may be answered by another one.
 const CLOCK_SKEW_SECONDS: i64 = 2;
 
-/// What a code stands for.
+/// What an authorization code stands for.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Authorization {
     pub client: ClientId,
@@ -49,7 +49,9 @@ pub struct ConsentQuestion {
 }
 
 #[derive(Deserialize, Validate, ToSchema)]
-#[schema(example = json!({"request": "client_id=…&redirect_uri=…&response_type=code&scope=openid", "approve": true}))]
+#[schema(example = json!({
+    "request": "client_id=…&redirect_uri=…&response_type=code&scope=openid", "approve": true
+}))]
 pub struct ConsentAnswer {
     /// The query of the consent page.
     pub request: String,
@@ -72,14 +74,16 @@ pub async fn authorize(
 ) -> Result<String> {
     let destination = Destination::of(node, &visitor.tenant, params).await?;
     let flow = Flow { node, tenant: &visitor.tenant, destination: &destination, params };
-    flow.run(caller, false).await.or_else(|error| destination.with_error(error))
+    flow.run(caller, Approval::NotAsked).await.or_else(|error| destination.with_error(error))
 }
 
 pub async fn question(node: &Node, owner: &Owner, request: &str) -> Result<ConsentQuestion> {
-    let (params, policy) = (Params::parse(request.as_bytes()), &owner.session.policy);
+    let params = Params::parse(request.as_bytes());
+    let policy = &owner.session.policy;
     let Destination { client, uri, .. } = Destination::of(node, &owner.tenant, &params).await?;
-    let scopes =
-        scopes::describe(policy, &Request::read(&params, &client, policy, owner.now)?.scopes);
+    let request = Request::read(&params, &client, policy, owner.now)?;
+
+    let scopes = scopes::describe(policy, &request.scopes);
     Ok(ConsentQuestion { client_name: client.name.clone(), redirect_uri: uri, scopes })
 }
 
@@ -87,11 +91,28 @@ pub async fn answer(node: &Node, owner: &Owner, answer: ConsentAnswer) -> Result
     let params = &Params::parse(answer.request.as_bytes());
     let destination = Destination::of(node, &owner.tenant, params).await?;
     let flow = Flow { node, tenant: &owner.tenant, destination: &destination, params };
-    let outcome = match answer.approve {
-        true => flow.run(Some(Caller::clone(owner)), true).await,
-        false => Err(refusal("access_denied", "The user declined")),
+
+    let outcome = if answer.approve {
+        flow.run(Some(Caller::clone(owner)), Approval::Given).await
+    } else {
+        Err(refusal("access_denied", "The user declined"))
     };
-    outcome.or_else(|error| destination.with_error(error)).map(|redirect_to| Onward { redirect_to })
+    let redirect_to = outcome.or_else(|error| destination.with_error(error))?;
+    Ok(Onward { redirect_to })
+}
+
+/// Whether the user has just approved this request on the consent page.
+#[derive(PartialEq)]
+enum Approval {
+    NotAsked,
+    Given,
+}
+
+/// A sign-in that is good enough for the request.
+struct AcceptedSignIn<'a> {
+    caller: &'a Caller,
+    session: &'a Session,
+    signed_in_at: Timestamp,
 }
 
 struct Flow<'a> {
@@ -102,29 +123,30 @@ struct Flow<'a> {
 }
 
 impl Flow<'_> {
-    async fn run(&self, caller: Option<Caller>, approved: bool) -> Result<String> {
+    /// Returns the URL of the next step: the sign-in page, the consent page, or the client's
+    /// redirect URI with a code.
+    async fn run(&self, caller: Option<Caller>, approval: Approval) -> Result<String> {
         let Self { node, tenant, destination, params } = *self;
-        let (client, policy) = (&destination.client, node.directory.policy(tenant).await?);
+        let client = &destination.client;
+        let policy = node.directory.policy(tenant).await?;
         tenant.require_active()?;
         let request = Request::read(params, client, &policy, node.now())?;
-        let signed_in =
-            caller.as_ref().filter(|caller| caller.require_verified().is_ok()).and_then(|caller| {
-                let session = caller.local_session()?;
-                let at = self.sign_in_of(session).filter(|&at| request.accepts_sign_in_at(at))?;
-                Some((caller, session, at))
-            });
-        let Some((caller, session, signed_in_at)) = signed_in else {
-            return self.sign_in_page(&request, caller.is_some());
+
+        let accepted = caller.as_ref().and_then(|caller| self.accept_sign_in(caller, &request));
+        let Some(AcceptedSignIn { caller, session, signed_in_at }) = accepted else {
+            return self.sign_in_page(&request, caller.as_ref());
         };
+
         let user = &session.account.user;
         let (mut change, _) = Change::by(node, caller, tenant.id).await?;
-        if approved {
+        if approval == Approval::Given {
             consents::give(&mut change, user, client, &request.scopes).await?;
         } else if request.prompts("consent")
             || consents::is_needed(&change, user.id, client, &request.scopes).await?
         {
             return self.consent_page(&request, signed_in_at);
         }
+
         let event =
             ClientAuthorized { client: Party::from(&**client), scopes: request.scopes.clone() };
         change.record(event.about(user));
@@ -139,25 +161,38 @@ impl Flow<'_> {
         };
         let code =
             one_time::issue(&change, user.id, Purpose::AuthorizationCode, authorization).await?;
-        change.commit().await.map(|()| destination.with_code(&code))
+        change.commit().await?;
+        Ok(destination.with_code(&code))
     }
 
-    /// When they signed in, if that sign-in still meets the tenant's demands.
-    fn sign_in_of(&self, session: &Session) -> Option<Timestamp> {
+    /// The caller's sign-in, if it meets the demands of both the tenant and the request.
+    fn accept_sign_in<'c>(
+        &self,
+        caller: &'c Caller,
+        request: &Request,
+    ) -> Option<AcceptedSignIn<'c>> {
+        caller.require_verified().ok()?;
+        let session = caller.local_session()?;
         session.require_second_factor(self.node.now()).ok()?;
-        session.credential.row.signed_in_at
+
+        let signed_in_at = session.credential.row.signed_in_at?;
+        if !request.accepts_sign_in_at(signed_in_at) {
+            return None;
+        }
+        Some(AcceptedSignIn { caller, session, signed_in_at })
     }
 
-    fn sign_in_page(&self, request: &Request, has_session: bool) -> Result<String> {
+    fn sign_in_page(&self, request: &Request, caller: Option<&Caller>) -> Result<String> {
         if request.prompts("none") {
             return Err(refusal("login_required", "The user is not signed in"));
         }
+
         let since = self.node.now().plus_seconds(-CLOCK_SKEW_SECONDS);
         let again = request.after_sign_in(self.params, since).encode();
         let next = format!("/t/{}/oauth/authorize?{again}", self.tenant.slug);
         let query = [
             ("next", Some(next.as_str())),
-            ("prompt", has_session.then_some("login")),
+            ("prompt", caller.is_some().then_some("login")),
             ("login_hint", self.params.optional("login_hint")?),
         ];
         Ok(text::with_query(&format!("{}/login", self.node.url_of(self.tenant)), query))

@@ -1,4 +1,4 @@
-//! Which client is calling the token, introspection or revocation endpoint.
+//! Authenticates the client that calls the token, introspection or revocation endpoint.
 
 use std::{ops::Deref, sync::Arc};
 
@@ -20,7 +20,8 @@ pub struct Basic {
 pub struct KnownClient {
     pub(super) visitor: Visitor,
     row: Arc<Model>,
-    shown: Option<Digest>,
+    /// The digest of the secret that it sent.
+    secret_digest: Option<Digest>,
 }
 
 impl KnownClient {
@@ -30,25 +31,23 @@ impl KnownClient {
         basic: Option<Basic>,
         params: &Params,
     ) -> Result<Self> {
-        let (id, secret) =
-            match (&basic, params.optional("client_id")?, params.optional("client_secret")?) {
-                (None, id, secret) => (id, secret),
-                (Some(basic), id, None) if id.is_none_or(|id| id == basic.id) => {
-                    (Some(basic.id.as_str()), Some(basic.secret.expose()))
-                }
-                _ => {
-                    return Err(refusal(
-                        "invalid_request",
-                        "Authenticate the client in one way only",
-                    ));
-                }
-            };
+        let mut id = params.optional("client_id")?;
+        let mut secret = params.optional("client_secret")?;
+        if let Some(basic) = &basic {
+            if secret.is_some() || id.is_some_and(|id| id != basic.id) {
+                return Err(refusal("invalid_request", "Authenticate the client in one way only"));
+            }
+            id = Some(&basic.id);
+            secret = Some(basic.secret.expose());
+        }
+
         let id = id.and_then(|id| id.parse().ok()).ok_or_else(unknown)?;
-        let shown = secret.filter(|secret| !secret.is_empty()).map(Digest::of);
-        Ok(Self { row: find(node, &visitor.tenant, id, shown).await?, visitor, shown })
+        let secret_digest = secret.filter(|secret| !secret.is_empty()).map(Digest::of);
+        let row = find(node, &visitor.tenant, id, secret_digest).await?;
+        Ok(Self { visitor, row, secret_digest })
     }
 
-    /// Begins a change in which the client is still what it was.
+    /// Begins a change by this client, and authenticates it again under the lock.
     pub(super) async fn change<'n>(&self, node: &'n Node) -> Result<Change<'n>> {
         let mut change =
             Change::begin(node, self.tenant_id, Arc::clone(&self.visitor.source)).await?;
@@ -59,8 +58,11 @@ impl KnownClient {
 
     /// Refuses if the client lost its secret or a grant type while it waited for the change.
     pub(super) async fn confirm(&self, change: &Change<'_>) -> Result<()> {
-        let present = find(change.node, &change.tenant, self.id, self.shown).await?;
-        self.grant_types.iter().try_for_each(|&grant| require_grant(&present, grant))
+        let current = find(change.node, &change.tenant, self.id, self.secret_digest).await?;
+        for &grant in self.grant_types.iter() {
+            require_grant(&current, grant)?;
+        }
+        Ok(())
     }
 }
 
@@ -73,23 +75,27 @@ impl Deref for KnownClient {
 }
 
 pub fn require_grant(client: &Model, grant: GrantType) -> Result<()> {
-    match client.grant_types.contains(&grant) {
-        true => Ok(()),
-        false => Err(refusal("unauthorized_client", "This client may not use this grant type")),
+    if !client.grant_types.contains(&grant) {
+        return Err(refusal("unauthorized_client", "This client may not use this grant type"));
     }
+    Ok(())
 }
 
 async fn find(
     node: &Node,
     tenant: &Tenant,
     id: ClientId,
-    shown: Option<Digest>,
+    secret_digest: Option<Digest>,
 ) -> Result<Arc<Model>> {
-    let is_proven = |client: &&Arc<Model>| {
-        shown.map_or(client.is_public(), |shown| client.has_secret(shown, node.now()))
+    let client = tenant.clients(&node.db).await?.get(&id).ok_or_else(unknown)?;
+    let is_authenticated = match secret_digest {
+        Some(digest) => client.has_secret(digest, node.now()),
+        None => client.is_public(),
     };
-    let client = tenant.clients(&node.db).await?.get(&id).filter(is_proven);
-    client.filter(|_| tenant.suspended_at.is_none()).cloned().ok_or_else(unknown)
+    if !is_authenticated || tenant.suspended_at.is_some() {
+        return Err(unknown());
+    }
+    Ok(Arc::clone(client))
 }
 
 fn unknown() -> Error {

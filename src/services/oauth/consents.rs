@@ -32,8 +32,8 @@ pub struct Consent {
     pub granted_at: Timestamp,
 }
 
-/// Even a first-party client asks before it administers in a user's name: whoever registered it
-/// may hold less than they do.
+/// Even a first-party client needs consent for `iam.*` and `platform.*` scopes. Otherwise the admin
+/// who registered it could borrow the rights of a user who holds more.
 pub(super) async fn is_needed(
     change: &Change<'_>,
     user: UserId,
@@ -42,8 +42,8 @@ pub(super) async fn is_needed(
 ) -> Result<bool> {
     let consent = consents::find(&change.tx, client.tenant_id, user, client.id).await?;
     let given = consent.map(|consent| consent.scopes.0).unwrap_or_default();
-    let mut open = wanted.iter().filter(|scope| !given.contains(scope));
-    Ok(open.any(|scope| !client.is_first_party || Right::reserves(scope)))
+    let mut missing = wanted.iter().filter(|scope| !given.contains(scope));
+    Ok(missing.any(|scope| !client.is_first_party || Right::reserves(scope)))
 }
 
 pub(super) async fn give(
@@ -61,6 +61,7 @@ pub(super) async fn give(
         scopes: Packed(BTreeSet::from_iter(all).into_iter().cloned().collect()),
         granted_at: change.now,
     };
+
     change.record(ConsentGiven { client: client.into(), scopes: row.scopes.to_vec() }.about(user));
     match earlier {
         Some(_) => store::update(&change.tx, &row).await,

@@ -15,18 +15,19 @@ pub struct IssuerMetadata(Value);
 
 pub fn metadata(node: &Node, tenant: &Tenant) -> IssuerMetadata {
     let issuer = node.url_of(tenant);
-    let at = |path: &str| format!("{issuer}/{path}");
+    let url = |path: &str| format!("{issuer}/{path}");
     let with_secret = ["client_secret_basic", "client_secret_post"];
     let any_client = [with_secret[0], with_secret[1], "none"];
+
     IssuerMetadata(json!({
         "issuer": issuer,
-        "authorization_endpoint": at("oauth/authorize"),
-        "token_endpoint": at("oauth/token"),
-        "userinfo_endpoint": at("oauth/userinfo"),
-        "introspection_endpoint": at("oauth/introspect"),
-        "revocation_endpoint": at("oauth/revoke"),
-        "end_session_endpoint": at("oauth/logout"),
-        "jwks_uri": at(".well-known/jwks.json"),
+        "authorization_endpoint": url("oauth/authorize"),
+        "token_endpoint": url("oauth/token"),
+        "userinfo_endpoint": url("oauth/userinfo"),
+        "introspection_endpoint": url("oauth/introspect"),
+        "revocation_endpoint": url("oauth/revoke"),
+        "end_session_endpoint": url("oauth/logout"),
+        "jwks_uri": url(".well-known/jwks.json"),
         "scopes_supported": scope::STANDARD.map(|(name, _)| name),
         "response_types_supported": ["code"],
         "response_modes_supported": ["query"],

@@ -25,7 +25,7 @@ use crate::{
     store::{
         self, Packed,
         clients::GrantType,
-        credentials::{CredentialKind, Model, by_digest, create},
+        credentials::{self, CredentialKind, Model},
     },
 };
 
@@ -44,6 +44,7 @@ pub async fn token(node: &Arc<Node>, client: KnownClient, params: &Params) -> Re
         _ => return Err(refusal("unsupported_grant_type", "This grant type is not supported")),
     };
     require_grant(&client, grant)?;
+
     match grant {
         GrantType::AuthorizationCode => Box::pin(redeem_code(node, &client, params)).await,
         GrantType::RefreshToken => Box::pin(refresh(node, &client, params)).await,
@@ -52,44 +53,56 @@ pub async fn token(node: &Arc<Node>, client: KnownClient, params: &Params) -> Re
 }
 
 async fn redeem_code(node: &Node, client: &KnownClient, params: &Params) -> Result<Tokens> {
-    let (code, redirect_uri) = (params.required("code")?, params.required("redirect_uri")?);
-    let code = one_time::find(&node.db.reader, client.tenant_id, Purpose::AuthorizationCode, code);
-    let code = code.await?.ok_or_else(invalid_grant)?;
-    let given: Authorization = code.read()?;
-    let user = code.user_id.filter(|_| given.client == client.id).ok_or_else(invalid_grant)?;
-    if given.redirect_uri != redirect_uri {
+    let code = params.required("code")?;
+    let redirect_uri = params.required("redirect_uri")?;
+    let code =
+        one_time::find(&node.db.reader, client.tenant_id, Purpose::AuthorizationCode, code).await?;
+    let code = code.ok_or_else(invalid_grant)?;
+
+    let authorization: Authorization = code.read()?;
+    let user =
+        code.user_id.filter(|_| authorization.client == client.id).ok_or_else(invalid_grant)?;
+    if authorization.redirect_uri != redirect_uri {
         return Err(refusal("invalid_grant", "The redirect URI is not that of the authorization"));
     }
-    // Also refuses a verifier that no challenge went before, which would be a downgrade.
-    if params.optional("code_verifier")?.map(challenge_of) != given.code_challenge {
+    // Also refuses a verifier for a code that has no challenge, against a PKCE downgrade.
+    if params.optional("code_verifier")?.map(challenge_of) != authorization.code_challenge {
         return Err(refusal("invalid_grant", "The code verifier does not match the challenge"));
     }
-    signing::ensure_keys(node, &client.visitor.tenant, client, true).await?;
+
+    signing::ensure_user_keys(node, &client.visitor.tenant, client).await?;
     let mut change = client.change(node).await?;
     if !one_time::spend(&change, &code).await? {
-        revocation::end_family(&mut change, user, Some(given.family), EndReason::CodeReused)
-            .await?;
+        revocation::end_family(
+            &mut change,
+            user,
+            Some(authorization.family),
+            EndReason::CodeReused,
+        )
+        .await?;
         return change.refuse(invalid_grant()).await;
     }
-    let grant = Model {
-        abilities: Packed(given.scopes.clone()),
 
+    let draft = issuing::draft(&change, user, CredentialKind::OauthRefresh, &client.name);
+    let refresh_row = Model {
+        abilities: Packed(authorization.scopes.clone()),
         client_id: Some(client.id),
-        family_id: Some(given.family),
-        ..issuing::draft(&change, user, CredentialKind::OauthRefresh, &client.name)
-            .with_proof(given.proof)
+        family_id: Some(authorization.family),
+        ..draft.with_proof(authorization.proof)
     };
-    conclude(change, client, grant, given.scopes, given.nonce.as_deref()).await
+    issue_tokens(change, client, refresh_row, authorization.scopes, authorization.nonce.as_deref())
+        .await
 }
 
 async fn refresh(node: &Node, client: &KnownClient, params: &Params) -> Result<Tokens> {
     let token = params.required("refresh_token")?;
-    signing::ensure_keys(node, &client.visitor.tenant, client, true).await?;
+    signing::ensure_user_keys(node, &client.visitor.tenant, client).await?;
     let mut change = client.change(node).await?;
-    let old = by_digest(&change.tx, Digest::of(token)).await?;
-    let old = old
-        .filter(|old| old.kind == CredentialKind::OauthRefresh && old.client_id == Some(client.id));
-    let Some(old) = old else {
+
+    let is_own_refresh_token =
+        |row: &Model| row.kind == CredentialKind::OauthRefresh && row.client_id == Some(client.id);
+    let old = credentials::by_digest(&change.tx, Digest::of(token)).await?;
+    let Some(old) = old.filter(is_own_refresh_token) else {
         end_if_reused(&mut change, client, token).await?;
         return change.refuse(invalid_grant()).await;
     };
@@ -99,67 +112,80 @@ async fn refresh(node: &Node, client: &KnownClient, params: &Params) -> Result<T
     {
         return Err(invalid_grant());
     }
-    let wanted =
-        params.optional("scope")?.map(|scope| scope.split_ascii_whitespace().map(String::from));
-    let wanted: Vec<String> = wanted.map_or_else(|| old.abilities.0.clone(), Iterator::collect);
+
+    let wanted: Vec<String> = match params.optional("scope")? {
+        Some(scope) => scope.split_ascii_whitespace().map(String::from).collect(),
+        None => old.abilities.to_vec(),
+    };
     if !wanted.iter().all(|scope| old.abilities.contains(scope)) {
         return Err(refusal("invalid_scope", "A refresh cannot widen the scope"));
     }
+
     store::delete(&change.tx, &old).await?;
     let spent = Spent { client: client.id, family: old.family_id };
     one_time::remember(&change, old.user_id, Purpose::SpentRefreshToken, token, spent).await?;
-    let grant = Model { created_at: change.now, last_used_at: None, ..old };
-    conclude(change, client, grant, wanted, None).await
+    let refresh_row = Model { created_at: change.now, last_used_at: None, ..old };
+    issue_tokens(change, client, refresh_row, wanted, None).await
 }
 
-/// Either the client or a thief has a copy, and nobody can tell which (RFC 9700, section 4.14).
+/// A refresh token that comes a second time ends its whole family: either the client or a thief
+/// has a copy, and nobody can tell which (RFC 9700, section 4.14).
 async fn end_if_reused(change: &mut Change<'_>, client: &KnownClient, token: &str) -> Result<()> {
-    let found = one_time::find(&change.tx, client.tenant_id, Purpose::SpentRefreshToken, token);
-    let Some(found) = found.await? else { return Ok(()) };
+    let found =
+        one_time::find(&change.tx, client.tenant_id, Purpose::SpentRefreshToken, token).await?;
+    let Some(found) = found else { return Ok(()) };
+
     let spent: Spent = found.read()?;
-    match found.user_id.filter(|_| spent.client == client.id) {
-        Some(user) => {
-            revocation::end_family(change, user, spent.family, EndReason::RefreshTokenReused).await
-        }
-        None => Ok(()),
+    if let Some(user) = found.user_id
+        && spent.client == client.id
+    {
+        revocation::end_family(change, user, spent.family, EndReason::RefreshTokenReused).await?;
     }
+    Ok(())
 }
 
-/// `grant` is the refresh token as it would be stored, whether or not the client gets one.
-async fn conclude(
+/// `refresh_row` is the refresh token as it would be stored, whether or not the client gets one.
+async fn issue_tokens(
     mut change: Change<'_>,
     client: &KnownClient,
-    grant: Model,
+    refresh_row: Model,
     scopes: Vec<String>,
     nonce: Option<&str>,
 ) -> Result<Tokens> {
-    let account = Account::load(&change.tx, change.tenant.id, grant.user_id).await?;
+    let account = Account::load(&change.tx, change.tenant.id, refresh_row.user_id).await?;
     let account = account.filter(|account| account.user.is_active()).ok_or_else(invalid_grant)?;
     let policy = change.policy().await?;
-    if mfa::require_passed(&change.tenant, &policy, &account, &grant, change.now).is_err() {
+    if mfa::require_passed(&change.tenant, &policy, &account, &refresh_row, change.now).is_err() {
         return Err(refusal("invalid_grant", "The user must sign in again, with a second factor"));
     }
+
     let visitor = Visitor { tenant: change.tenant.clone(), ..client.visitor.clone() };
     let issuer = Issuer { node: change.node, visitor: &visitor, client, now: change.now };
-    let (mut tokens, access) = issuer.access_token(grant.user_id, scopes)?;
-    let access = Model { family_id: grant.family_id, ..access.with_proof(grant.proof()) };
-    if scope::among(&access.abilities, scope::OPENID) {
-        tokens.id_token = Some(issuer.id_token(&account.user, &access, nonce)?);
+    let (mut tokens, access_row) = issuer.access_token(refresh_row.user_id, scopes)?;
+    let mut access_row = access_row.with_proof(refresh_row.proof());
+    access_row.family_id = refresh_row.family_id;
+    if scope::among(&access_row.abilities, scope::OPENID) {
+        tokens.id_token = Some(issuer.id_token(&account.user, &access_row, nonce)?);
     }
-    let scopes = access.abilities.to_vec();
+
+    let scopes = access_row.abilities.to_vec();
     let party = Some(Party::from(&**client));
-    let is_refresh = grant.id != 0;
-    change.record(if is_refresh {
-        TokenRefreshed { before: None, after: None, client: party, scopes: Some(scopes) }
-            .about(&account.user)
+    // The row drafted for an authorization code has no id yet.
+    let is_refresh = refresh_row.id != 0;
+    if is_refresh {
+        let event =
+            TokenRefreshed { before: None, after: None, client: party, scopes: Some(scopes) };
+        change.record(event.about(&account.user));
     } else {
-        TokenIssued { client: party, scopes }.about(&account.user)
-    });
-    if scope::among(&grant.abilities, scope::OFFLINE) {
-        tokens.refresh_token = Some(issuing::issue(&change, &account, grant).await?.token);
+        change.record(TokenIssued { client: party, scopes }.about(&account.user));
     }
-    create(&change.tx, access).await?;
-    change.commit().await.map(|()| tokens)
+
+    if scope::among(&refresh_row.abilities, scope::OFFLINE) {
+        tokens.refresh_token = Some(issuing::issue(&change, &account, refresh_row).await?.token);
+    }
+    credentials::create(&change.tx, access_row).await?;
+    change.commit().await?;
+    Ok(tokens)
 }
 
 /// The S256 transformation of PKCE (RFC 7636).

@@ -1,4 +1,4 @@
-//! Whether a token is live, for a server that it was shown to (RFC 7662).
+//! Token introspection (RFC 7662): tells a resource server whether a token is live.
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -17,8 +17,9 @@ use crate::{
 /// Of a token that is not live, only `active` is told.
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({
-    "active": true, "iss": "https://id.example.com/t/acme", "sub": "0198c5f2-7c1e-7b52-9d0a-3f6e1c2b4a58",
-    "token_type": "Bearer", "iat": 1_900_000_000, "exp": 1_900_000_600, "permissions": ["invoices.read"]
+    "active": true, "iss": "https://id.example.com/t/acme",
+    "sub": "0198c5f2-7c1e-7b52-9d0a-3f6e1c2b4a58", "token_type": "Bearer",
+    "iat": 1_900_000_000, "exp": 1_900_000_600, "permissions": ["invoices.read"]
 }))]
 pub struct Introspection {
     active: bool,
@@ -57,7 +58,10 @@ pub async fn introspect(
     let Some(session) = find(node, client, params.required("token")?).await? else {
         return Ok(Introspection { active: false, token: None });
     };
-    let (row, settings, now) = (&session.credential.row, session.home.settings(), node.now());
+
+    let row = &session.credential.row;
+    let settings = session.home.settings();
+    let now = node.now();
     let active = match row.kind {
         CredentialKind::Session => false,
         CredentialKind::OauthRefresh => {
@@ -88,9 +92,11 @@ pub(super) async fn find(
 }
 
 fn describe(node: &Node, session: &Session, now: Timestamp) -> LiveToken {
-    let (row, is_bearer) =
-        (&session.credential.row, session.credential.row.kind != CredentialKind::OauthRefresh);
-    let held = session.policy.held_plainly(&session.account.grants, now).into_iter();
+    let row = &session.credential.row;
+    let is_bearer = row.kind != CredentialKind::OauthRefresh;
+    let held = session.policy.held_plainly(&session.account.grants, now);
+    let allowed = held.into_iter().filter(|name| is_bearer && session.credential.allows(name));
+
     LiveToken {
         iss: node.url_of(&session.home),
         sub: row.user_id,
@@ -100,9 +106,6 @@ fn describe(node: &Node, session: &Session, now: Timestamp) -> LiveToken {
         token_type: is_bearer.then_some("Bearer"),
         client_id: row.client_id,
         scope: signing::scope_of(&row.abilities),
-        permissions: held
-            .filter(|name| is_bearer && session.credential.allows(name))
-            .map(Into::into)
-            .collect(),
+        permissions: allowed.map(Into::into).collect(),
     }
 }

@@ -17,7 +17,7 @@ pub struct LoggedOut {
     pub session_ended: bool,
 }
 
-/// An ID token of ours, however old.
+/// The claims of an `id_token_hint`: an ID token that this tenant issued, expired or not.
 #[derive(Deserialize)]
 struct Hint {
     sub: UserId,
@@ -32,14 +32,11 @@ pub async fn log_out(
     caller: Option<Caller>,
     params: &Params,
 ) -> Result<LoggedOut> {
-    let (tenant, base) = (&visitor.tenant, node.url_of(&visitor.tenant));
-    let verify = |token| {
-        jwt::verified::<Hint>(token, tenant.keys().iter().map(|key| &*key.public_key)).ok_or_else(
-            || refusal("invalid_request", "id_token_hint is not an ID token of this issuer"),
-        )
-    };
-    let hint = params.optional("id_token_hint")?.map(verify).transpose()?;
-    let onward = destination(node, tenant, hint.as_ref(), params).await?;
+    let tenant = &visitor.tenant;
+    let base = node.url_of(tenant);
+    let hint = read_hint(tenant, params)?;
+    let client_uri = post_logout_uri(node, tenant, hint.as_ref(), params).await?;
+
     let caller = caller.filter(|caller| caller.local_session().is_some());
     if let Some(caller) = &caller {
         if !hint.as_ref().is_some_and(|hint| caller.is(hint.sub)) {
@@ -50,37 +47,54 @@ pub async fn log_out(
         }
         session::log_out(node, caller).await?;
     }
+
     if let Some(hint) = hint {
         let mut change = Change::by_visitor(node, visitor).await?;
         revocation::end_family(&mut change, hint.sub, Some(hint.sid), EndReason::Logout).await?;
         change.commit().await?;
     }
-    let redirect_to = onward.unwrap_or_else(|| format!("{base}/login"));
+
+    let redirect_to = client_uri.unwrap_or_else(|| format!("{base}/login"));
     Ok(LoggedOut { redirect_to, session_ended: caller.is_some() })
 }
 
-async fn destination(
+fn read_hint(tenant: &Tenant, params: &Params) -> Result<Option<Hint>> {
+    let Some(token) = params.optional("id_token_hint")? else { return Ok(None) };
+    let keys = tenant.keys().iter().map(|key| &*key.public_key);
+    let Some(hint) = jwt::verified::<Hint>(token, keys) else {
+        return Err(refusal("invalid_request", "id_token_hint is not an ID token of this issuer"));
+    };
+    Ok(Some(hint))
+}
+
+/// Where the client wants the browser sent afterwards, if it names a place.
+async fn post_logout_uri(
     node: &Node,
     tenant: &Tenant,
     hint: Option<&Hint>,
     params: &Params,
 ) -> Result<Option<String>> {
-    let named = params.optional("client_id")?.map(|id| id.parse().ok());
-    let id = match (named, hint) {
-        (Some(named), Some(hint)) if named != Some(hint.aud) => {
-            return Err(refusal("invalid_request", "The ID token was issued to another client"));
-        }
-        _ => named.flatten().or(hint.map(|hint| hint.aud)),
-    };
+    let id = client_id(hint, params)?;
     let Some(uri) = params.optional("post_logout_redirect_uri")? else { return Ok(None) };
+
     let clients = tenant.clients(&node.db).await?;
-    let client = id.and_then(|id| clients.get(&id)).into_iter();
-    let mut own = client
-        .flat_map(|client| client.post_logout_redirect_uris.iter().chain(&*client.redirect_uris));
-    match own.any(|own| redirect_uris::matches(own, uri)) {
-        true => Ok(Some(text::with_query(uri, [("state", params.optional("state")?)]))),
-        false => {
-            Err(refusal("invalid_request", "post_logout_redirect_uri is not one of this client's"))
-        }
+    let is_registered = id.and_then(|id| clients.get(&id)).is_some_and(|client| {
+        let mut registered = client.post_logout_redirect_uris.iter().chain(&*client.redirect_uris);
+        registered.any(|registered| redirect_uris::matches(registered, uri))
+    });
+    if !is_registered {
+        let description = "post_logout_redirect_uri is not one of this client's";
+        return Err(refusal("invalid_request", description));
     }
+    Ok(Some(text::with_query(uri, [("state", params.optional("state")?)])))
+}
+
+/// The client that the request or its ID token names. If both do, they must agree.
+fn client_id(hint: Option<&Hint>, params: &Params) -> Result<Option<ClientId>> {
+    let Some(named) = params.optional("client_id")? else { return Ok(hint.map(|hint| hint.aud)) };
+    let named = named.parse().ok();
+    if hint.is_some_and(|hint| named != Some(hint.aud)) {
+        return Err(refusal("invalid_request", "The ID token was issued to another client"));
+    }
+    Ok(named)
 }

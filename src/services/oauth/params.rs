@@ -16,11 +16,13 @@ impl Params {
     }
 
     pub fn optional(&self, name: &str) -> Result<Option<&str>> {
-        let mut values = self.0.iter().filter(|pair| pair.0 == name).map(|pair| pair.1.as_str());
-        match (values.next(), values.next()) {
-            (value, None) => Ok(value),
-            _ => Err(Code::BadRequest.saying(format!("The parameter {name} is repeated"))),
+        let mut values =
+            self.0.iter().filter(|(key, _)| key == name).map(|(_, value)| value.as_str());
+        let first = values.next();
+        if values.next().is_some() {
+            return Err(Code::BadRequest.saying(format!("The parameter {name} is repeated")));
         }
+        Ok(first)
     }
 
     pub fn required(&self, name: &str) -> Result<&str> {
@@ -29,14 +31,18 @@ impl Params {
     }
 
     pub(super) fn number(&self, name: &str) -> Result<Option<i64>> {
-        let wrong = || refusal("invalid_request", "A number of seconds is not a whole number");
-        let parse = |text: &str| text.parse().ok().filter(|&number| number >= 0).ok_or_else(wrong);
-        self.optional(name)?.map(parse).transpose()
+        let Some(text) = self.optional(name)? else { return Ok(None) };
+        match text.parse() {
+            Ok(number) if number >= 0 => Ok(Some(number)),
+            _ => Err(refusal("invalid_request", "A number of seconds is not a whole number")),
+        }
     }
 
     pub(super) fn set(&mut self, name: &str, value: Option<String>) {
-        self.0.retain(|pair| pair.0 != name);
-        self.0.extend(text::present(value).map(|value| (name.into(), value)));
+        self.0.retain(|(key, _)| key != name);
+        if let Some(value) = text::present(value) {
+            self.0.push((name.into(), value));
+        }
     }
 
     pub fn encode(&self) -> String {

@@ -1,4 +1,4 @@
-//! Where a client may have the browser sent.
+//! Which redirect URIs a client may register, and when one in a request matches.
 
 use url::Url;
 
@@ -9,25 +9,36 @@ const LOOPBACK: [&str; 3] = ["http://127.0.0.1", "http://[::1]", "http://localho
 /// https, http on loopback, or an app's own scheme, which is a reversed domain (RFC 8252).
 pub fn acceptable(uris: &[String]) -> text::Checked {
     text::ensure(uris.len() <= 100, "Must have at most 100 entries")?;
-    uris.iter().try_for_each(|uri| {
-        let is_plain = uri.len() <= 2000 && uri.bytes().all(|byte| byte.is_ascii_graphic());
-        let url = Url::parse(uri).ok().filter(|url| is_plain && url.fragment().is_none());
-        let is_fit = url.is_some_and(|url| match url.scheme() {
-            "http" => without_port(uri).is_some(),
-            scheme => (scheme == "https" || scheme.contains('.')) && !uri.contains('*'),
-        });
-        let wanted = "an https URL, an http URL on loopback, or like com.example.app:/done";
-        text::ensure(is_fit, format!("{} must be {wanted}, without # or *", text::clip(uri, 100)))
-    })
+
+    let wanted = "an https URL, an http URL on loopback, or like com.example.app:/done";
+    for uri in uris {
+        let message = format!("{} must be {wanted}, without # or *", text::clip(uri, 100));
+        text::ensure(is_safe(uri), message)?;
+    }
+    Ok(())
 }
 
-/// Exactly, but for the port on loopback, which a native app learns only when it runs.
+fn is_safe(uri: &str) -> bool {
+    let is_plain = uri.len() <= 2000 && uri.bytes().all(|byte| byte.is_ascii_graphic());
+    let Ok(url) = Url::parse(uri) else { return false };
+    if !is_plain || url.fragment().is_some() {
+        return false;
+    }
+
+    match url.scheme() {
+        "http" => without_port(uri).is_some(),
+        scheme => (scheme == "https" || scheme.contains('.')) && !uri.contains('*'),
+    }
+}
+
+/// The URIs must be equal, except for the port on loopback: a native app learns that only when it
+/// runs.
 pub fn matches(registered: &str, given: &str) -> bool {
     registered == given
         || without_port(registered).is_some_and(|own| without_port(given) == Some(own))
 }
 
-/// The host and all after the port, of a URI on loopback.
+/// What comes before and after the port, of a URI on loopback.
 fn without_port(uri: &str) -> Option<(&str, &str)> {
     let (host, rest) = LOOPBACK.iter().find_map(|host| Some((*host, uri.strip_prefix(host)?)))?;
     let (port, rest) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));

@@ -36,14 +36,16 @@ pub struct Request {
 
 impl Destination {
     pub async fn of(node: &Node, tenant: &Tenant, params: &Params) -> Result<Self> {
-        let (id, clients) =
-            (params.required("client_id")?.parse().ok(), tenant.clients(&node.db).await?);
+        let id = params.required("client_id")?.parse().ok();
+        let clients = tenant.clients(&node.db).await?;
         let client = id.and_then(|id| clients.get(&id));
         let client = client.ok_or_else(|| refusal("invalid_request", "The client is unknown"))?;
+
         let uri = params.required("redirect_uri")?;
         if !client.redirect_uris.iter().any(|own| redirect_uris::matches(own, uri)) {
             return Err(refusal("invalid_request", "The redirect URI is not one of this client's"));
         }
+
         let state = params.optional("state").unwrap_or_default().map(Into::into);
         Ok(Self { client: Arc::clone(client), uri: uri.into(), state, issuer: node.url_of(tenant) })
     }
@@ -52,7 +54,7 @@ impl Destination {
         self.with(&[("code", Some(code))])
     }
 
-    /// Passes on an error that is ours and not the request's.
+    /// The redirect that tells the client of a fault in its request. Any other error is passed on.
     pub fn with_error(&self, error: Error) -> Result<String> {
         let code = error.extra.get(super::ERROR_CODE).and_then(Value::as_str);
         let code = match error.code {
@@ -78,23 +80,27 @@ impl Request {
     ) -> Result<Self> {
         check_flow(params)?;
         client_auth::require_grant(client, GrantType::AuthorizationCode)?;
+
         let mut scopes = scopes::parse(policy, params.optional("scope")?.unwrap_or_default())?;
         let may_refresh = client.grant_types.contains(&GrantType::RefreshToken);
         scopes.retain(|name| may_refresh || name != scope::OFFLINE);
         if scopes.is_empty() {
             return Err(refusal("invalid_scope", "Name at least one scope"));
         }
+
         let prompts = params.optional("prompt")?.unwrap_or_default().split_ascii_whitespace();
         let by_age = params.number("max_age")?.map(|age| now.plus_seconds(-age));
+        let nonce = params.optional("nonce")?.map(Into::into);
+        let code_challenge = code_challenge(params, client)?;
+        let by_prompt = params.number(SIGNED_IN_SINCE)?.map(Timestamp);
         let request = Self {
             scopes,
-            nonce: params.optional("nonce")?.map(Into::into),
-            code_challenge: code_challenge(params, client)?,
+            nonce,
+            code_challenge,
             prompts: prompts.map(Into::into).collect(),
-            signed_in_since: by_age
-                .max(params.number(SIGNED_IN_SINCE)?.map(Timestamp))
-                .unwrap_or_default(),
+            signed_in_since: by_age.max(by_prompt).unwrap_or_default(),
         };
+
         if request.prompts("none") && request.prompts.len() > 1 {
             return Err(refusal("invalid_request", "prompt=none goes with no other prompt"));
         }
@@ -123,6 +129,7 @@ impl Request {
 }
 
 fn check_flow(params: &Params) -> Result<()> {
+    // Refuses a repeated `state`, which `Destination::of` ignores.
     params.optional("state")?;
     if params.required("response_type")? != "code" {
         return Err(refusal("unsupported_response_type", "The only response type is code"));
@@ -130,13 +137,16 @@ fn check_flow(params: &Params) -> Result<()> {
     if params.optional("response_mode")?.is_some_and(|mode| mode != "query") {
         return Err(refusal("invalid_request", "The only response mode is query"));
     }
-    match (params.optional("request")?, params.optional("request_uri")?) {
-        (Some(_), _) => Err(refusal("request_not_supported", "Request objects are not supported")),
-        (_, Some(_)) => {
-            Err(refusal("request_uri_not_supported", "Request objects are not supported"))
-        }
-        _ => Ok(()),
+
+    let request_object = params.optional("request")?;
+    let request_uri = params.optional("request_uri")?;
+    if request_object.is_some() {
+        return Err(refusal("request_not_supported", "Request objects are not supported"));
     }
+    if request_uri.is_some() {
+        return Err(refusal("request_uri_not_supported", "Request objects are not supported"));
+    }
+    Ok(())
 }
 
 fn code_challenge(params: &Params, client: &clients::Model) -> Result<Option<String>> {

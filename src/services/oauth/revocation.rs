@@ -1,4 +1,4 @@
-//! A client gives a token back (RFC 7009).
+//! Token revocation (RFC 7009): a client ends a token that was issued to it.
 
 use uuid::Uuid;
 
@@ -21,6 +21,7 @@ pub async fn revoke(node: &Node, client: &KnownClient, params: &Params) -> Resul
     if row.client_id != Some(client.id) {
         return Err(refusal("invalid_grant", "The token was not issued to this client"));
     }
+
     let mut change = client.change(node).await?;
     if row.kind == CredentialKind::OauthRefresh {
         end_family(&mut change, row.user_id, row.family_id, EndReason::Revoked).await?;
@@ -31,7 +32,7 @@ pub async fn revoke(node: &Node, client: &KnownClient, params: &Params) -> Resul
     change.commit().await
 }
 
-/// Ends all that one authorization code led to.
+/// Ends a token family: every token that descends from one authorization code.
 pub(super) async fn end_family(
     change: &mut Change<'_>,
     user: UserId,

@@ -22,10 +22,10 @@ pub struct Scope {
 pub fn parse(policy: &Policy, text: &str) -> Result<Vec<String>> {
     let is_known = |name: &str| scope::meaning(name).is_some() || policy.book.slot(name).is_some();
     let names = BTreeSet::from_iter(text.split_ascii_whitespace());
-    match names.iter().all(|name| is_known(name)) {
-        true => Ok(names.into_iter().map(Into::into).collect()),
-        false => Err(refusal("invalid_scope", "A scope is unknown")),
+    if !names.iter().all(|name| is_known(name)) {
+        return Err(refusal("invalid_scope", "A scope is unknown"));
     }
+    Ok(names.into_iter().map(Into::into).collect())
 }
 
 pub fn describe(policy: &Policy, scopes: &[String]) -> Vec<Scope> {

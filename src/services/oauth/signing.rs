@@ -59,7 +59,8 @@ struct AccessClaims<'a> {
     tenant_id: TenantId,
 }
 
-/// Issues to one client at one moment. The tenant must have its keys: see `ensure_keys`.
+/// Issues to one client at one moment. The tenant must have its keys: see `ensure_access_key` and
+/// `ensure_user_keys`.
 pub struct Issuer<'a> {
     pub node: &'a Node,
     pub visitor: &'a Visitor,
@@ -67,15 +68,23 @@ pub struct Issuer<'a> {
     pub now: Timestamp,
 }
 
-/// The tenant, with the keys that this client's tokens need. Call before a change.
-pub async fn ensure_keys(
+/// The tenant, with the key that signs this client's access tokens. Call before a change.
+pub async fn ensure_access_key(
     node: &Node,
     tenant: &Tenant,
     client: &clients::Model,
-    for_user: bool,
 ) -> Result<Tenant> {
-    let tenant = signing_keys::ensure(node, tenant, access_key(client)).await?;
-    if for_user { signing_keys::ensure(node, &tenant, KeyPurpose::Rs256).await } else { Ok(tenant) }
+    signing_keys::ensure(node, tenant, access_key(client)).await
+}
+
+/// Like `ensure_access_key`, and with the key that signs ID tokens too.
+pub async fn ensure_user_keys(
+    node: &Node,
+    tenant: &Tenant,
+    client: &clients::Model,
+) -> Result<Tenant> {
+    let tenant = ensure_access_key(node, tenant, client).await?;
+    signing_keys::ensure(node, &tenant, KeyPurpose::Rs256).await
 }
 
 fn access_key(client: &clients::Model) -> KeyPurpose {
@@ -85,7 +94,7 @@ fn access_key(client: &clients::Model) -> KeyPurpose {
     }
 }
 
-/// How a token's abilities read as a scope: not at all, if it has no bounds but its owner's.
+/// A token's abilities as its `scope`. A token with the ability `*` has no scope.
 pub fn scope_of(abilities: &[String]) -> Option<String> {
     (!scope::among(abilities, "*")).then(|| abilities.join(" "))
 }
@@ -94,8 +103,10 @@ impl Issuer<'_> {
     /// The answer, and the credential that must be stored before it is given.
     pub fn access_token(&self, user: UserId, abilities: Vec<String>) -> Result<(Tokens, Model)> {
         let Self { node, visitor, client, now } = *self;
-        let (issuer, scope) = (node.url_of(&visitor.tenant), scope_of(&abilities));
+        let issuer = node.url_of(&visitor.tenant);
+        let scope = scope_of(&abilities);
         let expires_at = now.whole_second().plus_seconds(ACCESS_SECONDS);
+
         let claims = AccessClaims {
             iss: &issuer,
             aud: &issuer,
@@ -109,6 +120,7 @@ impl Issuer<'_> {
         };
         let (key, signer) = signing_keys::signer(node, &visitor.tenant, access_key(client))?;
         let access_token = signer.token(key, "at+jwt", &claims)?;
+
         let row = Model {
             digest: Digest::of(&access_token).to_vec(),
             abilities: Packed(abilities),
@@ -116,21 +128,18 @@ impl Issuer<'_> {
             client_id: Some(client.id),
             ..draft_in(visitor, now, user, CredentialKind::OauthAccess, &client.name)
         };
-        let (token_type, expires_in) = ("Bearer", ACCESS_SECONDS);
-        Ok((
-            Tokens {
-                access_token,
-                token_type,
-                expires_in,
-                scope,
-                refresh_token: None,
-                id_token: None,
-            },
-            row,
-        ))
+        let tokens = Tokens {
+            access_token,
+            token_type: "Bearer",
+            expires_in: ACCESS_SECONDS,
+            scope,
+            refresh_token: None,
+            id_token: None,
+        };
+        Ok((tokens, row))
     }
 
-    /// About the sign-in behind `access`.
+    /// Describes the sign-in that led to the access token `access`.
     pub fn id_token(
         &self,
         user: &users::Model,
@@ -143,14 +152,18 @@ impl Issuer<'_> {
             "iat": self.now.seconds(),
             "exp": access.expires_at.map(Timestamp::seconds),
         });
+
         // Merging leaves out what is null.
-        let auth_time = access.signed_in_at.map(Timestamp::seconds);
         let amr = Some(access.proof().amr()).filter(|methods| !methods.is_empty());
-        json_patch::merge(
-            &mut claims,
-            &json!({"auth_time": auth_time, "amr": amr, "nonce": nonce, "sid": access.family_id}),
-        );
+        let optional = json!({
+            "auth_time": access.signed_in_at.map(Timestamp::seconds),
+            "amr": amr,
+            "nonce": nonce,
+            "sid": access.family_id,
+        });
+        json_patch::merge(&mut claims, &optional);
         json_patch::merge(&mut claims, &json!(Claims::of(user, &access.abilities)));
+
         let (key, signer) =
             signing_keys::signer(self.node, &self.visitor.tenant, KeyPurpose::Rs256)?;
         signer.token(key, ID_TOKEN_TYPE, &claims)

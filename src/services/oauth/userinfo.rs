@@ -38,7 +38,8 @@ pub struct Claims {
 impl Claims {
     pub(super) fn of(user: &users::Model, scopes: &[String]) -> Self {
         let within = |wanted| scope::among(scopes, wanted).then_some(user);
-        let (profile, email) = (within(scope::PROFILE), within(scope::EMAIL));
+        let profile = within(scope::PROFILE);
+        let email = within(scope::EMAIL);
         Self {
             sub: user.id,
             name: profile.map(|user| user.name.clone()),
@@ -54,10 +55,9 @@ impl Claims {
 pub fn of_caller(caller: &Caller) -> Result<Claims> {
     let session = caller.local_session().ok_or(Code::Unauthenticated)?;
     let row = &session.credential.row;
-    match row.client_id.is_some() && scope::among(&row.abilities, scope::OPENID) {
-        true => Ok(Claims::of(&session.account.user, &row.abilities)),
-        false => {
-            Err(refusal("insufficient_scope", "This needs an access token with the scope openid"))
-        }
+    if row.client_id.is_none() || !scope::among(&row.abilities, scope::OPENID) {
+        let description = "This needs an access token with the scope openid";
+        return Err(refusal("insufficient_scope", description));
     }
+    Ok(Claims::of(&session.account.user, &row.abilities))
 }

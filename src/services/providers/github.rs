@@ -4,7 +4,7 @@ use reqwest::Method;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Profile, Redemption, failed, failed_at};
+use super::{Profile, Redemption, failed, failed_at, get_json};
 use crate::{
     adapters::outbound::json_of,
     domain::{Email, Result},
@@ -16,7 +16,7 @@ pub const SCOPE: &str = "read:user user:email";
 
 #[derive(Deserialize)]
 struct User {
-    /// The login can change hands; the number cannot.
+    /// Identifies the account. The login does not: another user can take it after a rename.
     id: u64,
     login: String,
     name: Option<String>,
@@ -34,34 +34,18 @@ pub fn authorization_endpoint(issuer: &str) -> String {
 }
 
 pub(super) async fn profile(node: &Node, redemption: &Redemption<'_>) -> Result<Profile> {
-    let Redemption { provider, client_secret, redirect_uri, code, verifier, .. } = *redemption;
-    let form = [
-        ("client_id", provider.client_id.as_str()),
-        ("client_secret", client_secret),
-        ("code", code),
-        ("redirect_uri", redirect_uri),
-        ("code_verifier", verifier),
-    ];
-    let url = format!("{}/login/oauth/access_token", provider.issuer);
-    let fetch =
-        async { json_of::<Value>(node.outbound.request(Method::POST, &url)?.form(&form)).await };
-    // A refusal comes with status 200 too.
-    let answer = fetch.await.map_err(failed_at("token endpoint"))?;
-    let token = answer["access_token"].as_str().ok_or_else(|| failed("GitHub refused the code"))?;
+    let token = redeem(node, redemption).await?;
 
-    let api = match provider.issuer.as_str() {
+    let api = match redemption.provider.issuer.as_str() {
         ISSUER => "https://api.github.com".into(),
         enterprise_server => format!("{enterprise_server}/api/v3"),
     };
-    let ask = |path: &str| {
-        node.outbound
-            .request(Method::GET, &format!("{api}{path}"))
-            .map(|request| request.bearer_auth(token))
-    };
-    let fetch = async {
-        Ok((json_of(ask("/user")?).await?, json_of(ask("/user/emails?per_page=100")?).await?))
-    };
-    let (user, addresses): (User, Vec<Address>) = fetch.await.map_err(failed_at("API"))?;
+    let url = format!("{api}/user");
+    let user: User = get_json(node, &url, Some(&token)).await.map_err(failed_at("API"))?;
+    let url = format!("{api}/user/emails?per_page=100");
+    let addresses: Vec<Address> =
+        get_json(node, &url, Some(&token)).await.map_err(failed_at("API"))?;
+
     let primary = addresses.into_iter().find(|address| address.primary);
     Ok(Profile {
         subject: user.id.to_string(),
@@ -71,4 +55,23 @@ pub(super) async fn profile(node: &Node, redemption: &Redemption<'_>) -> Result<
         first_name: None,
         last_name: None,
     })
+}
+
+/// Exchanges the code for an access token.
+async fn redeem(node: &Node, redemption: &Redemption<'_>) -> Result<String> {
+    let Redemption { provider, client_secret, redirect_uri, code, verifier, .. } = *redemption;
+    let form = [
+        ("client_id", provider.client_id.as_str()),
+        ("client_secret", client_secret),
+        ("code", code),
+        ("redirect_uri", redirect_uri),
+        ("code_verifier", verifier),
+    ];
+    let url = format!("{}/login/oauth/access_token", provider.issuer);
+    let request = node.outbound.request(Method::POST, &url).map_err(failed_at("token endpoint"))?;
+    let answer: Value = json_of(request.form(&form)).await.map_err(failed_at("token endpoint"))?;
+
+    // A refusal comes with status 200 too.
+    let token = answer["access_token"].as_str().ok_or_else(|| failed("GitHub refused the code"))?;
+    Ok(token.into())
 }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Profile, matching};
+use super::{Profile, begin_change, flow::Linking};
 use crate::{
     access::{Allowed, Owner},
     domain::{
@@ -80,16 +80,19 @@ async fn page(
 ) -> Result<Page<LinkedAccount>> {
     let db = &node.db.reader;
     let providers = providers::all(db, tenant).await?;
+    let rows = identities::of_user(db, tenant, user).await?;
+
     let view = |row: Model| {
-        let provider_name =
-            providers.iter().find(|provider| provider.id == row.provider_id)?.name.clone();
-        let Model { id, provider_id, email, created_at, .. } = row;
-        Some(LinkedAccount { id, provider_id, provider_name, email, created_at })
+        let provider = providers.iter().find(|provider| provider.id == row.provider_id)?;
+        Some(LinkedAccount {
+            id: row.id,
+            provider_id: row.provider_id,
+            provider_name: provider.name.clone(),
+            email: row.email,
+            created_at: row.created_at,
+        })
     };
-    paging.slice(
-        identities::of_user(db, tenant, user).await?.into_iter().filter_map(view),
-        |linked| linked.id,
-    )
+    paging.slice(rows.into_iter().filter_map(view), |linked| linked.id)
 }
 
 pub async fn unlink(node: &Node, owner: &Owner, id: IdentityId) -> Result<()> {
@@ -97,6 +100,7 @@ pub async fn unlink(node: &Node, owner: &Owner, id: IdentityId) -> Result<()> {
     let theirs = identities::of_user(&change.tx, user.tenant_id, user.id).await?;
     let row =
         theirs.iter().find(|row| row.id == id).ok_or_else(|| Error::not_found("Linked account"))?;
+
     let providers = providers::all(&change.tx, user.tenant_id).await?;
     let works = |link: &Model| {
         providers.iter().any(|provider| provider.id == link.provider_id && provider.is_enabled)
@@ -105,28 +109,30 @@ pub async fn unlink(node: &Node, owner: &Owner, id: IdentityId) -> Result<()> {
     if !has_another && user.password_hash.is_none() {
         return Err(Code::Conflict.saying("This is your only way to sign in; set a password first"));
     }
+
     ways_in::unlink(&mut change, &user, row).await?;
     change.commit().await
 }
 
-/// Ends a trip that a signed-in user began, if they still are signed in.
+/// Links the account that a user went to the provider for, if they are still signed in.
 pub(super) async fn link_own(
     node: &Node,
     visitor: &Visitor,
     provider: &providers::Model,
     profile: &Profile,
-    (user, credential): (UserId, i64),
+    Linking { user, credential }: Linking,
 ) -> Result<()> {
-    let (mut change, provider) = matching::begin(node, visitor, provider).await?;
-    let still_live = credentials::find(&change.tx, provider.tenant_id, user, credential).await?;
-    still_live.ok_or(Code::Unauthenticated)?;
-    match identities::find(&change.tx, provider.tenant_id, &provider.issuer, &profile.subject)
-        .await?
-    {
+    let (mut change, provider) = begin_change(node, visitor, provider).await?;
+    let tenant = provider.tenant_id;
+    if credentials::find(&change.tx, tenant, user, credential).await?.is_none() {
+        return Err(Code::Unauthenticated.into());
+    }
+    match identities::find(&change.tx, tenant, &provider.issuer, &profile.subject).await? {
         Some(known) if known.user_id == user => return Ok(()),
         Some(_) => return Err(Code::IdentityTaken.into()),
         None => {}
     }
+
     let user = change.user(user).await?;
     change.actor = Some((&user).into());
     link(&mut change, &user, &provider, profile).await?;
@@ -142,6 +148,7 @@ pub(super) async fn link(
     let event =
         IdentityLinked { issuer: provider.issuer.clone(), subject: profile.subject.clone() };
     change.record(event.about(user));
+
     let row = Model {
         tenant_id: user.tenant_id,
         id: IdentityId::generate(),

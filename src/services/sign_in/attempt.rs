@@ -1,6 +1,6 @@
-//! One try at a password or a code, under the address's limit and the account's lock.
+//! One try at a password or a code, under the IP address's rate limit and the account's lockout.
 //!
-//! Both are judged before the hash, which is cheap, and again after it, which is atomic. So
+//! Both are checked twice: before the hash, to refuse cheaply, and after it, atomically. So
 //! parallel guesses get no extra verdicts, and parallel honest sign-ins all succeed.
 
 use crate::{
@@ -24,18 +24,16 @@ pub struct Attempt<'n> {
 }
 
 impl<'n> Attempt<'n> {
-    /// Comes before any lookup or hash.
+    /// Checks the rate limits. Call it before any lookup or hash.
     pub async fn admit(node: &'n Node, visitor: Visitor, name: Option<&str>) -> Result<Self> {
         visitor.tenant.require_active()?;
         let attempt = Self { node, visitor, name: text::present(name) };
-        let within_limit = match attempt.counted() {
-            Counted::All => Limited::Login.spend(node, &attempt.visitor).await,
-            Counted::Failures => Limited::Login.require_room(node, &attempt.visitor).await,
-        };
-        attempt.log_refusal(within_limit).await?;
-        attempt
-            .log_refusal(Limited::LoginAnywhere.require_room(node, &attempt.visitor).await)
-            .await?;
+
+        match attempt.counted() {
+            Counted::All => attempt.spend(Limited::Login).await?,
+            Counted::Failures => attempt.require_room_in(Limited::Login).await?,
+        }
+        attempt.require_room_in(Limited::LoginAnywhere).await?;
         Ok(attempt)
     }
 
@@ -47,16 +45,15 @@ impl<'n> Attempt<'n> {
         password: &Secret,
         wrong: Error,
     ) -> Result<(Change<'n>, users::Model)> {
-        let (node, tenant) = (self.node, self.visitor.tenant.id);
-        let tried = TriedAccount::new(
-            node,
-            tenant,
-            user.as_ref(),
-            self.name.as_deref().unwrap_or_default(),
-        );
+        let node = self.node;
+        let tenant = self.visitor.tenant.id;
+        let typed = self.name.as_deref().unwrap_or_default();
+        let tried = TriedAccount::new(node, tenant, user.as_ref(), typed);
+
         let lock = lockouts::find(&node.db.reader, tenant, &tried.account).await?;
-        let locked = lock.and_then(|lock| lock.locked_until).filter(|&until| node.now() < until);
-        if let Some(until) = locked {
+        if let Some(until) = lock.and_then(|lock| lock.locked_until)
+            && node.now() < until
+        {
             self.count_failure().await?;
             let change = Change::by_visitor(node, &self.visitor).await?;
             return lockout::refuse_as_locked(change, &tried, until).await;
@@ -81,34 +78,48 @@ impl<'n> Attempt<'n> {
             };
             return lockout::fail(change, &tried, reason, wrong).await;
         };
+
         // The password may have been reset, or the user deleted, during the hash.
-        let present = users::by_id(&change.tx, tenant, checked.id).await?;
-        let unchanged = |present: &users::Model| {
-            present.password_version == checked.password_version && present.deleted_at.is_none()
+        let current = users::by_id(&change.tx, tenant, checked.id).await?;
+        let unchanged = |current: &users::Model| {
+            current.password_version == checked.password_version && current.deleted_at.is_none()
         };
-        let Some(mut present) = present.filter(unchanged) else {
+        let Some(mut current) = current.filter(unchanged) else {
             return lockout::fail(change, &tried, FailureReason::WrongPassword, wrong).await;
         };
+
         if upgrade.is_some() {
-            present.password_hash = upgrade;
-            users::update(&change.tx, &present).await?;
+            current.password_hash = upgrade;
+            users::update(&change.tx, &current).await?;
         }
-        Ok((change, present))
+        Ok((change, current))
     }
 
-    /// Counts a failure against the address. One too many gets no verdict.
+    /// Counts a failure against the IP address. Over the limit, the caller gets a 429 and does not
+    /// learn that the guess was wrong.
     pub async fn count_failure(&self) -> Result<()> {
         if self.counted() == Counted::Failures {
-            self.log_refusal(Limited::Login.spend(self.node, &self.visitor).await).await?;
+            self.spend(Limited::Login).await?;
         }
-        self.log_refusal(Limited::LoginAnywhere.spend(self.node, &self.visitor).await).await
+        self.spend(Limited::LoginAnywhere).await
     }
 
+    /// Over the limit, a right guess gets the same 429 as a wrong one.
     async fn require_room(&self) -> Result<()> {
         if self.counted() == Counted::Failures {
-            self.log_refusal(Limited::Login.require_room(self.node, &self.visitor).await).await?;
+            self.require_room_in(Limited::Login).await?;
         }
-        self.log_refusal(Limited::LoginAnywhere.require_room(self.node, &self.visitor).await).await
+        self.require_room_in(Limited::LoginAnywhere).await
+    }
+
+    async fn spend(&self, limit: Limited) -> Result<()> {
+        let outcome = limit.spend(self.node, &self.visitor).await;
+        self.log_refusal(outcome).await
+    }
+
+    async fn require_room_in(&self, limit: Limited) -> Result<()> {
+        let outcome = limit.require_room(self.node, &self.visitor).await;
+        self.log_refusal(outcome).await
     }
 
     fn counted(&self) -> Counted {

@@ -1,4 +1,4 @@
-//! The pause in a sign-in while a second factor is given, or set up.
+//! The MFA challenge: a sign-in that waits while the user gives or sets up a second factor.
 
 use std::sync::Arc;
 
@@ -24,8 +24,8 @@ use crate::{
     store::users,
 };
 
-/// An `mfa_token` is this, the tenant's id, a dot and the secret: like any credential it needs no
-/// tenant named beside it.
+/// An `mfa_token` is this prefix, the tenant's id, a dot and the secret. So, as with any other
+/// credential, a request that carries one need not name its tenant.
 pub const PREFIX: &str = "mfa_";
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -106,9 +106,11 @@ impl Pending {
         let (tenant, secret) = parts.ok_or(Code::MfaTokenInvalid)?;
         let tenant = tenant.parse().ok().filter(|&id| named.is_none_or(|named| named.id == id));
         let tenant = tenant.ok_or(Code::MfaTokenInvalid)?;
+
         let secret = one_time::find(&node.db.reader, tenant, purpose, secret).await?;
         let secret = secret.filter(|secret| secret.is_usable(node.now()));
         let secret = secret.ok_or(Code::MfaTokenInvalid)?;
+
         Ok(Self {
             visitor: Visitor { tenant: node.directory.open(tenant).await?, source },
             intent: secret.read()?,
@@ -124,22 +126,25 @@ impl Pending {
         if !one_time::is_still_usable(&change, &self.secret).await? {
             return Err(Code::MfaTokenInvalid.into());
         }
+
         let user = change.user(self.user).await?;
-        Ok((lockout::unless_locked(change, &TriedAccount::from(&user)).await?, user))
+        let change = lockout::unless_locked(change, &TriedAccount::from(&user)).await?;
+        Ok((change, user))
     }
 
     pub async fn spend(&self, change: &Change<'_>) -> Result<()> {
-        one_time::spend(change, &self.secret)
-            .await?
-            .then_some(())
-            .ok_or(Code::MfaTokenInvalid.into())
+        if !one_time::spend(change, &self.secret).await? {
+            return Err(Code::MfaTokenInvalid.into());
+        }
+        Ok(())
     }
 }
 
-/// A wrong code leaves the challenge open, and counts toward the lock.
+/// A wrong code leaves the challenge open, and counts toward the lockout.
 pub async fn answer(node: &Node, pending: Pending, code: &Secret) -> Result<SignedIn> {
     let attempt = Attempt::admit(node, pending.visitor.clone(), None).await?;
     let (change, user) = pending.resume(node).await?;
+
     if second_factor::match_code(&change, &user, code)?.is_some() {
         pending.spend(&change).await?;
     } else if user.totp_secret.is_none() {

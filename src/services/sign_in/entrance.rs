@@ -36,12 +36,13 @@ pub struct ProviderButton {
 }
 
 pub async fn entrance(node: &Node, tenant: &Tenant) -> Result<Entrance> {
-    let Settings { registration, password, branding, .. } = tenant.settings().clone();
-    let all = store::providers::all(&node.db.reader, tenant.id).await?.into_iter();
+    let rows = store::providers::all(&node.db.reader, tenant.id).await?;
     let button = |row: store::providers::Model| {
         let url = node.provider_url(tenant, &row.slug, "start");
         ProviderButton { id: row.id, name: row.name, kind: row.kind, url }
     };
-    let providers = all.filter(|row| row.is_enabled).map(button).collect();
+    let providers = rows.into_iter().filter(|row| row.is_enabled).map(button).collect();
+
+    let Settings { registration, password, branding, .. } = tenant.settings().clone();
     Ok(Entrance { tenant: tenant.into(), registration, password, branding, providers })
 }

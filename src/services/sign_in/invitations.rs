@@ -30,14 +30,12 @@ pub struct Acceptance {
 }
 
 pub async fn accept(node: &Node, visitor: &Visitor, input: Acceptance) -> Result<SignedIn> {
-    let found = one_time::find_with_user(
-        &node.db.reader,
-        &visitor.tenant,
-        Purpose::Invitation,
-        &input.token,
-    );
-    let found = found.await?.filter(|(link, _)| link.is_usable(node.now()));
+    let db = &node.db.reader;
+    let found =
+        one_time::find_with_user(db, &visitor.tenant, Purpose::Invitation, &input.token).await?;
+    let found = found.filter(|(link, _)| link.is_usable(node.now()));
     let (link, user) = found.ok_or(Code::InvitationInvalid)?;
+
     passwords::check_confirmation(&input.password, input.password_confirmation.as_ref())?;
     let hash = passwords::accept(node, &visitor.tenant, &user, &input.password).await?;
     issuing::prepare(node, &visitor.tenant).await?;
@@ -46,11 +44,14 @@ pub async fn accept(node: &Node, visitor: &Visitor, input: Acceptance) -> Result
     if !one_time::spend(&change, &link).await? {
         return Err(Code::InvitationInvalid.into());
     }
+
     let mut user = change.user(user.id).await?;
-    (user.invited_at, user.email_verified_at) = (None, Some(change.now));
+    user.invited_at = None;
+    user.email_verified_at = Some(change.now);
     passwords::replace(&change, &mut user, hash).await?;
     change.actor = Some((&user).into());
     change.record(UserInvitationAccepted {}.about(&user));
+
     let intent =
         Intent { method: SignInMethod::Invitation, device_name: None, cookie: input.cookie };
     sign_in::conclude(change, user, intent, SecondFactor::NotGiven).await

@@ -8,16 +8,17 @@ pub mod password;
 pub mod password_reset;
 pub mod register;
 pub mod session;
+mod signed_in;
 pub mod strength;
 pub mod verification;
 
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
 use self::attempt::Attempt;
+pub use self::signed_in::{NewCredential, SessionCookie, SignedIn};
 use crate::{
     access::{Account, Tenant, mfa},
-    domain::{Code, Error, Proof, Result, Secret, SignInMethod, Timestamp, text},
+    domain::{Code, Error, Proof, Result, Secret, SignInMethod, text},
     kernel::{
         Change,
         accounts::{
@@ -32,7 +33,7 @@ use crate::{
     store::{credentials::CredentialKind, grants, users},
 };
 
-/// What a sign-in is to give, remembered across a challenge.
+/// How the user signs in, and which credential they ask for. It is stored with an MFA challenge.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Intent {
     pub method: SignInMethod,
@@ -47,49 +48,7 @@ pub enum SecondFactor<'a> {
     JustEnrolled,
 }
 
-#[derive(Serialize, ToSchema)]
-pub struct SignedIn {
-    #[serde(flatten)]
-    pub credential: NewCredential,
-    pub user: User,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct NewCredential {
-    /// Absent where a cookie replaces it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(nullable = false, example = "42|tnt_3q2…")]
-    pub token: Option<String>,
-    #[serde(skip)]
-    pub cookie: Option<SessionCookie>,
-    #[schema(required)]
-    pub expires_at: Option<Timestamp>,
-}
-
-pub struct SessionCookie {
-    pub value: String,
-    pub max_age_seconds: u32,
-}
-
-impl NewCredential {
-    pub fn new(tenant: &Tenant, issued: issuing::Issued) -> Self {
-        let (value, expires_at) = (issued.token, issued.row.expires_at);
-        if issued.row.kind != CredentialKind::Session {
-            return Self { token: Some(value), cookie: None, expires_at };
-        }
-        Self { token: None, cookie: Some(SessionCookie::new(tenant, value)), expires_at }
-    }
-}
-
-impl SessionCookie {
-    /// It outlives a short idle timeout, so that its holder is told that the session expired.
-    pub fn new(tenant: &Tenant, value: String) -> Self {
-        let week = 7 * Timestamp::DAY as u32;
-        Self { value, max_age_seconds: tenant.settings().session.idle_seconds.max(week) }
-    }
-}
-
-/// A wrong code counts against the address too.
+/// Like `conclude`, but a wrong code also counts against the IP address's rate limit.
 pub(super) async fn conclude_with_code(
     attempt: &Attempt<'_>,
     change: Change<'_>,
@@ -133,13 +92,8 @@ pub async fn conclude(
             SecondFactor::JustEnrolled => Some(SignInMethod::Totp),
         };
         let Some(method) = method else {
-            return lockout::fail(
-                change,
-                &tried,
-                FailureReason::WrongCode,
-                Code::MfaCodeInvalid.into(),
-            )
-            .await;
+            let refusal = Code::MfaCodeInvalid.into();
+            return lockout::fail(change, &tried, FailureReason::WrongCode, refusal).await;
         };
         proof.add_second_factor(method, change.now);
     } else if mfa::is_required(&change.tenant, &policy, &account, change.now) {
@@ -147,14 +101,15 @@ pub async fn conclude(
     }
     lockout::lift(&mut change, &account.user, UnlockedBy::SignIn).await?;
 
-    // After the second factor, because the way to a new password is as good as a sign-in.
+    // After the second factor, because the refusal holds a reset token, which opens the account.
     if intent.method == SignInMethod::Password && passwords::has_expired(&change, &account.user) {
         return refuse_expired_password(change, &account.user).await;
     }
 
     change.actor = Some((&account.user).into());
     end_invitation(&mut change, &mut account.user).await?;
-    let credential = open_session(&mut change, &account, intent, proof).await?;
+    let credential = issue_credential(&mut change, &account, intent, proof).await?;
+
     account.load_pending_email(&change.tx).await?;
     let user = User::new(&change.tenant, &policy, &account, change.now);
     change.commit().await?;
@@ -168,7 +123,7 @@ async fn refuse_expired_password<T>(change: Change<'_>, user: &users::Model) -> 
     lockout::turn_away(change, &user.into(), FailureReason::PasswordExpired, refusal).await
 }
 
-/// Someone who gets in by another way, like a provider, no longer waits to be let in.
+/// An invited user who signs in another way, such as through a provider, is no longer invited.
 async fn end_invitation(change: &mut Change<'_>, user: &mut users::Model) -> Result<()> {
     if user.invited_at.take().is_some() {
         users::update(&change.tx, user).await?;
@@ -177,36 +132,38 @@ async fn end_invitation(change: &mut Change<'_>, user: &mut users::Model) -> Res
     Ok(())
 }
 
+/// Why this user may not sign in at all: the reason for the log, and the code for the answer.
 fn obstacle(
     tenant: &Tenant,
     user: &users::Model,
     method: SignInMethod,
 ) -> Option<(FailureReason, Code)> {
-    let unverified = tenant.settings().require_verified_email && user.email_verified_at.is_none();
-    match user.is_active() {
-        false => Some((FailureReason::Suspended, Code::UserSuspended)),
-        // A registration's token is good for little until the address is verified.
-        true if unverified && method != SignInMethod::Registration => {
-            Some((FailureReason::EmailNotVerified, Code::EmailNotVerified))
-        }
-        true => None,
+    if !user.is_active() {
+        return Some((FailureReason::Suspended, Code::UserSuspended));
     }
+
+    let is_unverified =
+        tenant.settings().require_verified_email && user.email_verified_at.is_none();
+    // A registration does get a token, which allows little until the address is verified.
+    if is_unverified && method != SignInMethod::Registration {
+        return Some((FailureReason::EmailNotVerified, Code::EmailNotVerified));
+    }
+    None
 }
 
-async fn open_session(
+async fn issue_credential(
     change: &mut Change<'_>,
     account: &Account,
     intent: Intent,
     proof: Proof,
 ) -> Result<NewCredential> {
-    let (kind, unnamed) = match intent.cookie {
-        true => (CredentialKind::Session, "Browser session"),
-        false => (CredentialKind::SignIn, "Sign-in"),
-    };
-    let name = text::present(intent.device_name).unwrap_or_else(|| unnamed.into());
+    let kind = if intent.cookie { CredentialKind::Session } else { CredentialKind::SignIn };
+    let default_name = if intent.cookie { "Browser session" } else { "Sign-in" };
+    let name = text::present(intent.device_name).unwrap_or_else(|| default_name.into());
     let second_factor = proof.second_factor_at.is_some();
     let row = issuing::draft(change, account.user.id, kind, &name).with_proof(proof);
     let issued = issuing::issue(change, account, row).await?;
+
     let event = UserLoggedIn {
         method: intent.method,
         second_factor,

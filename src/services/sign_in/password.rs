@@ -38,17 +38,18 @@ pub async fn with_password(
     visitor: Visitor,
     input: Result<SignIn>,
 ) -> Result<SignedIn> {
-    let name = input.as_ref().ok().and_then(|input| {
-        text::present(input.email.as_ref()).or_else(|| text::present(input.username.as_ref()))
-    });
+    let name = input.as_ref().ok().and_then(typed_name);
     let attempt = Attempt::admit(node, visitor, name.as_deref()).await?;
-    let (input, tenant) = (input?, &attempt.visitor.tenant);
-    check(tenant, &input).finish()?;
+    let tenant = &attempt.visitor.tenant;
+    let input = input?;
+    validate(tenant, &input)?;
 
     let user = find_user(node, tenant, &name.unwrap_or_default()).await?;
     issuing::prepare(node, tenant).await?;
-    let (password, wrong) = (input.password.unwrap_or_default(), Code::InvalidCredentials.into());
+    let password = input.password.unwrap_or_default();
+    let wrong = Code::InvalidCredentials.into();
     let (change, user) = attempt.check_password(user, &password, wrong).await?;
+
     let intent = Intent {
         method: SignInMethod::Password,
         device_name: input.device_name,
@@ -60,7 +61,11 @@ pub async fn with_password(
     }
 }
 
-fn check(tenant: &Tenant, input: &SignIn) -> Problems {
+fn typed_name(input: &SignIn) -> Option<String> {
+    text::present(input.email.as_ref()).or_else(|| text::present(input.username.as_ref()))
+}
+
+fn validate(tenant: &Tenant, input: &SignIn) -> Result<()> {
     let mut problems = Problems::of(input);
     match (text::present(input.email.as_ref()), text::present(input.username.as_ref())) {
         (Some(email), _) if Email::parse(&email).is_none() => {
@@ -70,19 +75,21 @@ fn check(tenant: &Tenant, input: &SignIn) -> Problems {
         (None, None) => problems.add("email", text::REQUIRED),
         _ => {}
     }
+
     let is_empty = input.password.as_ref().is_some_and(|password| password.expose().is_empty());
     if is_empty && tenant.settings().errors.validation_status == 400 {
         problems.add("password", text::REQUIRED);
     }
-    problems
+    problems.finish()
 }
 
 /// A username holds no `@`, so one field can take either.
 async fn find_user(node: &Node, tenant: &Tenant, name: &str) -> Result<Option<users::Model>> {
     let db = &node.db.reader;
-    let user = match name.contains('@') {
-        true => users::by_email(db, tenant.id, name).await?,
-        false => users::by_username(db, tenant.id, name).await?,
+    let user = if name.contains('@') {
+        users::by_email(db, tenant.id, name).await?
+    } else {
+        users::by_username(db, tenant.id, name).await?
     };
     Ok(user.filter(|user| user.deleted_at.is_none()))
 }

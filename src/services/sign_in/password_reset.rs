@@ -37,11 +37,13 @@ pub struct PasswordReset {
     pub password_confirmation: Option<Secret>,
 }
 
-/// Answers alike, and commits an event alike, whether or not the address has an account.
+/// Gives the same answer, and commits an event, whether or not the address has an account. So the
+/// route cannot be used for account enumeration.
 pub async fn request(node: &Node, visitor: &Visitor, email: &str) -> Result<()> {
     Limited::Forgot.spend(node, visitor).await?;
     let mut change = Change::by_visitor(node, visitor).await?;
     let user = users::by_email(&change.tx, visitor.tenant.id, email).await?;
+
     let subject = user.as_ref().map_or_else(|| Party::stranger(Some(email)), Party::from);
     change.record(UserPasswordResetRequested {}.about(subject));
     if let Some(user) = user.filter(users::Model::is_active) {
@@ -62,7 +64,7 @@ pub(super) async fn issue_token(
 
 /// A password that the policy refuses leaves the link usable.
 pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Result<()> {
-    let (_, user) = open_link(&node.db.reader, visitor, &input, node.now()).await?;
+    let (_, user) = find_usable_link(&node.db.reader, visitor, &input, node.now()).await?;
     let mut problems = Problems::default();
     let confirmation = input.password_confirmation.as_ref();
     problems.absorb(passwords::check(node, &visitor.tenant, &user, &input.password).await)?;
@@ -71,16 +73,18 @@ pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Resu
     let hash = node.hasher.hash(visitor.tenant.id, &input.password).await?;
 
     let mut change = Change::by_visitor(node, visitor).await?;
-    let (link, mut user) = open_link(&change.tx, visitor, &input, change.now).await?;
+    let (link, mut user) = find_usable_link(&change.tx, visitor, &input, change.now).await?;
     if !one_time::spend(&change, &link).await? {
         return Err(Code::ResetTokenUsed.into());
     }
+
     let came_by_mail = link.read::<Option<Handover>>()? != Some(Handover::SignIn);
     if came_by_mail && user.email_verified_at.is_none() {
         address::hand_to_owner(&mut change, &mut user, EndReason::PasswordReset).await?;
     }
     user.invited_at = None;
     passwords::replace(&change, &mut user, hash).await?;
+
     change.actor = Some((&user).into());
     change.record(UserPasswordReset {}.about(&user));
     ending::end_all(&mut change, &user, None, EndReason::PasswordReset).await?;
@@ -89,20 +93,24 @@ pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Resu
     change.commit().await
 }
 
-async fn open_link(
+async fn find_usable_link(
     db: &Connection,
     visitor: &Visitor,
     input: &PasswordReset,
     now: Timestamp,
 ) -> Result<(OneTime, users::Model)> {
-    let found = one_time::find_with_user(db, &visitor.tenant, Purpose::PasswordReset, &input.token);
-    let is_theirs = |user: &users::Model| {
-        input.email.as_deref().is_none_or(|email| Email::key_of(email) == user.email_key)
-    };
-    match found.await?.filter(|(_, user)| is_theirs(user)) {
-        None => Err(Code::ResetTokenInvalid.into()),
-        Some((link, _)) if link.used_at.is_some() => Err(Code::ResetTokenUsed.into()),
-        Some((link, _)) if link.expires_at <= now => Err(Code::ResetTokenExpired.into()),
-        Some(usable) => Ok(usable),
+    let found =
+        one_time::find_with_user(db, &visitor.tenant, Purpose::PasswordReset, &input.token).await?;
+    let (link, user) = found.ok_or(Code::ResetTokenInvalid)?;
+
+    if input.email.as_deref().is_some_and(|email| Email::key_of(email) != user.email_key) {
+        return Err(Code::ResetTokenInvalid.into());
     }
+    if link.used_at.is_some() {
+        return Err(Code::ResetTokenUsed.into());
+    }
+    if link.expires_at <= now {
+        return Err(Code::ResetTokenExpired.into());
+    }
+    Ok((link, user))
 }

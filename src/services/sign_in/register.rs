@@ -28,7 +28,9 @@ use crate::{
 /// Give `name`, or `first_name` and `last_name`.
 #[derive(Default, Deserialize, Validate, ToSchema)]
 #[serde(default)]
-#[schema(example = json!({"name": "Ann Lee", "email": "ann@example.com", "password": "plum tractor lantern"}))]
+#[schema(example = json!({
+    "name": "Ann Lee", "email": "ann@example.com", "password": "plum tractor lantern"
+}))]
 pub struct Registration {
     #[validate(custom(function = text::email))]
     #[schema(required)]
@@ -51,7 +53,8 @@ pub struct Registration {
     pub cookie: bool,
 }
 
-/// `input` is a result because a closed door comes before any complaint about the body.
+/// `input` is a result because closed registration and the rate limit come before any complaint
+/// about the body.
 pub async fn register(
     node: &Node,
     visitor: &Visitor,
@@ -60,6 +63,7 @@ pub async fn register(
     let tenant = &visitor.tenant;
     require_open(tenant)?;
     Limited::Register.spend(node, visitor).await?;
+
     let input = input?;
     let mut problems = Problems::of(&input);
     let Registration { email, name, first_name, last_name, username, phone, .. } = input;
@@ -71,6 +75,7 @@ pub async fn register(
     problems.absorb(passwords::check(node, tenant, &user, &input.password).await)?;
     problems.absorb(passwords::check_confirmation(&input.password, confirmation))?;
     problems.finish()?;
+
     user.set_password(node.hasher.hash(tenant.id, &input.password).await?, node.now());
     issuing::prepare(node, tenant).await?;
 
@@ -80,6 +85,7 @@ pub async fn register(
     new_user::insert(&mut change, &user, UserRegistered {}).await?;
     writer::give_defaults(&mut change, &user, &[BuiltInRole::User.id()]).await?;
     address::send_link(&mut change, &user, &user.email).await?;
+
     let intent =
         Intent { method: SignInMethod::Registration, device_name: None, cookie: input.cookie };
     sign_in::conclude(change, user, intent, SecondFactor::NotGiven).await

@@ -16,12 +16,14 @@ pub async fn log_out(node: &Node, caller: &Caller) -> Result<()> {
     let session = caller.require_session()?;
     let (mut change, _) = Change::by(node, caller, session.home.id).await?;
     let row = &session.credential.row;
+
     store::delete(&change.tx, row).await?;
     change.record(UserLoggedOut { token_id: row.id }.about(&session.account.user));
     change.commit().await
 }
 
-/// Of calls that race, the first deletes the credential that the others wait behind.
+/// Replaces the credential in use. Of concurrent calls only the first succeeds: the others wait for
+/// the lock, and then find their credential deleted.
 pub async fn refresh(node: &Node, caller: &Caller) -> Result<NewCredential> {
     let session = caller.require_session()?;
     if session.credential.row.client_id.is_some() {
@@ -30,7 +32,7 @@ pub async fn refresh(node: &Node, caller: &Caller) -> Result<NewCredential> {
 
     issuing::prepare(node, &session.home).await?;
     let (mut change, caller) = Change::by(node, caller, session.home.id).await?;
-    // A credential from before the requirement runs out; it leads to no other.
+    // A credential from before MFA became required works until it expires, but is not renewed.
     caller.require_second_factor()?;
 
     let old = &caller.require_session()?.credential.row;

@@ -1,4 +1,4 @@
-//! Judges a password while it is being typed.
+//! Rates a password while it is being typed.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -32,8 +32,9 @@ pub struct Assessment {
 /// For a strength meter.
 pub async fn assess(node: &Node, visitor: &Visitor, input: Candidate) -> Result<Assessment> {
     Limited::PasswordCheck.spend(node, visitor).await?;
-    let known = input.email.into_iter().chain(input.name).collect();
-    let strength = node.hasher.strength(visitor.tenant.id, &input.password, known).await?;
+
+    let personal_words = input.email.into_iter().chain(input.name).collect();
+    let strength = node.hasher.strength(visitor.tenant.id, &input.password, personal_words).await?;
     let problems = objections(&visitor.tenant.settings().password, &input.password, strength);
     Ok(Assessment { strength, problems })
 }

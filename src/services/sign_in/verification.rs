@@ -23,32 +23,29 @@ pub struct LinkToken {
     pub token: Secret,
 }
 
-/// Answers alike whether or not the address has an account.
+/// Gives the same answer whether or not the address has an account, against account enumeration.
 pub async fn resend(node: &Node, visitor: &Visitor, email: &str) -> Result<()> {
     Limited::Resend.spend(node, visitor).await?;
     let mut change = Change::by_visitor(node, visitor).await?;
+
     match users::by_email(&change.tx, visitor.tenant.id, email).await? {
         Some(user) if user.is_active() && user.email_verified_at.is_none() => {
             address::send_link(&mut change, &user, &user.email).await?;
         }
         other => {
             let subject = other.as_ref().map_or_else(|| Party::stranger(Some(email)), Party::from);
-            change.record(
-                UserVerificationRequested { sent: Some(false), email: None }.about(subject),
-            );
+            let event = UserVerificationRequested { sent: Some(false), email: None };
+            change.record(event.about(subject));
         }
     }
     change.commit().await
 }
 
 pub async fn verify(node: &Node, visitor: &Visitor, token: &Secret) -> Result<()> {
-    let found = one_time::find_with_user(
-        &node.db.reader,
-        &visitor.tenant,
-        Purpose::EmailVerification,
-        token,
-    );
-    let (link, user) = found.await?.ok_or(Code::VerificationInvalid)?;
+    let db = &node.db.reader;
+    let found =
+        one_time::find_with_user(db, &visitor.tenant, Purpose::EmailVerification, token).await?;
+    let (link, user) = found.ok_or(Code::VerificationInvalid)?;
     let email = user.read_address(&link.read::<String>()?)?;
 
     let mut change = Change::by_visitor(node, visitor).await?;
@@ -59,11 +56,12 @@ pub async fn verify(node: &Node, visitor: &Visitor, token: &Secret) -> Result<()
     if !one_time::spend(&change, &link).await? {
         return Err(Code::VerificationInvalid.into());
     }
+
     change.actor = Some((&user).into());
     if user.email_key != email.key {
         let before = address::move_to(&mut change, &mut user, email, Audience::Public).await?;
-        mail::queue(&mut change, &before, Mail::EmailChanged { new_email: Some(&user.email) })
-            .await?;
+        let notice = Mail::EmailChanged { new_email: Some(&user.email) };
+        mail::queue(&mut change, &before, notice).await?;
     }
     user.email_verified_at = Some(change.now);
     users::update(&change.tx, &user).await?;

@@ -1,4 +1,4 @@
-//! Founding a tenant, with its first administrator.
+//! Creates a tenant, with its first administrator.
 
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -26,7 +26,8 @@ pub struct NewTenant {
     /// Names the tenant in URLs. It never changes.
     #[validate(custom(function = text::slug))]
     pub slug: String,
-    /// `erp` (the default), `single-admin`, `workforce-jwt`, `self-service`, `web-session` or `pci`.
+    /// `erp` (the default), `single-admin`, `workforce-jwt`, `self-service`, `web-session` or
+    /// `pci`.
     pub preset: Option<String>,
     #[validate(range(min = 1, max = 2_000_000_000))]
     pub max_users: Option<i32>,
@@ -59,21 +60,25 @@ pub async fn create(
     if tenants::by_slug(&node.db.reader, &input.slug).await?.is_some() {
         problems.add_taken("slug", "This slug is already taken");
     }
+
     let mut admin = None;
     if let Some(FirstAdmin { name, email, password }) = input.admin {
         let new = NewUser::holding(BuiltInRole::TenantAdmin, &name, &email, password);
-        let prepared = create::prepare(node, &node.directory.detached(row.clone())?, new).await;
+        let tenant = node.directory.detached(row.clone())?;
+        let prepared = create::prepare(node, &tenant, new).await;
         admin = problems.absorb(prepared.map_err(|error| error.within("admin")))?;
     }
     problems.finish()?;
 
     let mut change = found(node, founder, &mut row, &input.domains.unwrap_or_default()).await?;
     if let Some(admin) = admin {
-        create::admit(&mut change, founder, admin).await?;
+        create::insert(&mut change, founder, admin).await?;
     }
-    super::save(change, &row).await.map(|()| (&row).into())
+    super::save(change, &row).await?;
+    Ok(TenantView::from(&row))
 }
 
+/// Begins the change that creates the tenant. The caller adds to it and commits.
 pub(crate) async fn found<'n>(
     node: &'n Node,
     founder: &Allowed<needs::ManageTenants>,
@@ -82,6 +87,7 @@ pub(crate) async fn found<'n>(
 ) -> Result<Change<'n>> {
     let mut change = Change::founding(node, founder, row.clone()).await?;
     row.domains = Packed(super::claim_domains(&change, domains).await?);
+
     let event = TenantCreated { after: Some(TenantView::from(&*row)) }.about(&*row);
     super::record_in_both(&mut change, event)?;
     Ok(change)

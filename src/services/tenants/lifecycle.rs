@@ -26,7 +26,7 @@ type Admin = Allowed<needs::ManageTenants>;
 pub struct TenantPatch {
     #[validate(custom(function = text::name))]
     pub name: Option<String>,
-    /// Only the present one is taken: a slug never changes.
+    /// Only the current slug is accepted: a slug never changes.
     pub slug: Option<String>,
     /// `null` lifts the limit.
     #[serde(deserialize_with = "text::nullable")]
@@ -46,6 +46,7 @@ pub async fn update(
     if patch.slug.is_some_and(|slug| slug != row.slug) {
         return Err(Error::invalid("slug", "A slug never changes"));
     }
+
     if let Some(name) = patch.name {
         row.rename(&name);
     }
@@ -58,25 +59,23 @@ pub async fn update(
 
 pub async fn suspend(node: &Node, admin: &Admin, reference: &str) -> Result<TenantView> {
     let (change, mut row) = begin(node, admin, reference).await?;
-    shut_everyone_out(&change).await?;
+    sign_everyone_out(&change).await?;
     row.suspended_at.get_or_insert(change.now);
     finish(change, row, |before, after| TenantSuspended { before, after }).await
 }
 
 pub async fn resume(node: &Node, admin: &Admin, reference: &str) -> Result<TenantView> {
-    let (change, row) = begin(node, admin, reference).await?;
-    finish(change, tenants::Model { suspended_at: None, ..row }, |before, after| TenantResumed {
-        before,
-        after,
-    })
-    .await
+    let (change, mut row) = begin(node, admin, reference).await?;
+    row.suspended_at = None;
+    finish(change, row, |before, after| TenantResumed { before, after }).await
 }
 
 pub async fn delete(node: &Node, admin: &Admin, reference: &str) -> Result<TenantView> {
     let (change, mut row) = begin(node, admin, reference).await?;
-    shut_everyone_out(&change).await?;
+    sign_everyone_out(&change).await?;
     store::delete_all_of::<lockouts::Model>(&change.tx, row.id).await?;
     writer::close_tenant(&change, admin).await?;
+
     row.deleted_at = Some(change.now);
     finish(change, row, |before, after| TenantDeleted { before, after }).await
 }
@@ -92,10 +91,11 @@ async fn begin<'n>(
     Ok((change, row))
 }
 
-async fn shut_everyone_out(change: &Change<'_>) -> Result<()> {
+async fn sign_everyone_out(change: &Change<'_>) -> Result<()> {
     if change.tenant.is_platform() {
         return Err(Code::Conflict.saying("The platform cannot be suspended or deleted"));
     }
+
     store::delete_all_of::<credentials::Model>(&change.tx, change.tenant.id).await?;
     store::delete_all_of::<one_time_secrets::Model>(&change.tx, change.tenant.id).await?;
     Ok(())
@@ -111,5 +111,6 @@ async fn finish<P: Payload>(
         let event = event(TenantView::from(&*change.tenant), TenantView::from(&row)).about(&row);
         super::record_in_both(&mut change, event)?;
     }
-    super::save(change, &row).await.map(|()| (&row).into())
+    super::save(change, &row).await?;
+    Ok(TenantView::from(&row))
 }

@@ -23,17 +23,25 @@ async fn save(change: Change<'_>, row: &tenants::Model) -> Result<()> {
     let node = change.node;
     let hosts = write(&change, row).await?;
     change.commit().await?;
-    hosts.iter().for_each(|host| node.directory.forget_host(host));
+
+    for host in &hosts {
+        node.directory.forget_host(host);
+    }
     Ok(())
 }
 
-/// Returns the hosts that the tenant had or has.
+/// Returns the tenant's hosts from before and after, whose cached lookups are now stale.
 async fn write(change: &Change<'_>, row: &tenants::Model) -> Result<BTreeSet<String>> {
     let origins = Settings::over_defaults(&row.settings)?.allowed_origins;
-    let hosts = row.domains.iter().cloned().chain(origins).filter(|_| row.deleted_at.is_none());
-    let mut hosts = BTreeSet::from_iter(hosts);
+    let mut hosts = BTreeSet::new();
+    if row.deleted_at.is_none() {
+        hosts.extend(row.domains.iter().cloned());
+        hosts.extend(origins);
+    }
+
     store::update(&change.tx, row).await?;
     tenant_hosts::replace(&change.tx, row.id, hosts.clone()).await?;
+
     let before = &change.tenant;
     hosts.extend(before.domains.iter().chain(&before.settings().allowed_origins).cloned());
     Ok(hosts)

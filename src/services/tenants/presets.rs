@@ -1,4 +1,4 @@
-//! A preset is a file of settings. Nothing remembers which one a tenant began with.
+//! Applies a preset: a file of settings for a new tenant. Its name is not stored with the tenant.
 
 use serde_json::Value;
 
@@ -20,7 +20,9 @@ pub(super) fn apply(name: &str, tenant: &mut tenants::Model) -> Result<()> {
     let file = Files::get(&format!("{name}.toml")).ok_or_else(unknown)?;
     let mut preset: serde_json::Map<String, Value> =
         toml::from_slice(&file.data).map_err(Error::internal)?;
+
     tenant.max_users = serde_json::from_value(preset.remove("max_users").unwrap_or_default())?;
-    tenant.settings = Packed(serde_json::to_value(Settings::over_defaults(&preset.into())?)?);
+    let settings = Settings::over_defaults(&preset.into())?;
+    tenant.settings = Packed(serde_json::to_value(settings)?);
     Ok(())
 }

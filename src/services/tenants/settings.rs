@@ -1,5 +1,7 @@
 //! A tenant's admins change its settings.
 
+use std::collections::BTreeMap;
+
 use serde_json::Value;
 
 use crate::{
@@ -21,14 +23,16 @@ pub fn get(admin: &Admin) -> Settings {
 pub async fn patch(node: &Node, admin: &Admin, patch: &Value) -> Result<Settings> {
     let (mut change, admin) = Change::by_admin(node, admin).await?;
     let settings = change.tenant.settings().patched(patch)?;
-    if opens_accounts(change.tenant.settings(), &settings) {
+    if enables_account_takeover(change.tenant.settings(), &settings) {
         hierarchy::may_act_as_anyone(&admin, &change.tenant)?;
     }
+
     let row = with_settings(&change.tenant, &settings)?;
-    if let Some(event) = difference(&change.tenant, &settings)? {
+    if let Some(event) = settings_event(&change.tenant, &settings)? {
         change.record(event);
     }
-    super::save(change, &row).await.map(|()| settings)
+    super::save(change, &row).await?;
+    Ok(settings)
 }
 
 /// Writes a name and settings within a larger change, and returns the events to record.
@@ -40,10 +44,14 @@ pub(crate) async fn replace(
     let mut row = with_settings(&change.tenant, settings)?;
     row.rename(name);
     super::write(change, &row).await?;
-    let renamed = (row.name != change.tenant.name).then(|| {
-        TenantUpdated { before: (&*change.tenant).into(), after: (&row).into() }.about(&row)
-    });
-    Ok(renamed.into_iter().chain(difference(&change.tenant, settings)?).collect())
+
+    let mut events = Vec::new();
+    if row.name != change.tenant.name {
+        let renamed = TenantUpdated { before: (&*change.tenant).into(), after: (&row).into() };
+        events.push(renamed.about(&row));
+    }
+    events.extend(settings_event(&change.tenant, settings)?);
+    Ok(events)
 }
 
 fn with_settings(tenant: &Tenant, settings: &Settings) -> Result<tenants::Model> {
@@ -51,23 +59,30 @@ fn with_settings(tenant: &Tenant, settings: &Settings) -> Result<tenants::Model>
 }
 
 /// The event for a change of settings, holding only the groups that differ.
-fn difference(tenant: &Tenant, settings: &Settings) -> Result<Option<NewEvent>> {
-    let (before, after) =
-        (serde_json::to_value(tenant.settings())?, serde_json::to_value(settings)?);
-    let differing = |one: &Value, other: &Value| {
-        let groups = one.as_object().into_iter().flatten();
-        let groups = groups.filter(|(name, value)| other[name] != **value);
-        groups.map(|(name, value)| (name.clone(), value.clone())).collect()
+fn settings_event(tenant: &Tenant, settings: &Settings) -> Result<Option<NewEvent>> {
+    let before = serde_json::to_value(tenant.settings())?;
+    let after = serde_json::to_value(settings)?;
+    if before == after {
+        return Ok(None);
+    }
+
+    let event = SettingsUpdated {
+        before: differing_groups(&before, &after),
+        after: differing_groups(&after, &before),
     };
-    Ok((before != after).then(|| {
-        SettingsUpdated { before: differing(&before, &after), after: differing(&after, &before) }
-            .about(&**tenant)
-    }))
+    Ok(Some(event.about(&**tenant)))
+}
+
+/// The top-level groups of `settings` that have another value in `other`.
+fn differing_groups(settings: &Value, other: &Value) -> BTreeMap<String, Value> {
+    let groups = settings.as_object().into_iter().flatten();
+    let differing = groups.filter(|(name, value)| other[name] != **value);
+    differing.map(|(name, value)| (name.clone(), value.clone())).collect()
 }
 
 /// Whoever receives the links in mail can reset anybody's password, and a page on an allowed
 /// origin acts with the cookie of anybody who opens it.
-fn opens_accounts(before: &Settings, after: &Settings) -> bool {
+fn enables_account_takeover(before: &Settings, after: &Settings) -> bool {
     let leads_elsewhere = |old: &Option<String>, new: &Option<String>| new.is_some() && new != old;
     leads_elsewhere(&before.links.reset, &after.links.reset)
         || leads_elsewhere(&before.links.verify, &after.links.verify)

@@ -34,5 +34,6 @@ pub async fn get(
     _: &Allowed<needs::ManageTenants>,
     reference: &str,
 ) -> Result<TenantView> {
-    Ok((&*node.directory.open_named(reference).await?).into())
+    let tenant = node.directory.open_named(reference).await?;
+    Ok(TenantView::from(&*tenant))
 }

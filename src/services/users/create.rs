@@ -52,7 +52,8 @@ pub struct NewUser {
     pub external_id: Option<String>,
 }
 
-/// A user who is checked and hashed, and so ready for a change.
+/// A new user whose input is validated and whose password is hashed. Hashing is slow, so it comes
+/// before the change takes its lock.
 pub struct Prepared {
     user: users::Model,
     roles: Vec<String>,
@@ -60,8 +61,13 @@ pub struct Prepared {
 
 impl NewUser {
     pub fn holding(role: BuiltInRole, name: &str, email: &str, password: Option<Secret>) -> Self {
-        let (name, roles) = (Some(name.into()), Some(vec![role.id().to_string()]));
-        Self { name, email: email.into(), password, roles, ..Self::default() }
+        Self {
+            name: Some(name.into()),
+            email: email.into(),
+            password,
+            roles: Some(vec![role.id().to_string()]),
+            ..Self::default()
+        }
     }
 }
 
@@ -72,20 +78,23 @@ pub async fn create(
 ) -> Result<User> {
     let prepared = prepare(node, &admin.tenant, input).await?;
     let (mut change, admin) = Change::by_admin(node, admin).await?;
-    let id = admit(&mut change, &admin, prepared).await?;
+    let id = insert(&mut change, &admin, prepared).await?;
     User::commit(change, id).await
 }
 
 pub(crate) async fn prepare(node: &Node, tenant: &Tenant, input: NewUser) -> Result<Prepared> {
-    let (mut problems, now) = (Problems::of(&input), node.now());
+    let now = node.now();
+    let mut problems = Problems::of(&input);
     let NewUser { email, name, first_name, last_name, username, phone, external_id, .. } = input;
     let details = Details { email, name, first_name, last_name, username, phone, external_id };
     let mut user = details.into_user(tenant, now, &mut problems);
     user.email_verified_at = Some(now);
+
     let roles = input.roles.unwrap_or_else(|| vec![BuiltInRole::User.id().to_string()]);
     let policy = node.directory.policy(tenant).await?;
     problems.absorb(policy.find_roles("roles", &roles))?;
     problems.absorb(new_user::check_unique(&node.db.reader, &user, Audience::Admin).await)?;
+
     match (&input.password, &input.password_hash) {
         (Some(_), Some(_)) => problems.add("password_hash", "Give a password or a hash, not both"),
         (Some(new), None) => {
@@ -98,13 +107,14 @@ pub(crate) async fn prepare(node: &Node, tenant: &Tenant, input: NewUser) -> Res
         (None, None) => user.invited_at = Some(now),
     }
     problems.finish()?;
+
     if let Some(new) = &input.password {
         user.set_password(node.hasher.hash(tenant.id, new).await?, now);
     }
     Ok(Prepared { user, roles })
 }
 
-pub(crate) async fn admit(
+pub(crate) async fn insert(
     change: &mut Change<'_>,
     admin: &Caller,
     Prepared { user, roles }: Prepared,

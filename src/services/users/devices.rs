@@ -52,7 +52,7 @@ impl Token {
 }
 
 /// The user's live credentials, newest first.
-pub(crate) async fn of(
+pub(crate) async fn list(
     node: &Node,
     caller: &Caller,
     user: UserId,
@@ -61,6 +61,7 @@ pub(crate) async fn of(
     last_use::flush(node).await?;
     let rows =
         credentials::page(&node.db.reader, caller.tenant.id, user, paging, caller.now).await?;
+
     let mut page = paging.page(rows, |row| row.id);
     page.data.retain(|row| {
         let used_at = row.last_used_at.unwrap_or(row.created_at);

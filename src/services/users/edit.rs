@@ -1,4 +1,4 @@
-//! Changing what describes a user.
+//! Changes a user's profile: their names, phone, external id and email address.
 
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -73,18 +73,19 @@ async fn change_address(target: &mut UserChange<'_>, email: Email) -> Result<()>
     super::refuse_if_self(admin, account.user.id)?;
     let could_grant_it_all = hierarchy::may_open(admin, &change.policy().await?, account).is_ok();
     let linked = identities::of_user(&change.tx, change.tenant.id, account.user.id).await?;
-    let has_never_come_in = account.user.invited_at.is_some() && linked.is_empty();
+    let has_never_signed_in = account.user.invited_at.is_some() && linked.is_empty();
 
     let user = &mut account.user;
     user.email_verified_at = Some(change.now);
     let before = address::move_to(change, user, email, Audience::Admin).await?;
-    if !has_never_come_in {
-        return mail::queue(change, &before, Mail::EmailChanged { new_email: Some(&user.email) })
-            .await;
+    if !has_never_signed_in {
+        let notice = Mail::EmailChanged { new_email: Some(&user.email) };
+        return mail::queue(change, &before, notice).await;
     }
 
-    // The old address was most likely a slip, and is a stranger's. It hears nothing, unless this
-    // could be an admin quietly taking access that is not theirs to give.
+    // The old address was most likely a typo and belongs to a stranger, so it gets no mail. The
+    // exception: the admin could not have granted this user's access, and may be redirecting the
+    // invitation to get it.
     if !could_grant_it_all {
         mail::queue(change, &before, Mail::EmailChanged { new_email: None }).await?;
     }

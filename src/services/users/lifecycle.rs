@@ -1,4 +1,4 @@
-//! Suspending, deleting, restoring and otherwise helping or stopping a user.
+//! An admin's actions on one user: suspend, delete, erase, restore, unlock, invite and sign out.
 
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -94,6 +94,7 @@ pub async fn invite(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
     if account.user.password_hash.is_some() || !account.user.is_active() {
         return Err(Code::Conflict.saying("Only an active user with no password can be invited"));
     }
+
     account.user.invited_at = Some(change.now);
     users::update(&change.tx, &account.user).await?;
     one_time::void(&change, id, Some(Purpose::Invitation)).await?;
@@ -105,6 +106,7 @@ pub async fn reset_second_factor(node: &Node, admin: &Admin, id: UserId) -> Resu
     let UserChange { mut change, account, .. } = UserChange::begin(node, admin, id).await?;
     let mut user = account.user;
     super::refuse_if_self(admin, id)?;
+
     if user.totp_secret.is_some() {
         user.forget_second_factor();
         second_factor::save(&mut change, &user, MfaReset {}, "reset").await?;

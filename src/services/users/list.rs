@@ -41,8 +41,10 @@ pub async fn list(
     filter: &UserFilter,
     paging: &Paging,
 ) -> Result<Page<User>> {
-    let (db, policy) = (&node.db.reader, node.directory.policy(&admin.tenant).await?);
+    let db = &node.db.reader;
+    let policy = node.directory.policy(&admin.tenant).await?;
     let filter = resolve(admin, &policy, filter)?;
+
     let accounts = accounts(db, &filter, paging.cursor()?, paging.rows_to_fetch()).await?;
     let page = paging.page(accounts, |account| account.user.id);
     Ok(page.map(|account| User::new(&admin.tenant, &policy, &account, admin.now)))
@@ -52,7 +54,9 @@ pub async fn get(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
     let account = Account::load(&node.db.reader, admin.tenant.id, id).await?;
     let account = account.filter(|account| !account.user.is_service);
     let account = account.ok_or_else(|| Error::not_found("User"))?;
-    Ok(User::new(&admin.tenant, &node.directory.policy(&admin.tenant).await?, &account, admin.now))
+
+    let policy = node.directory.policy(&admin.tenant).await?;
+    Ok(User::new(&admin.tenant, &policy, &account, admin.now))
 }
 
 pub async fn devices(
@@ -62,7 +66,7 @@ pub async fn devices(
     paging: &Paging,
 ) -> Result<Page<Token>> {
     get(node, admin, id).await?;
-    devices::of(node, admin, id, paging).await
+    devices::list(node, admin, id, paging).await
 }
 
 /// Up to `limit` matching accounts after the cursor, oldest first.

@@ -3,7 +3,6 @@
 pub mod create;
 pub mod devices;
 pub mod edit;
-
 pub mod lifecycle;
 pub mod list;
 pub mod view;
@@ -18,7 +17,8 @@ use crate::{
     },
 };
 
-/// A change to a person whom the admin outranks.
+/// An admin's change to one user. It begins only if `hierarchy::may_change` allows it, which
+/// guards against privilege escalation.
 pub(crate) struct UserChange<'n> {
     pub change: Change<'n>,
     /// As they stand under the lock.
@@ -53,10 +53,11 @@ impl<'n> UserChange<'n> {
     }
 }
 
-/// The account routes ask for a recent sign-in, which an admin must not be able to go round.
+/// The account routes ask for a recent sign-in. An admin must not bypass that by editing their own
+/// account through the admin routes.
 fn refuse_if_self(admin: &Caller, id: UserId) -> Result<()> {
-    match admin.is(id) {
-        true => Err(Code::Forbidden.saying("Change this in your own account, not as an admin")),
-        false => Ok(()),
+    if admin.is(id) {
+        return Err(Code::Forbidden.saying("Change this in your own account, not as an admin"));
     }
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! The user object.
+//! A user as the API shows them.
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -112,34 +112,45 @@ impl User {
         let covers = |wanted| {
             credential.is_unrestricted() || scope::among(&credential.row.abilities, wanted)
         };
+
         if !covers(scope::EMAIL) {
             self.email.clear();
             self.pending_email = None;
         }
         if !covers(scope::PROFILE) {
-            (self.name, self.first_name, self.last_name) = Default::default();
-            (self.username, self.phone, self.external_id, self.roles) = Default::default();
+            self.name.clear();
+            self.first_name = None;
+            self.last_name = None;
+            self.username = None;
+            self.phone = None;
+            self.external_id = None;
+            self.roles.clear();
         }
     }
 
     /// Commits, and returns the user as the change left them.
     pub(crate) async fn commit(change: Change<'_>, id: UserId) -> Result<Self> {
-        let (policy, account) = (change.policy().await?, change.account(id).await?);
+        let policy = change.policy().await?;
+        let account = change.account(id).await?;
         let user = Self::new(&change.tenant, &policy, &account, change.now);
-        change.commit().await.map(|()| user)
+        change.commit().await?;
+        Ok(user)
     }
 }
 
+/// An operator has no row in the database, and is shown as a super-admin of the platform.
 async fn operator(node: &Node, caller: &Caller) -> Result<User> {
-    let (platform, party) = (node.directory.platform().await?, caller.party());
-    let no_email = Email { address: String::new(), key: String::new() };
+    let platform = node.directory.platform().await?;
+    let policy = node.directory.policy(&platform).await?;
+
+    let party = caller.party();
     let name = party.name.unwrap_or_default();
-    let account =
-        Account::new(store::users::Model::new(platform.id, &name, no_email, platform.created_at));
+    let no_email = Email { address: String::new(), key: String::new() };
+    let row = store::users::Model::new(platform.id, &name, no_email, platform.created_at);
     Ok(User {
         id: party.id.unwrap_or_default(),
         roles: vec![BuiltInRole::SuperAdmin.name().into()],
         permissions: caller.rights().iter().map(|right| right.name().into()).collect(),
-        ..User::new(&platform, &node.directory.policy(&platform).await?, &account, caller.now)
+        ..User::new(&platform, &policy, &Account::new(row), caller.now)
     })
 }

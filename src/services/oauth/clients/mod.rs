@@ -2,13 +2,11 @@
 
 mod shapes;
 
-use std::collections::BTreeSet;
-
 use crate::{
     access::{Account, Allowed, Caller, Tenant, hierarchy},
     domain::{
         ClientId, Code, Digest, Email, Error, Page, Paging, Result, Right, Timestamp, event::Touch,
-        needs, secret, text,
+        needs, secret,
     },
     kernel::{
         Change, Node,
@@ -29,9 +27,20 @@ const MOST_CLIENTS: usize = 1000;
 
 type Admin = Allowed<needs::ManageClients>;
 
+/// An admin's change to one client.
+struct ClientChange<'n> {
+    change: Change<'n>,
+    /// As they stand under the lock.
+    admin: Caller,
+    row: Model,
+    /// The service account that holds the client's grants.
+    account: Account,
+}
+
 pub async fn list(node: &Node, admin: &Admin, paging: &Paging) -> Result<Page<OAuthClient>> {
-    let Page { data: rows, meta } =
-        paging.slice(admin.tenant.clients(&node.db).await?.values(), |row| row.id)?;
+    let clients = admin.tenant.clients(&node.db).await?;
+    let Page { data: rows, meta } = paging.slice(clients.values(), |row| row.id)?;
+
     let mut data = Vec::new();
     for row in rows {
         data.push(get(node, admin, row.id).await?);
@@ -43,7 +52,8 @@ pub async fn get(node: &Node, admin: &Admin, id: ClientId) -> Result<OAuthClient
     let row = find(node, &admin.tenant, id).await?;
     let account = node.directory.account(&admin.tenant, row.account_id()).await?;
     let account = account.ok_or_else(|| Error::not_found("Client"))?;
-    Ok(OAuthClient::new(&row, &node.directory.policy(&admin.tenant).await?, &account, admin.now))
+    let policy = node.directory.policy(&admin.tenant).await?;
+    Ok(OAuthClient::new(&row, &policy, &account, admin.now))
 }
 
 pub async fn create(node: &Node, admin: &Admin, input: NewClient) -> Result<ClientWithSecret> {
@@ -52,7 +62,7 @@ pub async fn create(node: &Node, admin: &Admin, input: NewClient) -> Result<Clie
         tenant_id: admin.tenant.id,
         id: ClientId::generate(),
         name: input.name.trim().into(),
-        grant_types: distinct(input.grant_types),
+        grant_types: shapes::distinct(input.grant_types),
         redirect_uris: Packed(input.redirect_uris),
         post_logout_redirect_uris: Packed(input.post_logout_redirect_uris),
         is_first_party: input.first_party,
@@ -62,59 +72,58 @@ pub async fn create(node: &Node, admin: &Admin, input: NewClient) -> Result<Clie
         old_secret_until: None,
         created_at: admin.now,
     };
-    shapes::check(&row, !input.roles.is_empty())?;
+    shapes::check(&row, &input.roles)?;
+
     let (mut change, admin) = Change::by_admin(node, admin).await?;
     may_skip_consent(&admin, &row)?;
     if change.tenant.clients(&node.db).await?.len() >= MOST_CLIENTS {
         return Err(Code::Conflict.saying(format!("A tenant may have {MOST_CLIENTS} clients")));
     }
+
     let account = Account::new(service_account(&row));
     users::insert_all(&change.tx, vec![account.user.clone()]).await?;
     store::insert(&change.tx, row.clone()).await?;
     change.record(ClientCreated { after: (&row).into() }.about(&row));
     assign::replace(&mut change, &admin, account, &input.roles).await?;
-    Ok(ClientWithSecret { client_secret, client: commit(change, &row).await? })
+    let client = commit(change, &row).await?;
+    Ok(ClientWithSecret { client_secret, client })
 }
 
 pub async fn update(
     node: &Node,
     admin: &Admin,
     id: ClientId,
-    patch: ClientPatch,
+    mut patch: ClientPatch,
 ) -> Result<OAuthClient> {
-    let (mut change, admin, before, account) = begin(node, admin, id).await?;
-    let mut row = before.clone();
-    row.name = text::present(patch.name).unwrap_or(row.name);
-    row.grant_types = patch.grant_types.map_or(row.grant_types, distinct);
-    row.redirect_uris = patch.redirect_uris.map_or(row.redirect_uris, Packed);
-    row.post_logout_redirect_uris =
-        patch.post_logout_redirect_uris.map_or(row.post_logout_redirect_uris, Packed);
-    row.is_first_party = patch.first_party.unwrap_or(row.is_first_party);
-    row.access_token_alg = patch.access_token_alg.unwrap_or(row.access_token_alg);
-    shapes::check(&row, patch.roles.as_ref().is_some_and(|roles| !roles.is_empty()))?;
-    let leads_elsewhere = row.redirect_uris.iter().any(|uri| !before.redirect_uris.contains(uri));
-    if leads_elsewhere || !before.is_first_party {
+    let ClientChange { mut change, admin, row: before, account } = begin(node, admin, id).await?;
+    let roles = patch.roles.take();
+    let row = patch.applied_to(before.clone());
+    shapes::check(&row, roles.as_deref().unwrap_or_default())?;
+
+    let has_new_uri = row.redirect_uris.iter().any(|uri| !before.redirect_uris.contains(uri));
+    if has_new_uri || !before.is_first_party {
         may_skip_consent(&admin, &row)?;
     }
-    if let Some(roles) = &patch.roles {
+    if let Some(roles) = &roles {
         assign::replace(&mut change, &admin, account, roles).await?;
     }
-    let acts_alone = |client: &Model| client.grant_types.contains(&GrantType::ClientCredentials);
-    if acts_alone(&row) && !acts_alone(&before) {
-        // From now on its secret opens all that it holds.
-        hierarchy::may_open(
-            &admin,
-            &change.policy().await?,
-            &change.account(row.account_id()).await?,
-        )?;
+
+    let uses_client_credentials =
+        |client: &Model| client.grant_types.contains(&GrantType::ClientCredentials);
+    if uses_client_credentials(&row) && !uses_client_credentials(&before) {
+        // From now on, whoever has its secret gets every permission that it holds.
+        let policy = change.policy().await?;
+        let account = change.account(row.account_id()).await?;
+        hierarchy::may_open(&admin, &policy, &account)?;
     }
+
     if row != before {
         store::update(&change.tx, &row).await?;
         users::update(&change.tx, &service_account(&row)).await?;
         if before.grant_types.iter().any(|grant| !row.grant_types.contains(grant)) {
             end_tokens(&change, id).await?;
         }
-        if leads_elsewhere {
+        if has_new_uri {
             consents::delete_of_client(&change.tx, change.tenant.id, id).await?;
         }
         change.record(ClientUpdated { before: (&before).into(), after: (&row).into() }.about(&row));
@@ -128,30 +137,35 @@ pub async fn rotate_secret(
     id: ClientId,
     input: Overlap,
 ) -> Result<ClientWithSecret> {
-    let (mut change, admin, mut row, account) = begin(node, admin, id).await?;
-    // The admin learns the new secret, so this takes what making the client would.
+    let ClientChange { mut change, admin, mut row, account } = begin(node, admin, id).await?;
+    // The admin learns the new secret, so they need the same rights as to create the client.
     hierarchy::may_open(&admin, &change.policy().await?, &account)?;
     may_skip_consent(&admin, &row)?;
     if row.is_public() {
         return Err(Code::Conflict.saying("A public client has no secret"));
     }
-    let (secret, overlap) = (new_secret(), input.overlap_seconds.map_or(Timestamp::DAY, i64::from));
+
+    let secret = new_secret();
+    let overlap = input.overlap_seconds.map_or(Timestamp::DAY, i64::from);
     row.old_secret_digest = row.secret_digest.replace(Digest::of(&secret).to_vec());
     row.old_secret_until = (overlap > 0).then(|| change.now.plus_seconds(overlap));
     store::update(&change.tx, &row).await?;
+
     let mut event = ClientSecretRotated { overlap_seconds: overlap }.about(&row);
     if overlap == 0 {
         end_tokens(&change, id).await?;
         event = event.touching(Touch::Everything);
     }
     change.record(event);
-    Ok(ClientWithSecret { client_secret: Some(secret), client: commit(change, &row).await? })
+    let client = commit(change, &row).await?;
+    Ok(ClientWithSecret { client_secret: Some(secret), client })
 }
 
 pub async fn delete(node: &Node, admin: &Admin, id: ClientId) -> Result<()> {
-    let (mut change, admin, row, account) = begin(node, admin, id).await?;
+    let ClientChange { mut change, admin, row, account } = begin(node, admin, id).await?;
     end_tokens(&change, id).await?;
     consents::delete_of_client(&change.tx, change.tenant.id, id).await?;
+
     let removal = AccountEdit::of(account).with_status(StatusChange::RemoveServiceAccount);
     writer::write_account(&mut change, Authority::Admin(&admin), removal).await?;
     store::delete(&change.tx, &row).await?;
@@ -159,28 +173,31 @@ pub async fn delete(node: &Node, admin: &Admin, id: ClientId) -> Result<()> {
     change.commit().await
 }
 
-/// A first-party client gets the business permissions of anyone who follows its link, unasked.
+/// A first-party client gets the business permissions of any user who follows its link, without
+/// their consent. So only an admin who manages grants may set one up.
 fn may_skip_consent(admin: &Caller, client: &Model) -> Result<()> {
-    if client.is_first_party { admin.require(Right::ManageGrants) } else { Ok(()) }
+    if client.is_first_party {
+        admin.require(Right::ManageGrants)?;
+    }
+    Ok(())
 }
 
-/// Whoever has a client's secret has its rights, so the admin must outrank it like a user.
-async fn begin<'n>(
-    node: &'n Node,
-    admin: &Admin,
-    id: ClientId,
-) -> Result<(Change<'n>, Caller, Model, Account)> {
+/// Whoever has a client's secret has its rights. So the guard against privilege escalation applies
+/// to a client as it does to a user.
+async fn begin<'n>(node: &'n Node, admin: &Admin, id: ClientId) -> Result<ClientChange<'n>> {
     let (change, admin) = Change::by_admin(node, admin).await?;
     let row = find(node, &change.tenant, id).await?;
     let account = change.account(row.account_id()).await?;
     hierarchy::may_change(&admin, &change.policy().await?, &account)?;
-    Ok((change, admin, row, account))
+    Ok(ClientChange { change, admin, row, account })
 }
 
 async fn commit(change: Change<'_>, row: &Model) -> Result<OAuthClient> {
-    let (policy, account) = (change.policy().await?, change.account(row.account_id()).await?);
+    let policy = change.policy().await?;
+    let account = change.account(row.account_id()).await?;
     let client = OAuthClient::new(row, &policy, &account, change.now);
-    change.commit().await.map(|()| client)
+    change.commit().await?;
+    Ok(client)
 }
 
 async fn find(node: &Node, tenant: &Tenant, id: ClientId) -> Result<Model> {
@@ -188,7 +205,8 @@ async fn find(node: &Node, tenant: &Tenant, id: ClientId) -> Result<Model> {
     row.map(|row| Model::clone(row)).ok_or_else(|| Error::not_found("Client"))
 }
 
-/// The change's event must touch everything: these tokens may be any user's.
+/// The change must record an event with `Touch::Everything`, since any user's cached credentials
+/// may be among these tokens.
 async fn end_tokens(change: &Change<'_>, id: ClientId) -> Result<()> {
     credentials::delete_of_client(&change.tx, change.tenant.id, id).await
 }
@@ -202,10 +220,6 @@ fn service_account(row: &Model) -> users::Model {
         email_verified_at: Some(row.created_at),
         ..users::Model::new(row.tenant_id, &row.name, no_email, row.created_at)
     }
-}
-
-fn distinct(grant_types: Vec<GrantType>) -> Packed<Vec<GrantType>> {
-    Packed(BTreeSet::from_iter(grant_types).into_iter().collect())
 }
 
 fn new_secret() -> String {

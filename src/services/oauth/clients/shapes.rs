@@ -1,5 +1,7 @@
 //! A client as administrators give and see it.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use validator::Validate;
@@ -8,7 +10,10 @@ use crate::{
     access::{Account, Policy},
     domain::{ClientId, Problems, Result, Timestamp, text},
     services::oauth::redirect_uris,
-    store::clients::{GrantType, Model, TokenAlgorithm},
+    store::{
+        Packed,
+        clients::{GrantType, Model, TokenAlgorithm},
+    },
 };
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -31,7 +36,7 @@ pub struct NewClient {
     /// Runs where it cannot keep a secret, and so gets none. Never changes.
     #[serde(default)]
     pub public: bool,
-    /// Needs no consent, but for `iam.*` and `platform.*` scopes.
+    /// Needs no consent, except for `iam.*` and `platform.*` scopes.
     #[serde(default)]
     pub first_party: bool,
     /// By default `ES256`.
@@ -102,7 +107,7 @@ pub struct ClientWithSecret {
 
 impl OAuthClient {
     pub(super) fn new(row: &Model, policy: &Policy, account: &Account, now: Timestamp) -> Self {
-        let plain = account.grants.iter().filter(|grant| !grant.has_conditions());
+        let unconditional = account.grants.iter().filter(|grant| !grant.has_conditions());
         Self {
             client_id: row.id,
             name: row.name.clone(),
@@ -112,15 +117,36 @@ impl OAuthClient {
             public: row.is_public(),
             first_party: row.is_first_party,
             access_token_alg: row.access_token_alg,
-            roles: policy.role_names(plain, now).into_iter().map(Into::into).collect(),
+            roles: policy.role_names(unconditional, now).into_iter().map(Into::into).collect(),
             old_secret_expires_at: row.old_secret_until.filter(|&until| now < until),
             created_at: row.created_at,
         }
     }
 }
 
+impl ClientPatch {
+    /// The client with all of the patch applied but its roles, which are grants.
+    pub(super) fn applied_to(self, row: Model) -> Model {
+        Model {
+            name: text::present(self.name).unwrap_or(row.name),
+            grant_types: self.grant_types.map_or(row.grant_types, distinct),
+            redirect_uris: self.redirect_uris.map_or(row.redirect_uris, Packed),
+            post_logout_redirect_uris: self
+                .post_logout_redirect_uris
+                .map_or(row.post_logout_redirect_uris, Packed),
+            is_first_party: self.first_party.unwrap_or(row.is_first_party),
+            access_token_alg: self.access_token_alg.unwrap_or(row.access_token_alg),
+            ..row
+        }
+    }
+}
+
+pub(super) fn distinct(grant_types: Vec<GrantType>) -> Packed<Vec<GrantType>> {
+    Packed(BTreeSet::from_iter(grant_types).into_iter().collect())
+}
+
 /// Refuses fields that are each valid but do not fit together.
-pub(super) fn check(row: &Model, has_roles: bool) -> Result<()> {
+pub(super) fn check(row: &Model, roles: &[String]) -> Result<()> {
     let has = |grant| row.grant_types.contains(&grant);
     let mut problems = Problems::default();
     if has(GrantType::AuthorizationCode) && row.redirect_uris.is_empty() {
@@ -132,7 +158,7 @@ pub(super) fn check(row: &Model, has_roles: bool) -> Result<()> {
     if has(GrantType::ClientCredentials) && row.is_public() {
         problems.add("grant_types", "A public client cannot use client_credentials");
     }
-    if has_roles && !has(GrantType::ClientCredentials) {
+    if !roles.is_empty() && !has(GrantType::ClientCredentials) {
         problems.add("roles", "Only a client with client_credentials holds roles");
     }
     problems.finish()

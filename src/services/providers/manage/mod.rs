@@ -24,26 +24,27 @@ type Admin = Allowed<needs::ManageProviders>;
 
 pub async fn list(node: &Node, admin: &Admin, paging: &Paging) -> Result<Page<Provider>> {
     let policy = node.directory.policy(&admin.tenant).await?;
-    let page =
-        paging.slice(providers::all(&node.db.reader, admin.tenant.id).await?, |row| row.id)?;
+    let rows = providers::all(&node.db.reader, admin.tenant.id).await?;
+    let page = paging.slice(rows, |row| row.id)?;
     Ok(page.map(|row| Provider::new(node, &admin.tenant, &policy, &row)))
 }
 
 pub async fn get(node: &Node, admin: &Admin, reference: &str) -> Result<Provider> {
     let row = find(&node.db.reader, admin, reference).await?;
-    Ok(Provider::new(node, &admin.tenant, &node.directory.policy(&admin.tenant).await?, &row))
+    let policy = node.directory.policy(&admin.tenant).await?;
+    Ok(Provider::new(node, &admin.tenant, &policy, &row))
 }
 
 pub async fn create(node: &Node, admin: &Admin, input: NewProvider) -> Result<Provider> {
-    let (name, issuer) = (input.name(), input.issuer(node)?);
+    let name = input.name();
+    let issuer = input.issuer(node)?;
     let mut change = begin(node, admin).await?;
+
+    let slug = input.slug.or_else(|| text::slug_from(&name));
     let mut row = Model {
         tenant_id: change.tenant.id,
         id: ProviderId::generate(),
-        slug: input
-            .slug
-            .or_else(|| text::slug_from(&name))
-            .ok_or_else(|| Error::invalid("slug", text::REQUIRED))?,
+        slug: slug.ok_or_else(|| Error::invalid("slug", text::REQUIRED))?,
         kind: input.kind,
         name,
         issuer,
@@ -63,6 +64,7 @@ pub async fn create(node: &Node, admin: &Admin, input: NewProvider) -> Result<Pr
         ..ProviderPatch::default()
     };
     apply(&change, &mut row, rest).await?;
+
     let others = providers::all(&change.tx, row.tenant_id).await?;
     if others.len() >= MOST_PROVIDERS {
         return Err(Code::Conflict.saying(format!("A tenant may have {MOST_PROVIDERS} providers")));
@@ -70,10 +72,12 @@ pub async fn create(node: &Node, admin: &Admin, input: NewProvider) -> Result<Pr
     if others.iter().any(|other| other.slug == row.slug) {
         return Err(Error::invalid("slug", "This slug is already taken"));
     }
+
     let provider = view(&change, &row).await?;
     change.record(ProviderCreated { after: provider.clone() }.about(&row));
     store::insert(&change.tx, row).await?;
-    change.commit().await.map(|()| provider)
+    change.commit().await?;
+    Ok(provider)
 }
 
 pub async fn update(
@@ -86,6 +90,7 @@ pub async fn update(
     let before = find(&change.tx, admin, reference).await?;
     let mut row = before.clone();
     apply(&change, &mut row, patch).await?;
+
     let provider = view(&change, &row).await?;
     if row != before {
         let event = ProviderUpdated {
@@ -96,13 +101,15 @@ pub async fn update(
         change.record(event.about(&row));
         store::update(&change.tx, &row).await?;
     }
-    change.commit().await.map(|()| provider)
+    change.commit().await?;
+    Ok(provider)
 }
 
-/// Its links go with it. The users stay.
+/// Also deletes the linked accounts. Their users stay.
 pub async fn delete(node: &Node, admin: &Admin, reference: &str) -> Result<()> {
     let mut change = begin(node, admin).await?;
     let row = find(&change.tx, admin, reference).await?;
+
     identities::delete_of_provider(&change.tx, row.tenant_id, row.id).await?;
     store::delete(&change.tx, &row).await?;
     change.record(ProviderDeleted { before: view(&change, &row).await? }.about(&row));
@@ -145,7 +152,6 @@ async fn view(change: &Change<'_>, row: &Model) -> Result<Provider> {
 }
 
 async fn find(db: &Connection, admin: &Caller, reference: &str) -> Result<Model> {
-    providers::find(db, admin.tenant.id, reference)
-        .await?
-        .ok_or_else(|| Error::not_found("Provider"))
+    let row = providers::find(db, admin.tenant.id, reference).await?;
+    row.ok_or_else(|| Error::not_found("Provider"))
 }

@@ -1,4 +1,4 @@
-//! A provider as administrators give and see it.
+//! The inputs that create and change a provider.
 
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -7,7 +7,7 @@ use validator::Validate;
 use crate::{
     domain::{Error, Result, Secret, secret, text},
     kernel::Node,
-    services::providers::{github, is_confidential},
+    services::providers::{github, is_secure_url},
     store::providers::ProviderKind,
 };
 
@@ -73,7 +73,7 @@ impl NewProvider {
             (_, Some(issuer), _) => issuer,
             (ProviderKind::Google, ..) => "https://accounts.google.com".into(),
             (ProviderKind::Github, ..) => github::ISSUER.into(),
-            // One directory: the `common` endpoint would let in anyone who founds another.
+            // One directory: the `common` endpoint would let in anyone who creates another.
             (ProviderKind::Entra, _, Some(directory)) => {
                 format!("https://login.microsoftonline.com/{directory}/v2.0")
             }
@@ -82,18 +82,21 @@ impl NewProvider {
             }
             (ProviderKind::Oidc, ..) => return Err(invalid(text::REQUIRED)),
         };
+
         node.outbound.check(&issuer).map_err(|cause| invalid(&cause.to_string()))?;
-        let is_fit = is_confidential(&issuer) && !issuer.contains(['?', '#', '@']);
-        is_fit.then_some(issuer).ok_or_else(|| invalid("Must be an https URL with no query"))
+        if !is_secure_url(&issuer) || issuer.contains(['?', '#', '@']) {
+            return Err(invalid("Must be an https URL with no query"));
+        }
+        Ok(issuer)
     }
 
     pub(super) fn name(&self) -> String {
-        let usual = match self.kind {
+        let default_name = match self.kind {
             ProviderKind::Oidc => "Company account",
             ProviderKind::Google => "Google",
             ProviderKind::Entra => "Microsoft",
             ProviderKind::Github => "GitHub",
         };
-        text::present(self.name.as_ref()).unwrap_or_else(|| usual.into())
+        text::present(self.name.as_ref()).unwrap_or_else(|| default_name.into())
     }
 }
