@@ -6,13 +6,14 @@ use anyhow::Context;
 use serde::Deserialize;
 
 use crate::{
-    domain::{Limit, Timestamp, secret},
+    access::Caller,
+    domain::{Limit, Timestamp, UserId, secret},
     kernel::{Node, keyring, writer::Mode},
     services::{
-        grants::{create as grant, create::NewGrant},
+        grants::{self, create::NewGrant, view::DutyException},
         policy::{apply, file::PolicyFile},
         setup,
-        users::create::{self, NewUser},
+        users::{self, create::NewUser},
     },
     store::tenants,
 };
@@ -42,7 +43,7 @@ struct SampleGrant {
     unit: Option<String>,
     limit: Option<Limit>,
     days: Option<i64>,
-    exception: Option<super::grants::view::DutyException>,
+    exception: Option<DutyException>,
 }
 
 pub struct SampleSignIn {
@@ -56,6 +57,7 @@ pub async fn ensure(node: &Node) -> anyhow::Result<Vec<SampleSignIn>> {
     let People { people } = toml::from_str(PEOPLE)?;
     // The passwords are printed at every start, so they have to be kept in the clear.
     let path = node.config.data_dir.join("demo-passwords.json");
+
     let lock = node.db.lock_for_setup().await?;
     if tenants::by_slug(&node.db.reader, SLUG).await?.is_none() {
         let passwords: BTreeMap<String, String> =
@@ -65,6 +67,7 @@ pub async fn ensure(node: &Node) -> anyhow::Result<Vec<SampleSignIn>> {
         populate(node, &passwords).await.context("cannot add the demo")?;
     }
     lock.release().await?;
+
     let mut passwords: BTreeMap<String, String> = match std::fs::read(&path) {
         Ok(stored) => serde_json::from_slice(&stored)?,
         Err(_) => BTreeMap::new(),
@@ -78,8 +81,9 @@ pub async fn ensure(node: &Node) -> anyhow::Result<Vec<SampleSignIn>> {
 
 async fn populate(node: &Node, passwords: &BTreeMap<String, String>) -> anyhow::Result<()> {
     let platform = node.command_line(node.directory.platform().await?).into_operator()?;
-    apply::apply(node, &platform, PolicyFile::parse(POLICY, None)?, apply::Options::default())
-        .await?;
+    let policy = PolicyFile::parse(POLICY, None)?;
+    apply::apply(node, &platform, policy, apply::Options::default()).await?;
+
     let operator = node.command_line(node.directory.open_named(SLUG).await?);
     for person in toml::from_str::<People>(PEOPLE)?.people {
         let new = NewUser {
@@ -90,26 +94,35 @@ async fn populate(node: &Node, passwords: &BTreeMap<String, String>) -> anyhow::
             roles: Some(person.roles),
             ..NewUser::default()
         };
-        let user_id =
-            create::create(node, &operator.clone().into_operator()?, new).await?.id.parse()?;
-        for SampleGrant { role, unit, limit, days, exception } in person.grants {
-            let expires_at =
-                days.map(|days| node.now().whole_second().plus_seconds(days * Timestamp::DAY));
-            let (role, (permission, starts_at, reason)) = (Some(role), Default::default());
-            let new = NewGrant {
-                user_id,
-                role,
-                permission,
-                unit,
-                starts_at,
-                expires_at,
-                limit,
-                reason,
-                exception,
-            };
-            grant::create(node, &operator.clone().into_operator()?, new, Mode::Save).await?;
+        let user = users::create::create(node, &operator.clone().into_operator()?, new).await?;
+
+        let user_id = user.id.parse()?;
+        for sample in person.grants {
+            add_grant(node, &operator, user_id, sample).await?;
         }
     }
+    Ok(())
+}
+
+async fn add_grant(
+    node: &Node,
+    operator: &Caller,
+    user_id: UserId,
+    sample: SampleGrant,
+) -> anyhow::Result<()> {
+    let in_days = |days| node.now().whole_second().plus_seconds(days * Timestamp::DAY);
+    let new = NewGrant {
+        user_id,
+        role: Some(sample.role),
+        permission: None,
+        unit: sample.unit,
+        starts_at: None,
+        expires_at: sample.days.map(in_days),
+        limit: sample.limit,
+        reason: None,
+        exception: sample.exception,
+    };
+    grants::create::create(node, &operator.clone().into_operator()?, new, Mode::Save).await?;
     Ok(())
 }
 

@@ -1,4 +1,4 @@
-//! Deletes what has outlived its use. Safe on every node at once.
+//! Deletes expired and outdated rows. Safe on every node at once.
 
 use crate::{
     domain::{Result, Timestamp},
@@ -13,7 +13,10 @@ const FAILURES_KEPT_SECONDS: i64 = 30 * Timestamp::DAY;
 const DELIVERIES_KEPT_SECONDS: i64 = 30 * Timestamp::DAY;
 
 pub async fn purge(node: &Node) -> Result<()> {
-    let (db, now) = (&node.db.writer, node.now());
+    let db = &node.db.writer;
+    let now = node.now();
+
+    // Each call deletes one batch.
     while credentials::purge_expired(db, now).await? > 0 {}
     one_time_secrets::purge_expired(db, now.plus_seconds(-GRACE_SECONDS)).await?;
     lockouts::purge_stale(db, now.plus_seconds(-FAILURES_KEPT_SECONDS), now).await?;

@@ -1,4 +1,4 @@
-//! Brings a database to where the service can run on it, and makes or rescues administrators.
+//! Sets up an installation: the schema, the platform tenant and an administrator who can sign in.
 
 use anyhow::{Context, ensure};
 use secrecy::ExposeSecret;
@@ -22,24 +22,28 @@ use crate::{
     store::{self, Database, events, log_heads, tenants, users},
 };
 
-/// Migrates, and on the first start founds the platform. Of several nodes, one does.
+/// Migrates, and on the first start creates the platform tenant. Nodes that start together take
+/// turns, so only one of them does.
 pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Node> {
     ensure!(
         config.secret_key.is_some() || !config.has_external_database(),
-        "TENANTRY_SECRET_KEY is required with an external database; make one with `openssl rand -base64 32`"
+        "TENANTRY_SECRET_KEY is required with an external database; \
+         make one with `openssl rand -base64 32`"
     );
     if !config.has_external_database() {
         make_data_dir(&config)?;
     }
+
     let db = Database::connect(&config).await?;
     let lock = db.lock_for_setup().await?;
     db.migrate(&lock).await?;
     let vault = keyring::open(&config, &db.writer, clock.now()).await?;
     let platform = match tenants::by_slug(&db.writer, tenants::PLATFORM_SLUG).await? {
         Some(platform) => platform.id,
-        None => found_platform(&db, clock.now()).await?,
+        None => create_platform(&db, clock.now()).await?,
     };
     lock.release().await?;
+
     Node::new(config, clock, db, vault, platform).await
 }
 
@@ -51,7 +55,7 @@ pub(super) fn make_data_dir(config: &Config) -> anyhow::Result<()> {
     made.with_context(|| format!("cannot make TENANTRY_DATA_DIR {}", config.data_dir.display()))
 }
 
-async fn found_platform(db: &Database, now: Timestamp) -> Result<TenantId> {
+async fn create_platform(db: &Database, now: Timestamp) -> Result<TenantId> {
     let platform = tenants::Model::new(tenants::PLATFORM_SLUG, "Platform", now)?;
     let mut head = log_heads::Model::empty(platform.id);
     let event = TenantCreated { after: None }.about(&platform);
@@ -62,6 +66,7 @@ async fn found_platform(db: &Database, now: Timestamp) -> Result<TenantId> {
         &RequestSource::default(),
         now,
     );
+
     let tx = db.begin().await?;
     store::insert(&tx, platform.clone()).await?;
     store::insert(&tx, head).await?;
@@ -72,7 +77,9 @@ async fn found_platform(db: &Database, now: Timestamp) -> Result<TenantId> {
 
 /// Makes the first super-admin, unless the platform has users. Returns a generated password.
 pub async fn seed_admin(node: &Node) -> anyhow::Result<Option<String>> {
-    let (config, platform) = (&node.config, node.directory.platform().await?);
+    let config = &node.config;
+    let platform = node.directory.platform().await?;
+
     let lock = node.db.lock_for_setup().await?;
     let mut generated = None;
     if !users::has_people(&node.db.reader, platform.id).await? {
@@ -84,7 +91,8 @@ pub async fn seed_admin(node: &Node) -> anyhow::Result<Option<String>> {
             .await
             .context("bad setting ADMIN_NAME, ADMIN_EMAIL or ADMIN_PASSWORD")?;
     }
-    lock.release().await.map(|()| generated)
+    lock.release().await?;
+    Ok(generated)
 }
 
 pub async fn has_user(node: &Node, tenant: &Tenant, email: &str) -> Result<bool> {
@@ -99,10 +107,12 @@ pub async fn create_admin(
     password: Secret,
 ) -> Result<()> {
     let admin = NewUser::holding(tenant.admin_role(), name, email, Some(password));
-    create::create(node, &node.command_line(tenant).into_operator()?, admin).await.map(drop)
+    let operator = node.command_line(tenant).into_operator()?;
+    create::create(node, &operator, admin).await?;
+    Ok(())
 }
 
-/// Lets someone who is shut out back in, as an administrator with only this password.
+/// Makes a locked-out user an administrator again, with this password as their only way to sign in.
 pub async fn rescue_admin(
     node: &Node,
     tenant: Tenant,
@@ -112,6 +122,7 @@ pub async fn rescue_admin(
     let found = users::by_email(&node.db.reader, tenant.id, email).await?;
     let user = found.ok_or_else(|| Error::not_found("User"))?;
     let hash = passwords::accept(node, &tenant, &user, &password).await?;
+
     let (mut change, operator) =
         Change::by(node, &node.command_line(tenant.clone()), tenant.id).await?;
     let account = change.account(user.id).await?;
@@ -119,7 +130,9 @@ pub async fn rescue_admin(
 
     let role = tenant.admin_role();
     let mut edit = AccountEdit::of(account).with_status(StatusChange::Rescue);
-    if !edit.grants().any(|grant| grant.role_id == Some(role.id()) && !grant.has_conditions()) {
+    let is_admin =
+        edit.grants().any(|grant| grant.role_id == Some(role.id()) && !grant.has_conditions());
+    if !is_admin {
         edit.give(writer::of_role(&change, user.id, role.id(), role.name()));
     }
     writer::write_account(&mut change, Authority::Admin(&operator), edit).await?;

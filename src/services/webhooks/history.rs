@@ -48,15 +48,19 @@ pub struct DeliveryFilter {
 
 impl From<Model> for Delivery {
     fn from(row: Model) -> Self {
+        let status = if row.due_at.is_some() {
+            DeliveryStatus::Pending
+        } else if row.delivered_at.is_some() {
+            DeliveryStatus::Delivered
+        } else {
+            DeliveryStatus::Failed
+        };
+
         Self {
             id: row.id,
             event_id: row.event_id,
             event_type: row.event_type,
-            status: match (row.due_at, row.delivered_at) {
-                (Some(_), _) => DeliveryStatus::Pending,
-                (_, Some(_)) => DeliveryStatus::Delivered,
-                _ => DeliveryStatus::Failed,
-            },
+            status,
             attempts: row.attempts,
             created_at: row.created_at,
             attempted_at: row.attempted_at,
@@ -81,7 +85,7 @@ pub async fn list(
     Ok(paging.page(rows, |row| row.id).map(Delivery::from))
 }
 
-/// Starts its attempts afresh, whatever became of it.
+/// Queues the delivery again with a full set of attempts, whatever its status.
 pub async fn resend(
     node: &Node,
     admin: &Admin,
@@ -94,8 +98,10 @@ pub async fn resend(
     if !webhook.is_enabled {
         return Err(Code::Conflict.saying("This webhook is turned off"));
     }
+
     let row = Model { attempts: 0, due_at: Some(change.now), delivered_at: None, ..row };
     store::update(&change.tx, &row).await?;
     change.record(WebhookResent { event_id: row.event_id }.about(&webhook));
-    change.commit().await.map(|()| row.into())
+    change.commit().await?;
+    Ok(row.into())
 }

@@ -23,7 +23,9 @@ use crate::{
 const MOST_WEBHOOKS: usize = 50;
 
 #[derive(Deserialize, Validate, ToSchema)]
-#[schema(example = json!({"url": "https://erp.example.com/hooks", "events": ["user.*", "role.assigned"]}))]
+#[schema(example = json!({
+    "url": "https://erp.example.com/hooks", "events": ["user.*", "role.assigned"]
+}))]
 pub struct NewWebhook {
     #[validate(custom(function = text::web_url))]
     pub url: String,
@@ -82,10 +84,11 @@ impl From<&Model> for Webhook {
 }
 
 fn event_patterns(patterns: &[String]) -> text::Checked {
-    patterns.iter().try_for_each(|pattern| {
+    for pattern in patterns {
         let is_known = EventType::ALL.iter().any(|kind| webhooks::matches(pattern, kind.name()));
-        text::ensure(is_known, format!("{} matches no type of event", text::clip(pattern, 100)))
-    })
+        text::ensure(is_known, format!("{} matches no type of event", text::clip(pattern, 100)))?;
+    }
+    Ok(())
 }
 
 pub async fn list(node: &Node, admin: &Admin, paging: &Paging) -> Result<Page<Webhook>> {
@@ -95,7 +98,8 @@ pub async fn list(node: &Node, admin: &Admin, paging: &Paging) -> Result<Page<We
 }
 
 pub async fn get(node: &Node, admin: &Admin, id: WebhookId) -> Result<Webhook> {
-    Ok((&find(&node.db.reader, admin, id).await?).into())
+    let row = find(&node.db.reader, admin, id).await?;
+    Ok(Webhook::from(&row))
 }
 
 pub async fn create(node: &Node, admin: &Admin, input: NewWebhook) -> Result<WebhookWithSecret> {
@@ -106,23 +110,26 @@ pub async fn create(node: &Node, admin: &Admin, input: NewWebhook) -> Result<Web
     if change.tenant.webhooks(&node.db).await?.len() >= MOST_WEBHOOKS {
         return Err(Code::Conflict.saying(format!("A tenant may have {MOST_WEBHOOKS} webhooks")));
     }
-    let (secret, sealed_secret) = new_secret(node)?;
+
+    let secret = NewSecret::generate(node)?;
     let row = Model {
         tenant_id: change.tenant.id,
         id: WebhookId::generate(),
-        url: reachable(node, &input.url)?,
+        url: permitted_url(node, &input.url)?,
         events: Packed(input.events),
         hears_all_tenants: input.all_tenants,
         is_enabled: true,
-        sealed_secret,
+        sealed_secret: secret.sealed,
         old_sealed_secret: None,
         old_secret_until: None,
         created_at: change.now,
     };
     require_reader(&admin, &row)?;
+
     change.record(WebhookCreated { after: (&row).into() }.about(&row));
     store::insert(&change.tx, row.clone()).await?;
-    change.commit().await.map(|()| WebhookWithSecret { secret, webhook: (&row).into() })
+    change.commit().await?;
+    Ok(WebhookWithSecret { secret: secret.shown, webhook: (&row).into() })
 }
 
 pub async fn update(
@@ -133,31 +140,43 @@ pub async fn update(
 ) -> Result<Webhook> {
     let (change, admin) = Change::by_admin(node, admin).await?;
     let before = find(&change.tx, &admin, id).await?;
-    let after = Model {
-        url: patch.url.map_or(Ok(before.url.clone()), |url| reachable(node, &url))?,
-        events: patch.events.map_or(before.events.clone(), Packed),
-        is_enabled: patch.enabled.unwrap_or(before.is_enabled),
-        ..before.clone()
-    };
-    save(change, &before, &after).await.map(|()| (&after).into())
+
+    let mut after = before.clone();
+    if let Some(url) = patch.url {
+        after.url = permitted_url(node, &url)?;
+    }
+    if let Some(events) = patch.events {
+        after.events = Packed(events);
+    }
+    if let Some(enabled) = patch.enabled {
+        after.is_enabled = enabled;
+    }
+
+    save(change, &before, &after).await?;
+    Ok(Webhook::from(&after))
 }
 
 /// For a day, deliveries carry a signature by the old secret too.
 pub async fn rotate_secret(node: &Node, admin: &Admin, id: WebhookId) -> Result<WebhookWithSecret> {
     let (mut change, admin) = Change::by_admin(node, admin).await?;
-    let (mut row, (secret, sealed)) = (find(&change.tx, &admin, id).await?, new_secret(node)?);
-    row.old_sealed_secret = Some(std::mem::replace(&mut row.sealed_secret, sealed));
+    let mut row = find(&change.tx, &admin, id).await?;
+
+    let secret = NewSecret::generate(node)?;
+    row.old_sealed_secret = Some(std::mem::replace(&mut row.sealed_secret, secret.sealed));
     row.old_secret_until = Some(change.now.plus_seconds(Timestamp::DAY));
+
     change.record(WebhookSecretRotated {}.about(&row));
     store::update(&change.tx, &row).await?;
-    change.commit().await.map(|()| WebhookWithSecret { secret, webhook: (&row).into() })
+    change.commit().await?;
+    Ok(WebhookWithSecret { secret: secret.shown, webhook: (&row).into() })
 }
 
 pub async fn delete(node: &Node, admin: &Admin, id: WebhookId) -> Result<()> {
     let (mut change, admin) = Change::by_admin(node, admin).await?;
     let row = find(&change.tx, &admin, id).await?;
+
     change.record(WebhookDeleted { before: (&row).into() }.about(&row));
-    // Written first, so that this event's delivery to the webhook itself goes with the rest.
+    // Written first, so that this event's delivery to the webhook itself is deleted too.
     change.write_events().await?;
     deliveries::delete_of_webhook(&change.tx, &row).await?;
     store::delete(&change.tx, &row).await?;
@@ -167,11 +186,13 @@ pub async fn delete(node: &Node, admin: &Admin, id: WebhookId) -> Result<()> {
 /// Turns off a webhook whose receiver has said that it is gone.
 pub(super) async fn turn_off(node: &Node, webhook: &Model) -> Result<()> {
     let change = Change::for_upkeep(node, webhook.tenant_id).await?;
-    let present = webhooks::find(&change.tx, webhook.tenant_id, webhook.id).await?;
-    match present.filter(|present| present.url == webhook.url) {
-        Some(before) => save(change, &before, &Model { is_enabled: false, ..before.clone() }).await,
-        None => Ok(()),
-    }
+    let current = webhooks::find(&change.tx, webhook.tenant_id, webhook.id).await?;
+    let Some(before) = current.filter(|current| current.url == webhook.url) else {
+        return Ok(());
+    };
+
+    let after = Model { is_enabled: false, ..before.clone() };
+    save(change, &before, &after).await
 }
 
 async fn save(mut change: Change<'_>, before: &Model, after: &Model) -> Result<()> {
@@ -182,13 +203,25 @@ async fn save(mut change: Change<'_>, before: &Model, after: &Model) -> Result<(
     change.commit().await
 }
 
-fn reachable(node: &Node, url: &str) -> Result<String> {
-    let checked = node.outbound.check(url.trim());
-    checked.map(|_| url.trim().into()).map_err(|cause| Error::invalid("url", cause.to_string()))
+/// The trimmed URL, if outbound requests may go there.
+fn permitted_url(node: &Node, url: &str) -> Result<String> {
+    let url = url.trim();
+    node.outbound.check(url).map_err(|cause| Error::invalid("url", cause.to_string()))?;
+    Ok(url.into())
 }
 
-/// As it is shown, and as it is stored.
-fn new_secret(node: &Node) -> Result<(String, Vec<u8>)> {
-    let key = secret::random_bytes::<32>();
-    Ok((format!("whsec_{}", BASE64_STANDARD.encode(key)), node.vault.seal(SEALING, &key)?))
+/// A signing secret, as the admin sees it and as it is stored.
+struct NewSecret {
+    shown: String,
+    sealed: Vec<u8>,
+}
+
+impl NewSecret {
+    fn generate(node: &Node) -> Result<Self> {
+        let key = secret::random_bytes::<32>();
+        Ok(Self {
+            shown: format!("whsec_{}", BASE64_STANDARD.encode(key)),
+            sealed: node.vault.seal(SEALING, &key)?,
+        })
+    }
 }

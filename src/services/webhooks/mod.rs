@@ -14,14 +14,19 @@ const SEALING: &str = "webhook secret";
 
 type Admin = Allowed<needs::ManageWebhooks>;
 
-/// A webhook reads the log, so whoever touches one must be allowed to read what it hears.
+/// A webhook discloses the audit log, so an admin who sees or changes one must be allowed to read
+/// the events that it receives.
 fn require_reader(admin: &Caller, webhook: &webhooks::Model) -> Result<()> {
     admin.require(Right::ReadAudit)?;
-    if webhook.hears_all_tenants { admin.require(Right::EnterTenants) } else { Ok(()) }
+    if webhook.hears_all_tenants {
+        admin.require(Right::EnterTenants)?;
+    }
+    Ok(())
 }
 
 async fn find(db: &Connection, admin: &Caller, id: WebhookId) -> Result<webhooks::Model> {
     let webhook = webhooks::find(db, admin.tenant.id, id).await?;
     let webhook = webhook.ok_or_else(|| Error::not_found("Webhook"))?;
-    require_reader(admin, &webhook).map(|()| webhook)
+    require_reader(admin, &webhook)?;
+    Ok(webhook)
 }
