@@ -15,9 +15,13 @@ pub struct Table {
 }
 
 impl Table {
+    pub fn has(&self, name: &str) -> bool {
+        self.columns.iter().any(|column| column == name)
+    }
+
     /// The first of these columns that the table has.
     pub fn first_of<'c>(&self, wanted: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
-        wanted.into_iter().find(|name| self.columns.iter().any(|column| column == name))
+        wanted.into_iter().find(|name| self.has(name))
     }
 
     pub fn require(&self, columns: &[&str]) -> Result<()> {

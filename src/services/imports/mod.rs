@@ -2,6 +2,7 @@
 
 pub mod laravel;
 pub mod staff;
+mod status_words;
 
 use std::{collections::HashMap, sync::Arc};
 

@@ -54,6 +54,7 @@ pub fn user(
     // A mark that is set counts, even if its time cannot be read.
     user.email_verified_at = time(&source.email_verified_at, options).unwrap_or(Some(change.now));
     user.deleted_at = time(&source.deleted_at, options).unwrap_or(Some(change.now));
+    user.suspended_at = source.ban.is_some().then_some(change.now);
     match text::present(source.password.as_ref()).map(|hash| password::import(&hash)) {
         Some(Ok(hash)) => user.set_password(hash, change.now),
         Some(Err(cause)) => left_out.push(format!("password: {cause}")),
@@ -97,7 +98,7 @@ pub fn token(
 }
 
 /// Laravel writes times without a zone, in the application's.
-fn time(cell: &Option<String>, options: &Options) -> Result<Option<Timestamp>, String> {
+pub fn time(cell: &Option<String>, options: &Options) -> Result<Option<Timestamp>, String> {
     let Some(text) = text::present(cell.as_ref()).map(|text| text.replacen('T', " ", 1)) else {
         return Ok(None);
     };

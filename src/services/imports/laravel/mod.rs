@@ -1,6 +1,7 @@
 //! A Laravel application's tenants, users, roles and tokens. Each tenant is a change of its own.
 //! A dry run makes the same changes and drops them.
 
+mod bans;
 mod convert;
 mod people;
 mod report;
@@ -73,6 +74,12 @@ pub struct Options {
     /// Keep users whose email is not verified from signing in, in the tenants that this founds
     #[arg(long)]
     pub require_verified_email: bool,
+    /// Values of `users.status` whose users may sign in, beside plain words like "active"
+    #[arg(long, value_name = "VALUES", value_delimiter = ',', allow_negative_numbers = true)]
+    pub active_status: Vec<String>,
+    /// A column of `users` that seems to say who is shut out, but is about something else
+    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
+    pub ignore_column: Vec<String>,
 }
 
 fn slug(given: &str) -> Result<String, String> {
@@ -94,7 +101,8 @@ pub async fn import(
     options: &Options,
     progress: &Progress,
 ) -> anyhow::Result<Report> {
-    let (source, mut report) = (&Source::read(options).await?, Report::default());
+    let source = &Source::read(options, node.now()).await?;
+    let mut report = Report { notes: source.notes.clone(), ..Report::default() };
     let catalogue = &Catalogue::of(source, options, &mut report)?;
     let job = Job { node, operator, options, source, catalogue, progress };
     for (place, target) in
@@ -155,7 +163,8 @@ impl Job<'_> {
     async fn begin(&self, target: &Target<'_>, report: &mut Report) -> Result<Option<Change<'_>>> {
         let (node, slug, db) = (self.node, &target.slug, &self.node.db.reader);
         let is_unverified = |member: &&sorting::Member<'_>| {
-            member.user.email_verified_at.is_none() && member.user.deleted_at.is_none()
+            let user = member.user;
+            user.email_verified_at.is_none() && user.deleted_at.is_none() && user.ban.is_none()
         };
         let unverified = target.members.iter().filter(is_unverified).count()
             * usize::from(self.source.verifies_email);

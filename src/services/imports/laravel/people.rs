@@ -6,14 +6,14 @@ use super::{
     Job, convert,
     report::{Memory, Report},
     sorting::Member,
-    source::Assignment,
+    source::{Assignment, SourceUser},
 };
 use crate::{
     access::{Account, Policy},
     domain::{Email, Result, UserId, event::Party, text},
     kernel::{
         Change,
-        events::{Payload, TokenCreated},
+        events::{Payload, TokenCreated, UserSuspended},
         writer::{self, AccountEdit},
     },
     services::imports::{Batch, holders},
@@ -95,7 +95,7 @@ impl UserImporter<'_> {
         let (source, who) = (member.user, format!("user {}", member.user.email));
         if self.memory.has(&["user", &source.id]) {
             self.report.known += 1;
-            return self.taken.external_ids.remove(&source.id).map(AccountEdit::of);
+            return self.known_account(source);
         }
         let converted =
             convert::user(change, source, self.job.options).and_then(|(user, left_out)| {
@@ -119,7 +119,31 @@ impl UserImporter<'_> {
         self.memory.add(&["user", &source.id]);
         self.report.users += 1;
         batch_rows.add_user(change, &user);
+        if let Some(ban) = &source.ban {
+            let reason = Some(format!("Shut out of the Laravel application: {ban}"));
+            change.record(UserSuspended { reason }.about(&user));
+            self.report.notes.push(format!("{who}: imported as suspended, since {ban}"));
+        }
         Some(AccountEdit::of_newcomer(user))
+    }
+
+    /// An import takes nothing away. So it does not suspend a user whom the application has shut
+    /// out since the last run, but reports them and brings them no new grant or token.
+    fn known_account(&mut self, source: &SourceUser) -> Option<AccountEdit> {
+        let account = self.taken.external_ids.remove(&source.id)?;
+
+        let deletion = text::present(source.deleted_at.as_ref()).map(|_| "deleted_at is set");
+        if let Some(ban) = source.ban.as_deref().or(deletion)
+            && account.user.is_active()
+        {
+            self.report.notes.push(format!(
+                "user {}: active here, though {ban}. They get nothing new; suspend them to shut \
+                 them out",
+                source.email
+            ));
+            return None;
+        }
+        Some(AccountEdit::of(account))
     }
 
     fn give(

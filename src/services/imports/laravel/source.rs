@@ -2,10 +2,32 @@
 
 use anyhow::{Context, Result};
 
-use super::Options;
-use crate::adapters::foreign_database::{ForeignDatabase, Table};
+use super::{Options, bans::Bans};
+use crate::{
+    adapters::foreign_database::{ForeignDatabase, Table},
+    domain::Timestamp,
+};
 
 const MODEL_KEYS: [&str; 3] = ["model_id", "model_uuid", "model_ulid"];
+/// The first of these that `users` has is read.
+const PHONE_COLUMNS: [&str; 11] = [
+    "phone",
+    "phone_number",
+    "phone_no",
+    "telephone",
+    "tel",
+    "mobile",
+    "mobile_number",
+    "mobile_phone",
+    "mobile_no",
+    "cellphone",
+    "contact_number",
+];
+const SECOND_FACTOR_COLUMNS: [&str; 3] =
+    ["two_factor_secret", "google2fa_secret", "app_authentication_secret"];
+/// Laravel's own columns of `users`, which nobody will miss here.
+const UNREMARKABLE_COLUMNS: [&str; 4] =
+    ["remember_token", "updated_at", "two_factor_recovery_codes", "two_factor_confirmed_at"];
 
 #[derive(Default)]
 pub struct Source {
@@ -19,6 +41,8 @@ pub struct Source {
     pub role_permissions: Vec<(String, String)>,
     pub assignments: Vec<Assignment>,
     pub tokens: Vec<SourceToken>,
+    /// For the report: what the application has that is not imported.
+    pub notes: Vec<String>,
 }
 
 pub struct SourceTenant {
@@ -41,6 +65,8 @@ pub struct SourceUser {
     pub email_verified_at: Option<String>,
     pub created_at: Option<String>,
     pub deleted_at: Option<String>,
+    /// Why the application shuts them out, if it does.
+    pub ban: Option<String>,
 }
 
 /// A role or a permission.
@@ -80,10 +106,10 @@ pub struct SourceToken {
 
 impl Source {
     /// Only `users` must exist.
-    pub async fn read(options: &Options) -> Result<Self> {
+    pub async fn read(options: &Options, now: Timestamp) -> Result<Self> {
         let db = ForeignDatabase::open(&options.from).await?;
         let (mut source, team) = (Self::default(), team_column(&db, options).await?);
-        source.read_users(&db, options, &team).await?;
+        source.read_users(&db, options, &team, now).await?;
         if let Some(table) = db.table(&options.tenants_table).await? {
             let tenant = |[id, name, slug, deleted_at]: [Option<String>; 4]| SourceTenant {
                 id: key(id),
@@ -110,6 +136,7 @@ impl Source {
         db: &ForeignDatabase,
         options: &Options,
         team: &str,
+        now: Timestamp,
     ) -> Result<()> {
         let table = db.table("users").await?.context("the database has no table users")?;
         table.require(&["id", "email", "password"])?;
@@ -124,12 +151,13 @@ impl Source {
             "first_name",
             "last_name",
             "username",
-            "phone",
+            table.first_of(PHONE_COLUMNS).unwrap_or_default(),
             "password",
             "email_verified_at",
             "created_at",
             "deleted_at",
         ];
+        let bans = Bans::read(db, &table, options, now).await?;
         for row in db.rows(&table, columns).await? {
             let [
                 id,
@@ -147,6 +175,7 @@ impl Source {
             ] = row;
             let (id, tenant, email) = (key(id), optional_key(tenant), email.unwrap_or_default());
             self.users.push(SourceUser {
+                ban: bans.reasons.get(&id).cloned(),
                 id,
                 tenant,
                 email,
@@ -162,6 +191,34 @@ impl Source {
             });
         }
         self.verifies_email = table.first_of(["email_verified_at"]).is_some();
+
+        let mut read = Vec::from(columns);
+        read.extend(bans.columns_read.iter().map(String::as_str));
+        self.note_unread(&table, &read);
+        self.notes.extend(bans.notes);
+        self.note_second_factors(db, &table).await
+    }
+
+    fn note_unread(&mut self, users: &Table, read: &[&str]) {
+        let known = [read, &UNREMARKABLE_COLUMNS, &SECOND_FACTOR_COLUMNS].concat();
+        let columns = users.columns.iter().map(String::as_str);
+        let unread: Vec<&str> = columns.filter(|column| !known.contains(column)).collect();
+        if !unread.is_empty() {
+            self.notes.push(format!("users: these columns were not read: {}", unread.join(", ")));
+        }
+    }
+
+    async fn note_second_factors(&mut self, db: &ForeignDatabase, users: &Table) -> Result<()> {
+        for column in SECOND_FACTOR_COLUMNS.into_iter().filter(|column| users.has(column)) {
+            let rows = db.rows(users, ["id", column]).await?;
+            let count = rows.into_iter().filter_map(|[_, secret]| optional_key(secret)).count();
+            if count > 0 {
+                self.notes.push(format!(
+                    "users.{column}: {count} users lose their second factor, and sign in with \
+                     their password alone until they set up a new one"
+                ));
+            }
+        }
         Ok(())
     }
 
