@@ -43,6 +43,15 @@ pub fn read(file: &[u8], reading: &Reading<'_>, sink: Sink<'_>) -> Result<bool> 
 }
 
 impl Row {
+    /// The trimmed text of a cell, or why it has none that can be trusted.
+    pub fn text(&self, place: usize) -> Result<&str, &'static str> {
+        match self.cells.get(place) {
+            None => Ok(""),
+            Some(Ok(text)) => Ok(text.trim()),
+            Some(Err(cause)) => Err(cause),
+        }
+    }
+
     fn is_empty(&self) -> bool {
         self.cells.iter().all(|cell| cell.as_ref().is_ok_and(|text| text.trim().is_empty()))
     }

@@ -1,9 +1,13 @@
 //! The columns of a staff list, and the names that people give them.
 
+use super::status::StatusColumn;
 use crate::{
     adapters::sheets::Row,
     domain::{Error, Result, text},
 };
+
+/// Each one costs time in every row.
+const MOST_STATUS_COLUMNS: usize = 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Column {
@@ -58,6 +62,7 @@ impl Column {
 pub struct Header {
     /// What each of the file's columns is.
     pub columns: Vec<Option<Column>>,
+    pub statuses: Vec<StatusColumn>,
     /// The headings that are not ours.
     pub ignored: Vec<String>,
 }
@@ -70,7 +75,7 @@ impl Header {
     }
 
     pub fn of(row: &Row) -> Result<Self> {
-        let mut header = Self { columns: Vec::new(), ignored: Vec::new() };
+        let mut header = Self { columns: Vec::new(), statuses: Vec::new(), ignored: Vec::new() };
         for heading in row.cells.iter().map(|cell| cell.as_deref().unwrap_or_default()) {
             match Column::named(heading) {
                 Some(column) if header.has(column) => {
@@ -81,10 +86,19 @@ impl Header {
                 }
                 Some(column) => header.columns.push(Some(column)),
                 None => {
+                    match StatusColumn::headed(heading, header.columns.len()) {
+                        Some(status) => header.statuses.push(status),
+                        None => {
+                            header.ignored.extend(text::present(Some(text::clip(heading, 100))))
+                        }
+                    }
                     header.columns.push(None);
-                    header.ignored.extend(text::present(Some(text::clip(heading, 100))));
                 }
             }
+        }
+        if header.statuses.len() > MOST_STATUS_COLUMNS {
+            let cause = format!("At most {MOST_STATUS_COLUMNS} columns may say who is disabled");
+            return Err(Error::invalid("file", cause));
         }
         // Beside "first name" alone, "name" often is the last name.
         if header.has(Column::Name)
@@ -96,6 +110,12 @@ impl Header {
             return Err(Error::invalid("file", cause));
         }
         Ok(header)
+    }
+
+    /// The trimmed text of a column in a row, which is empty if the file lacks the column.
+    pub fn text<'r>(&self, row: &'r Row, column: Column) -> Result<&'r str, &'static str> {
+        let place = self.columns.iter().position(|&found| found == Some(column));
+        place.map_or(Ok(""), |place| row.text(place))
     }
 
     pub fn has(&self, column: Column) -> bool {

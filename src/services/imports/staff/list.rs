@@ -1,10 +1,11 @@
 //! From a file to people, with all that can be judged without the database.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{
     Options,
     columns::{Column, Header},
+    disabled::DisabledPerson,
     report::Faults,
 };
 use crate::{
@@ -29,6 +30,8 @@ pub struct Line {
 pub struct StaffList {
     /// Each person's rows: one, or one for each unit.
     pub people: Vec<Vec<Line>>,
+    /// None of them is among `people`.
+    pub disabled: Vec<DisabledPerson>,
     pub ignored_columns: Vec<String>,
     pub faults: Faults,
 }
@@ -46,13 +49,13 @@ impl Line {
 pub fn read(file: &[u8], options: &Options) -> Result<StaffList> {
     let (encoding, sheet) = (options.encoding.as_deref(), options.sheet.as_deref());
     let (mut header, mut reader) = (None, Reader::default());
-    let mut take = |row: Row| match &header {
+    let mut take = |row: Row| match &mut header {
         Some(header) => reader.take(header, &row),
         None => Header::of(&row).map(|found| header = Some(found)),
     };
     sheets::read(file, &Reading { header_score: Header::score, encoding, sheet }, &mut take)?;
     let missing = || Error::invalid("file", "No row near the top has a column headed email");
-    Ok(StaffList { ignored_columns: header.ok_or_else(missing)?.ignored, ..reader.list })
+    Ok(reader.finish(header.ok_or_else(missing)?))
 }
 
 #[derive(Default)]
@@ -62,48 +65,109 @@ struct Reader {
     bytes: usize,
     /// Where in the list the person with an email, username or external id is.
     places: HashMap<Digest, usize>,
+    /// Of the people who are marked as disabled.
+    disabled_emails: HashSet<String>,
 }
 
 impl Reader {
-    fn take(&mut self, header: &Header, row: &Row) -> Result<()> {
+    fn take(&mut self, header: &mut Header, row: &Row) -> Result<()> {
         self.rows += 1;
         if self.rows > MOST_ROWS {
             return Err(Code::PayloadTooLarge.saying("A file may have at most 200,000 rows"));
         }
-        let Some(line) = self.check(header, row) else { return Ok(()) };
-        self.bytes += line.cells.len();
-        if self.bytes > MOST_TEXT_MIB << 20 {
-            return Err(Code::PayloadTooLarge
-                .saying(format!("A file may hold at most {MOST_TEXT_MIB} MiB of text")));
+
+        let mut beyond = header.columns.len()..row.cells.len();
+        if beyond.any(|place| row.text(place) != Ok("")) {
+            let cause = "The row has more cells than the header; a value with the separator in \
+                it needs quotes";
+            self.list.faults.add_for_row(row.number, cause);
+            return Ok(());
         }
+
+        if let Some(reason) = self.why_disabled(header, row) {
+            let email = header.text(row, Column::Email).map(writing::unmarked);
+            let email = email.ok().and_then(Email::parse);
+            self.count_text(reason.len() + email.as_ref().map_or(0, |email| email.key.len()))?;
+            self.leave_out(DisabledPerson { row: row.number, email, reason });
+            return Ok(());
+        }
+
+        let Some(line) = self.check(header, row) else { return Ok(()) };
+        self.count_text(line.cells.len())?;
+
+        let people_before = self.list.people.len();
+        let is_disabled = self.disabled_emails.contains(&line.email_key());
         self.place(line);
+        if self.list.people.len() > people_before && !is_disabled {
+            for status in &mut header.statuses {
+                status.note_if_empty(row);
+            }
+        }
         Ok(())
     }
 
-    fn check(&mut self, header: &Header, row: &Row) -> Option<Line> {
-        let (faults, mut cells) = (&mut self.list.faults, [""; Column::COUNT]);
-        let mut beyond = row.cells.iter().skip(header.columns.len());
-        if beyond.any(|cell| !cell.as_ref().is_ok_and(|text| text.trim().is_empty())) {
-            let cause = "The row has more cells than the header; a value with the separator in it needs quotes";
-            faults.add_for_row(row.number, cause);
-            return None;
+    fn finish(self, header: Header) -> StaffList {
+        let mut list = self.list;
+        // A mark in one of a person's rows counts for all of them.
+        list.people.retain(|lines| !self.disabled_emails.contains(&lines[0].email_key()));
+
+        list.ignored_columns = header.ignored;
+        for status in header.statuses {
+            if status.is_about_something_else() {
+                list.ignored_columns.push(status.heading.clone());
+            }
+            status.finish(&mut list.faults);
         }
-        let before = faults.count();
+        list
+    }
+
+    fn count_text(&mut self, bytes: usize) -> Result<()> {
+        self.bytes += bytes;
+        if self.bytes > MOST_TEXT_MIB << 20 {
+            let limit = format!("A file may hold at most {MOST_TEXT_MIB} MiB of text");
+            return Err(Code::PayloadTooLarge.saying(limit));
+        }
+        Ok(())
+    }
+
+    /// Every status column reads every row, since each is judged as a whole in the end.
+    fn why_disabled(&mut self, header: &mut Header, row: &Row) -> Option<String> {
+        let mut first_reason = None;
+        for status in &mut header.statuses {
+            let reason = status.read(row, &mut self.list.faults);
+            first_reason = first_reason.or(reason);
+        }
+        first_reason
+    }
+
+    fn leave_out(&mut self, person: DisabledPerson) {
+        let is_new = match &person.email {
+            Some(email) => self.disabled_emails.insert(email.key.clone()),
+            None => true,
+        };
+        if is_new {
+            self.list.disabled.push(person);
+        }
+    }
+
+    /// None if a cell is at fault.
+    fn check(&mut self, header: &Header, row: &Row) -> Option<Line> {
+        let faults = &mut self.list.faults;
+        let faults_before = faults.count();
+
+        let mut cells = [""; Column::COUNT];
         for column in Column::all() {
-            let place = header.columns.iter().position(|&found| found == Some(column));
-            let cell = place.and_then(|place| row.cells.get(place));
-            let cell =
-                cell.map_or(Ok(""), |cell| cell.as_deref().map_err(|cause| (*cause).to_owned()));
-            match cell
-                .map(|text| writing::unmarked(text.trim()))
-                .and_then(|text| valid(column, text))
-            {
+            let text = header.text(row, column).map_err(String::from);
+            match text.and_then(|text| valid(column, writing::unmarked(text))) {
                 Ok(text) => cells[column as usize] = text,
                 Err(cause) => faults.add(row.number, column, cause),
             }
         }
-        (faults.count() == before)
-            .then(|| Line { number: row.number, cells: cells.join("\0").into() })
+
+        if faults.count() > faults_before {
+            return None;
+        }
+        Some(Line { number: row.number, cells: cells.join("\0").into() })
     }
 
     fn place(&mut self, line: Line) {

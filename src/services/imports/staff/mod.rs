@@ -1,10 +1,12 @@
 //! A staff list from a spreadsheet. The whole file is judged before any of it is written.
 
 mod columns;
+mod disabled;
 pub mod export;
 mod list;
 mod plan;
 mod report;
+mod status;
 
 pub use report::ImportReport;
 use std::sync::Arc;
@@ -82,9 +84,10 @@ async fn run(
     options: &Options,
     progress: &Progress,
 ) -> Result<ImportReport> {
-    let StaffList { people, ignored_columns, mut faults } = list;
+    let StaffList { people, disabled, ignored_columns, mut faults } = list;
     let (mut change, admin) = Change::by_admin(node, admin).await?;
     let mut report = ImportReport { ignored_columns, ..ImportReport::default() };
+    disabled::report(&change, &disabled, &mut report).await?;
     let (invite, is_long) = (options.invite, people.len() > MOST_AT_ONCE);
     let mut newness = Vec::new();
     for (done, batch) in people.chunks(BATCH).enumerate() {

@@ -47,8 +47,12 @@ pub enum ImportAction {
 
 impl ImportReport {
     pub(super) fn skip(&mut self, row: u32, column: Column, why: &str) {
+        self.skip_named(row, column.name(), why);
+    }
+
+    pub(super) fn skip_named(&mut self, row: u32, column: &'static str, why: &str) {
         if self.skipped.len() < MOST_LISTED {
-            self.skipped.push(Problem::in_row(row, Some(column.name()), why));
+            self.skipped.push(Problem::in_row(row, Some(column), why));
         }
     }
 
@@ -66,7 +70,18 @@ pub struct Faults {
 
 impl Faults {
     pub fn add(&mut self, row: u32, column: Column, cause: impl Into<String>) {
-        self.push(Problem::in_row(row, Some(column.name()), cause));
+        self.add_named(row, column.name(), cause);
+    }
+
+    pub fn add_named(&mut self, row: u32, column: &'static str, cause: impl Into<String>) {
+        self.push(Problem::in_row(row, Some(column), cause));
+    }
+
+    pub fn append(&mut self, other: Self) {
+        self.count += other.count - other.listed.len();
+        for problem in other.listed {
+            self.push(problem);
+        }
     }
 
     pub fn add_for_row(&mut self, row: u32, cause: &str) {
