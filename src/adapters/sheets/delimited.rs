@@ -2,7 +2,9 @@
 
 use std::{borrow::Cow, io::Read};
 
-use super::{MOST_COLUMNS, Reading, Row, Sink, bad_file, find_header, pour, too_large, too_wide};
+use super::{
+    Cell, MOST_COLUMNS, Reading, Row, Sink, bad_file, find_header, pour, too_large, too_wide,
+};
 use crate::domain::Result;
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
@@ -72,7 +74,11 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Result<Row>> {
             }
             None => Ok(Row {
                 number,
-                cells: record.iter().take(MOST_COLUMNS).map(|cell| Ok(unpadded(cell))).collect(),
+                cells: record
+                    .iter()
+                    .take(MOST_COLUMNS)
+                    .map(|cell| Cell::of(&unpadded(cell)))
+                    .collect(),
             }),
         }
     };

@@ -2,18 +2,29 @@
 
 mod delimited;
 mod encoding;
+mod merged;
 pub mod writing;
 mod xlsx;
+
+use std::rc::Rc;
 
 use crate::domain::{Code, Error, Result};
 
 pub const MOST_MIB: usize = 50;
 /// A title and empty rows may stand above the header, up to here.
-const LAST_HEADER_ROW: u32 = 50;
+pub const LAST_HEADER_ROW: u32 = 50;
 const MOST_COLUMNS: usize = 500;
 
-/// Its text, or why it has none that can be trusted.
-pub type Cell = std::result::Result<String, &'static str>;
+#[derive(Clone)]
+pub enum Cell {
+    Empty,
+    /// Trimmed, and not empty. Shared, since a merged cell repeats it in every row.
+    Text(Rc<str>),
+    /// Why it has no text that can be trusted.
+    Unreadable(&'static str),
+    /// Part of a merged cell whose value stands in a column further left.
+    MergedWithLeft,
+}
 
 pub struct Row {
     /// As a spreadsheet program shows it.
@@ -42,18 +53,41 @@ pub fn read(file: &[u8], reading: &Reading<'_>, sink: Sink<'_>) -> Result<bool> 
     }
 }
 
+impl Cell {
+    fn of(text: &str) -> Self {
+        let text = text.trim();
+        if text.is_empty() { Self::Empty } else { Self::Text(text.into()) }
+    }
+
+    /// Whether it has no value of its own.
+    pub fn is_blank(&self) -> bool {
+        matches!(self, Self::Empty | Self::MergedWithLeft)
+    }
+
+    /// Its text, or an empty one if it has none.
+    pub fn as_heading(&self) -> &str {
+        match self {
+            Self::Text(text) => text,
+            _ => "",
+        }
+    }
+}
+
 impl Row {
     /// The trimmed text of a cell, or why it has none that can be trusted.
     pub fn text(&self, place: usize) -> Result<&str, &'static str> {
         match self.cells.get(place) {
-            None => Ok(""),
-            Some(Ok(text)) => Ok(text.trim()),
-            Some(Err(cause)) => Err(cause),
+            None | Some(Cell::Empty) => Ok(""),
+            Some(Cell::Text(text)) => Ok(text),
+            Some(Cell::Unreadable(cause)) => Err(cause),
+            Some(Cell::MergedWithLeft) => {
+                Err("The cell is merged with the column to its left; unmerge it")
+            }
         }
     }
 
     fn is_empty(&self) -> bool {
-        self.cells.iter().all(|cell| cell.as_ref().is_ok_and(|text| text.trim().is_empty()))
+        self.cells.iter().all(Cell::is_blank)
     }
 }
 

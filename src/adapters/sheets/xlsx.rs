@@ -3,10 +3,12 @@
 use std::io::{BufRead, BufReader, Cursor};
 
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
+use memchr::memmem;
 use zip::ZipArchive;
 
 use super::{
-    Cell, MOST_COLUMNS, Reading, Row, Sink, bad_file, find_header, pour, too_large, too_wide,
+    Cell, MOST_COLUMNS, Reading, Row, Sink, bad_file, find_header, merged::MergedCells, pour,
+    too_large, too_wide,
 };
 use crate::domain::{Error, Result};
 
@@ -14,6 +16,8 @@ const MOST_UNPACKED_MIB: u64 = 250;
 /// For the parts that are held in memory, like the shared strings. Sheets are streamed.
 const MOST_HELD_MIB: u64 = 40;
 const LONGEST_TEXT: usize = 1 << 20;
+/// A sheet's merged ranges are held in memory.
+const MOST_MERGED_RANGES: usize = 1_000_000;
 /// Excel keeps 15 digits of a number.
 const LARGEST_EXACT: f64 = 1e15;
 
@@ -61,6 +65,7 @@ fn check_size(file: &[u8]) -> Result<()> {
         return Err(too_much());
     }
     let (mut unpacked, mut held) = (0, 0);
+    let mut merged_ranges = 0;
     for place in 0..archive.len() {
         let part = archive.by_index(place).map_err(unreadable)?;
         let name = String::from_utf8_lossy(part.name_raw()).to_lowercase();
@@ -78,6 +83,11 @@ fn check_size(file: &[u8]) -> Result<()> {
             if since_tag > LONGEST_TEXT && !is_media {
                 return Err(too_large("A cell may hold at most 1 MiB"));
             }
+            // This misses a tag that two chunks share, which does not matter to a limit.
+            merged_ranges += memmem::find_iter(chunk, b"mergeCell").count();
+            if merged_ranges > MOST_MERGED_RANGES {
+                return Err(too_large("A workbook may have at most 1,000,000 merged cells"));
+            }
             part.consume(length);
         }
     }
@@ -88,6 +98,8 @@ fn rows<'w, 'f>(
     workbook: &'w mut Workbook<'f>,
     name: &str,
 ) -> Result<impl Iterator<Item = Result<Row>> + use<'w, 'f>> {
+    let mut merged =
+        MergedCells::new(workbook.merge_cells_by_sheet_name(name).map_err(unreadable)?);
     let mut reader = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
     let mut cells =
         std::iter::from_fn(move || reader.next_cell_with_formula_metadata().transpose()).fuse();
@@ -104,7 +116,7 @@ fn rows<'w, 'f>(
             }
             let finished = open.take_if(|row| row.number != number);
             let filled = &mut open.get_or_insert(Row { number, cells: Vec::new() }).cells;
-            filled.resize(filled.len().max(column + 1), Ok(String::new()));
+            filled.resize(filled.len().max(column + 1), Cell::Empty);
             filled[column] = text_of(value);
             if finished.is_some() {
                 return Ok(finished);
@@ -112,25 +124,27 @@ fn rows<'w, 'f>(
         }
         Ok(open.take())
     };
-    Ok(std::iter::from_fn(move || next_row().transpose()))
+    Ok(std::iter::from_fn(move || next_row().transpose()).map(move |row| merged.fill(row?)))
 }
 
 /// Of a cell that has a value or a formula.
 fn text_of(value: &DataRef<'_>) -> Cell {
     const LONGEST: usize = 10_000;
     match value {
-        DataRef::String(text) if text.len() <= LONGEST => Ok(text.clone()),
-        DataRef::SharedString(text) if text.len() <= LONGEST => Ok((*text).into()),
-        DataRef::String(_) | DataRef::SharedString(_) => Err("The cell is too long"),
-        DataRef::Int(number) => Ok(number.to_string()),
-        DataRef::Float(number) if number.abs() < LARGEST_EXACT => Ok(number.to_string()),
-        DataRef::Float(_) => Err(
+        DataRef::String(text) if text.len() <= LONGEST => Cell::of(text),
+        DataRef::SharedString(text) if text.len() <= LONGEST => Cell::of(text),
+        DataRef::String(_) | DataRef::SharedString(_) => Cell::Unreadable("The cell is too long"),
+        DataRef::Int(number) => Cell::of(&number.to_string()),
+        DataRef::Float(number) if number.abs() < LARGEST_EXACT => Cell::of(&number.to_string()),
+        DataRef::Float(_) => Cell::Unreadable(
             "The spreadsheet has rounded this number; format the column as text and type it again",
         ),
-        DataRef::Bool(truth) => Ok(truth.to_string()),
-        DataRef::Error(_) => Err("The cell holds a formula's error"),
-        DataRef::Empty => Err("The formula was never calculated; open the file and save it"),
-        _ => Err(
+        DataRef::Bool(truth) => Cell::of(&truth.to_string()),
+        DataRef::Error(_) => Cell::Unreadable("The cell holds a formula's error"),
+        DataRef::Empty => {
+            Cell::Unreadable("The formula was never calculated; open the file and save it")
+        }
+        _ => Cell::Unreadable(
             "The spreadsheet has made a date of this; format the column as text and type it again",
         ),
     }

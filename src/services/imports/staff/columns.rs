@@ -1,11 +1,13 @@
 //! The columns of a staff list, and the names that people give them.
 
-use super::status::StatusColumn;
+use super::status::{self, StatusColumn};
 use crate::{
-    adapters::sheets::Row,
+    adapters::sheets::{Cell, LAST_HEADER_ROW, Row},
     domain::{Error, Result, text},
 };
 
+/// A merged cell can repeat a long text many times, and searching it would take long.
+const LONGEST_HEADING: usize = 200;
 /// Each one costs time in every row.
 const MOST_STATUS_COLUMNS: usize = 20;
 
@@ -49,6 +51,10 @@ impl Column {
     }
 
     fn named(heading: &str) -> Option<Self> {
+        if heading.len() > LONGEST_HEADING {
+            return None;
+        }
+
         let bare =
             |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
         let heading = bare(heading);
@@ -60,8 +66,11 @@ impl Column {
 }
 
 pub struct Header {
+    headings: Vec<Cell>,
     /// What each of the file's columns is.
-    pub columns: Vec<Option<Column>>,
+    columns: Vec<Option<Column>>,
+    /// The further columns under a merged heading that we read, each with that heading's name.
+    overhangs: Vec<(usize, &'static str)>,
     pub statuses: Vec<StatusColumn>,
     /// The headings that are not ours.
     pub ignored: Vec<String>,
@@ -69,56 +78,109 @@ pub struct Header {
 
 impl Header {
     pub fn score(row: &Row) -> usize {
-        let known =
-            Vec::from_iter(row.cells.iter().flatten().filter_map(|heading| Column::named(heading)));
+        let known: Vec<Column> =
+            row.cells.iter().filter_map(|cell| Column::named(cell.as_heading())).collect();
         if known.contains(&Column::Email) { known.len() } else { 0 }
     }
 
-    pub fn of(row: &Row) -> Result<Self> {
-        let mut header = Self { columns: Vec::new(), statuses: Vec::new(), ignored: Vec::new() };
-        for heading in row.cells.iter().map(|cell| cell.as_deref().unwrap_or_default()) {
-            match Column::named(heading) {
-                Some(column) if header.has(column) => {
-                    return Err(Error::invalid(
-                        "file",
-                        format!("Two columns are headed {}", column.name()),
-                    ));
-                }
-                Some(column) => header.columns.push(Some(column)),
-                None => {
-                    match StatusColumn::headed(heading, header.columns.len()) {
-                        Some(status) => header.statuses.push(status),
-                        None => {
-                            header.ignored.extend(text::present(Some(text::clip(heading, 100))))
-                        }
-                    }
-                    header.columns.push(None);
-                }
+    pub fn of(headings: Vec<Cell>) -> Result<Self> {
+        let mut header = Self {
+            headings: headings.clone(),
+            columns: Vec::new(),
+            overhangs: Vec::new(),
+            statuses: Vec::new(),
+            ignored: Vec::new(),
+        };
+
+        let mut name_to_the_left = None;
+        for (place, cell) in headings.iter().enumerate() {
+            if let Cell::MergedWithLeft = cell {
+                header.columns.push(None);
+                header.overhangs.extend(name_to_the_left.map(|name| (place, name)));
+            } else {
+                name_to_the_left = header.add(cell.as_heading())?;
             }
         }
-        if header.statuses.len() > MOST_STATUS_COLUMNS {
-            let cause = format!("At most {MOST_STATUS_COLUMNS} columns may say who is disabled");
-            return Err(Error::invalid("file", cause));
-        }
-        // Beside "first name" alone, "name" often is the last name.
-        if header.has(Column::Name)
-            && header.has(Column::FirstName)
-            && !header.has(Column::LastName)
-        {
-            let cause = "Beside first name, it is unclear whether name is the whole name or the last name; \
-                head that column last name, or remove the column first name";
-            return Err(Error::invalid("file", cause));
-        }
+
+        header.check()?;
         Ok(header)
     }
 
-    /// The trimmed text of a column in a row, which is empty if the file lacks the column.
+    /// Whether the row is the lower part of a header whose email heading is merged downwards.
+    pub fn reaches_into(&self, row: &Row) -> bool {
+        let heading = self.text(row, Column::Email).ok().and_then(Column::named);
+        row.number <= LAST_HEADER_ROW && heading == Some(Column::Email)
+    }
+
+    /// A lower heading counts if we know it, or if there is none above it.
+    pub fn joined_with(&self, lower: Row) -> Result<Self> {
+        let mut headings = self.headings.clone();
+        headings.resize(headings.len().max(lower.cells.len()), Cell::Empty);
+
+        for (place, cell) in lower.cells.into_iter().enumerate() {
+            let is_known = Column::named(cell.as_heading()).is_some()
+                || StatusColumn::headed(cell.as_heading(), place).is_some();
+            if is_known || matches!(headings[place], Cell::Empty) {
+                headings[place] = cell;
+            }
+        }
+        Self::of(headings)
+    }
+
+    /// The text of a column in a row, which is empty if the file lacks the column.
     pub fn text<'r>(&self, row: &'r Row, column: Column) -> Result<&'r str, &'static str> {
         let place = self.columns.iter().position(|&found| found == Some(column));
         place.map_or(Ok(""), |place| row.text(place))
     }
 
-    pub fn has(&self, column: Column) -> bool {
+    pub fn is_narrower_than(&self, row: &Row) -> bool {
+        row.cells.iter().skip(self.columns.len()).any(|cell| !cell.is_blank())
+    }
+
+    /// The name of a merged heading under which the row has a value that would not be read.
+    pub fn overhang_with_value(&self, row: &Row) -> Option<&'static str> {
+        let has_value = |place: usize| row.cells.get(place).is_some_and(|cell| !cell.is_blank());
+        self.overhangs.iter().find(|&&(place, _)| has_value(place)).map(|&(_, name)| name)
+    }
+
+    /// Returns our name for the column, unless it is ignored.
+    fn add(&mut self, heading: &str) -> Result<Option<&'static str>> {
+        if let Some(column) = Column::named(heading) {
+            if self.has(column) {
+                let cause = format!("Two columns are headed {}", column.name());
+                return Err(Error::invalid("file", cause));
+            }
+            self.columns.push(Some(column));
+            return Ok(Some(column.name()));
+        }
+
+        let place = self.columns.len();
+        self.columns.push(None);
+        if let Some(status) = StatusColumn::headed(heading, place) {
+            self.statuses.push(status);
+            return Ok(Some(status::COLUMN_NAME));
+        }
+
+        self.ignored.extend(text::present(Some(text::clip(heading, 100))));
+        Ok(None)
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.statuses.len() > MOST_STATUS_COLUMNS {
+            let cause = format!("At most {MOST_STATUS_COLUMNS} columns may say who is disabled");
+            return Err(Error::invalid("file", cause));
+        }
+
+        // Beside "first name" alone, "name" often is the last name.
+        if self.has(Column::Name) && self.has(Column::FirstName) && !self.has(Column::LastName) {
+            let cause = "Beside first name, it is unclear whether name is the whole name or the \
+                last name; head that column last name, or remove the column first name";
+            return Err(Error::invalid("file", cause));
+        }
+        Ok(())
+    }
+
+    fn has(&self, column: Column) -> bool {
         self.columns.contains(&Some(column))
     }
 }

@@ -48,10 +48,17 @@ impl Line {
 
 pub fn read(file: &[u8], options: &Options) -> Result<StaffList> {
     let (encoding, sheet) = (options.encoding.as_deref(), options.sheet.as_deref());
-    let (mut header, mut reader) = (None, Reader::default());
-    let mut take = |row: Row| match &mut header {
-        Some(header) => reader.take(header, &row),
-        None => Header::of(&row).map(|found| header = Some(found)),
+    let mut header: Option<Header> = None;
+    let mut reader = Reader::default();
+    let mut take = |row: Row| {
+        match &mut header {
+            None => header = Some(Header::of(row.cells)?),
+            Some(header) if reader.rows == 0 && header.reaches_into(&row) => {
+                *header = header.joined_with(row)?;
+            }
+            Some(header) => reader.take(header, &row)?,
+        }
+        Ok(())
     };
     sheets::read(file, &Reading { header_score: Header::score, encoding, sheet }, &mut take)?;
     let missing = || Error::invalid("file", "No row near the top has a column headed email");
@@ -76,11 +83,16 @@ impl Reader {
             return Err(Code::PayloadTooLarge.saying("A file may have at most 200,000 rows"));
         }
 
-        let mut beyond = header.columns.len()..row.cells.len();
-        if beyond.any(|place| row.text(place) != Ok("")) {
+        if header.is_narrower_than(row) {
             let cause = "The row has more cells than the header; a value with the separator in \
                 it needs quotes";
             self.list.faults.add_for_row(row.number, cause);
+            return Ok(());
+        }
+        if let Some(column) = header.overhang_with_value(row) {
+            let cause = "The heading is merged over several columns, and only the first is read; \
+                give each column a heading of its own";
+            self.list.faults.add_named(row.number, column, cause);
             return Ok(());
         }
 
