@@ -93,7 +93,7 @@ test("devices and sign-ins are listed, and a device is signed out", async ({ pag
   await expect(row(page, "Failed: wrong password")).toBeVisible();
   await inspect(page, "account-history");
   await link(page, "Devices").click();
-  await expect(row(page, "This device")).toBeVisible();
+  await expect(row(page, "This device")).toContainText("Password");
   await inspect(page, "account-devices");
   await button(page, "Sign out node").click();
   await confirm(page, "Sign out");

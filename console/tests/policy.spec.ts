@@ -1,4 +1,4 @@
-import { button, card, confirm, dialog, fill, link, pick, row } from "./support/actions";
+import { button, card, confirm, dialog, field, fill, link, pick, row } from "./support/actions";
 import { DEMO_ADMIN, expect, test } from "./support/fixtures";
 import { inspect } from "./support/inspect";
 
@@ -93,4 +93,54 @@ test("a unit is added, moved and deleted, but not while others hang below it", a
   await button(page, "Delete Basel branch").click();
   await confirm(page, "Delete");
   await expect(page.getByText("Basel branch")).toBeHidden();
+});
+
+test("searches and pickers ignore accents and the order of words", async ({ page, tenant }) => {
+  await tenant.api("POST", "/admin/units", { code: "ZRH", name: "Zürich Große Halle" });
+  await tenant.api("POST", "/admin/units", { code: "LOD", name: "Łódź depot" });
+  await tenant.api("POST", "/admin/roles", { name: "trésorier", description: "Pays the café" });
+  await tenant.signInAsNewAdmin("/admin/units");
+  const found = { "grosse zurich": /Zürich/, "DEPOT  lodz ": /Łódź/, "halle zrh": /Zürich/ };
+  for (const [search, unit] of Object.entries(found)) {
+    await page.getByRole("searchbox").fill(search);
+    await expect(page.locator(".tree-node")).toHaveText([unit]);
+  }
+  await page.getByRole("searchbox").fill("zurich depot");
+  await expect(page.getByText("No units found")).toBeVisible();
+
+  await tenant.open("/admin/roles/list?q=cafe+tresorier");
+  await expect(page.locator("tbody tr")).toHaveText([/trésorier/]);
+  await link(page, "Grants").click();
+  await field(page, "Unit").fill("halle zurich");
+  await expect(page.getByRole("listbox", { name: "Unit" }).getByRole("option")).toHaveText([/Zürich/]);
+});
+
+test("the dry run of a new name or code tells who keeps access from who loses it", async ({ page, tenant }) => {
+  await tenant.api("POST", "/admin/permissions", { name: "stock.count", description: "Count the stock" });
+  await tenant.api("POST", "/admin/roles", { name: "counter", permissions: ["stock.count"] });
+  await tenant.api("POST", "/admin/roles", { name: "keeper", permissions: ["stock.*"] });
+  await tenant.api("POST", "/admin/units", { code: "HAM", name: "Hamburg branch" });
+  const ann = await tenant.addUser({ name: "Ann Lee" });
+  await tenant.api("POST", "/admin/grants", { user_id: ann.id, role: "counter", unit: "HAM" });
+  await tenant.addUser({ name: "Bo Chen", roles: ["keeper"] });
+  const preview = card(page, "What will change");
+  const shifts = preview.locator(".shift");
+
+  await tenant.signInAsNewAdmin("/admin/permissions");
+  await button(page, "Edit stock.count").click();
+  await fill(dialog(page), { Name: "inventory.count" });
+  await button(page, "Review").click();
+  await expect(preview).toContainText("Your software must ask for “inventory.count” from now on");
+  await expect(shifts).toHaveText([/Ann Lee keeps .* under the new name/, "Bo Chen loses: Count the stock"]);
+  await inspect(page, "preview-rename");
+  await confirm(page, "Cancel");
+
+  await link(page, "Units").click();
+  await button(page, "Edit Hamburg branch").click();
+  await fill(dialog(page), { Code: "HH" });
+  await button(page, "Review").click();
+  await expect(shifts).toHaveText([/Ann Lee keeps .* under the new code/]);
+  await inspect(page, "preview-unit-code");
+  await confirm(page, "Save");
+  expect(await tenant.api("GET", "/admin/units/HH")).toMatchObject({ name: "Hamburg branch" });
 });

@@ -73,3 +73,30 @@ test("a required second factor is asked for after the provider", async ({ page, 
   await button(page, "Continue").click();
   await expect(heading(page, "Dashboard")).toBeVisible();
 });
+
+test("an admin sees a user's linked account and how they signed in, and unlinks it", async ({
+  page,
+  tenant,
+  neighbour,
+}) => {
+  await addProvider(tenant, neighbour, { create_users: true });
+  await tenant.open("/login");
+  await link(page, "Continue with Company").click();
+  await expect(heading(page, "Dashboard")).toBeVisible();
+  const [kim] = await tenant.api("GET", "/admin/users");
+  const linked = card(page, "Linked accounts");
+
+  await page.context().clearCookies();
+  await tenant.signIn((await tenant.addUser({ roles: ["manager"] })).email, `/admin/users/${kim.id}`);
+  await expect(linked).toContainText("kim@company.example");
+  await expect(button(page, "Unlink")).toBeHidden();
+
+  await tenant.signInAsNewAdmin(`/admin/users/${kim.id}`);
+  await expect(card(page, "Devices and tokens")).toContainText("Linked account");
+  await inspect(page, "user-linked");
+  await button(linked, "Unlink").click();
+  await confirm(page, "Unlink");
+  await expect(linked).toContainText("No linked accounts");
+  await link(page, "Activity").click();
+  await expect(row(page, "Robin Adler unlinked the account of Kim Sato")).toBeVisible();
+});

@@ -40,3 +40,28 @@ test("a setting is saved, and a refused one is marked at its field", async ({ pa
   await expect(field(page, "Allowed origins")).toHaveAttribute("aria-invalid", "true");
   await expect(field(page, "Allowed origins")).toHaveValue("not an origin");
 });
+
+test("an app's origin can be allowed", async ({ page, tenant }) => {
+  const origins = ["capacitor://localhost", "https://erp.example.com"];
+  await tenant.signInAsNewAdmin("/admin/settings/developers");
+  await fill(page, { "Allowed origins": origins.join("\n") });
+  expect(await save(page, card(page, "Browser apps"))).toBe(200);
+  expect((await tenant.api("GET", "/admin/settings")).allowed_origins).toEqual(origins);
+});
+
+test("someone who is no full administrator is told what needs one, and can still remove", async ({ page, tenant }) => {
+  await tenant.configure({ allowed_origins: ["https://old.example.com"] });
+  await tenant.api("POST", "/admin/roles", { name: "configurer", permissions: ["iam.settings.manage"] });
+  await tenant.signIn((await tenant.addUser({ roles: ["configurer"] })).email, "/admin/settings/developers");
+  const apps = card(page, "Browser apps");
+  const links = card(page, "Links in emails");
+  await fill(page, { "Allowed origins": "https://new.example.com", Invitation: "https://new.example.com/join" });
+  for (const form of [apps, links]) {
+    await save(page, form);
+    await expect(form.getByRole("alert")).toContainText("Only a full administrator may");
+  }
+  await inspect(page, "settings-full-administrator");
+
+  await fill(page, { "Allowed origins": "" });
+  expect(await save(page, apps)).toBe(200);
+});

@@ -130,3 +130,79 @@ test("on a phone the menu opens, leads on and closes", async ({ page, acme }) =>
   await expect(heading(page, "Users")).toBeInViewport();
   await expect(link(page, "Roles")).toBeHidden();
 });
+
+test("the currency is offered by code and name, and an unknown one is warned of but taken", async ({
+  page,
+  tenant,
+}) => {
+  await tenant.api("POST", "/admin/permissions", { name: "invoices.approve", monetary: true });
+  const { id } = await tenant.addUser();
+  await tenant.signInAsNewAdmin(`/admin/users/${id}`);
+  await button(page, "Grant access").click();
+  await field(page, "Give").selectOption("permission");
+  await pick(page, "Permission", "invoices.approve");
+  await fill(page, { Limit: "5000", Currency: "franc" });
+  await inspect(page, "currency-list");
+  await fill(page, { Currency: "franc swiss" });
+  await page.getByRole("option", { name: "CHF Swiss Franc" }).click();
+  await expect(field(page, "Currency")).toHaveValue("CHF");
+  await expect(field(page, "Currency")).toHaveAccessibleDescription("Swiss Franc");
+  await button(page, "Review").click();
+  await expect(button(page, "Grant")).toBeVisible();
+
+  await fill(page, { Currency: "euro" });
+  await button(page, "Review").click();
+  await expect(field(page, "Currency")).toHaveAttribute("aria-invalid", "true");
+
+  await fill(page, { Currency: "eut" });
+  await expect(field(page, "Currency")).toHaveAccessibleDescription(/EUT is not a known currency/);
+  await inspect(page, "currency-unknown");
+  await button(page, "Review").click();
+  await confirm(page, "Grant");
+  await expect(row(page, "invoices.approve")).toContainText("5,000 EUT");
+
+  await link(page, "Check access").click();
+  await fill(page, { Currency: "EUT" });
+  await expect(field(page, "Currency")).toHaveAccessibleDescription(/EUT is not a known currency/);
+  await inspect(page, "currency-question");
+});
+
+test("correcting an invited person's address says that it invites them anew", async ({ page, server, tenant }) => {
+  const { id, email } = await tenant.addUser({ password: undefined });
+  const corrected = `corrected-${email}`;
+  await tenant.signInAsNewAdmin(`/admin/users/${id}`);
+  await button(page, "Edit").click();
+  await expect(field(page, "Email")).toHaveAccessibleDescription(/a new invitation goes to it/);
+  await fill(page, { Email: email.toUpperCase() });
+  await expect(button(page, "Save")).toBeVisible();
+  await fill(page, { Email: corrected });
+  await inspect(page, "edit-invited");
+  await confirm(page, "Save and invite");
+  await expect(page.getByText(`New invitation sent to ${corrected}`)).toBeVisible();
+  await server.mailedLink(corrected, "accept-invitation");
+});
+
+test("a value that a deleted user holds leads on to that user", async ({ page, tenant }) => {
+  const former = await tenant.addUser({ name: "Lena Vogt", username: "lena", external_id: "HR-17" });
+  await tenant.api("DELETE", `/admin/users/${former.id}`);
+  const onward = link(page, "Go to the deleted user Lena Vogt");
+  await tenant.signInAsNewAdmin("/admin/users");
+  await button(page, "Invite user").click();
+  await fill(dialog(page), { Name: "Lena Vogt", Email: former.email });
+  await button(page, "Send invitation").click();
+  await expect(onward).toBeVisible();
+  await inspect(page, "deleted-holder");
+  await onward.click();
+  await expect(dialog(page)).toBeHidden();
+  await expect(button(page, "Restore")).toBeVisible();
+
+  const other = await tenant.addUser();
+  for (const taken of [{ Username: "LENA" }, { "External ID": "HR-17" }]) {
+    await tenant.open(`/admin/users/${other.id}`);
+    await button(page, "Edit").click();
+    await fill(page, taken);
+    await button(page, "Save").click();
+    await onward.click();
+    await expect(heading(page, "Lena Vogt")).toBeVisible();
+  }
+});

@@ -1,14 +1,20 @@
-import { Minus, Plus } from "lucide-react";
+import { Equal, Minus, Plus } from "lucide-react";
 import type { Schema } from "../api/client";
 import { bringIntoView } from "../lib/bringIntoView";
+import { counted, listed } from "../lib/format";
 import { Notice } from "../ui/Notice";
 import { usePermissionLabel, useUnitName } from "./catalogue";
+import { type Renaming, withoutRenaming } from "./renaming";
 import { heldAs, violationKey } from "./wording";
 
 const SHOWN = 8;
 
+type Props = { preview: Schema["Preview"]; renaming?: Renaming };
+
 /** What a dry run found: who would gain or lose what, and which duties would clash. */
-export function Impact({ preview: { gains, losses, conflicts, truncated } }: { preview: Schema["Preview"] }) {
+export function Impact({ preview, renaming }: Props) {
+  const { conflicts, truncated } = preview;
+  const { gains, losses, keepers } = withoutRenaming(preview, renaming);
   const worstFirst = conflicts.toSorted((one, other) => Number(other.blocks) - Number(one.blocks));
   const isCut = truncated || [gains, losses, conflicts].some(({ length }) => length > SHOWN);
   return (
@@ -17,11 +23,31 @@ export function Impact({ preview: { gains, losses, conflicts, truncated } }: { p
       {worstFirst.slice(0, SHOWN).map((conflict) => (
         <Conflict key={violationKey(conflict)} conflict={conflict} />
       ))}
+      {renaming && keepers.length > 0 && <Kept renaming={renaming} keepers={keepers} />}
       <Shifts shifts={gains} verb="gains" />
       <Shifts shifts={losses} verb="loses" />
-      {!gains.length && !losses.length && <p className="muted">Nobody gains or loses access.</p>}
+      {!gains.length && !losses.length && !keepers.length && <p className="muted">Nobody gains or loses access.</p>}
       {isCut && <p className="muted">More people are affected than are shown here.</p>}
     </section>
+  );
+}
+
+function Kept({ renaming: { of, from, to }, keepers }: { renaming: Renaming; keepers: Schema["Person"][] }) {
+  const names = keepers.slice(0, SHOWN).map(({ name }) => name);
+  if (keepers.length > SHOWN) names.push(counted(keepers.length - SHOWN, "other"));
+  return (
+    <>
+      <Notice tone="warning" title={`Your software must ask for “${to}” from now on`}>
+        While it still asks for “{from}”, everyone is refused.
+      </Notice>
+      <div className="shift keeps">
+        <Equal />
+        <p>
+          <strong>{listed(names)}</strong> {keepers.length === 1 ? "keeps" : "keep"} their access under the new{" "}
+          {of === "unit" ? "code" : "name"}.
+        </p>
+      </div>
+    </>
   );
 }
 

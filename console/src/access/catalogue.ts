@@ -1,5 +1,5 @@
 import { useQuery } from "@tanstack/react-query";
-import { api } from "../api/client";
+import { api, type Schema } from "../api/client";
 import { wholeList } from "../api/queries";
 import { useSession } from "../shell/session";
 
@@ -21,4 +21,13 @@ export function useUnitName(): Namer {
 export function usePermissionLabel(): Namer {
   const { data } = useQuery({ ...allPermissions, enabled: useSession().can("iam.roles.read") });
   return (name) => data?.find((permission) => permission.name === name)?.description ?? name;
+}
+
+/** Whether a role or permission is one that the vendor shares with all tenants. Of a deleted one, nobody can tell. */
+export function useIsShared({ type, id }: Schema["Party"]): boolean {
+  const mayRead = useSession().can("iam.roles.read");
+  const roles = useQuery({ ...allRoles, enabled: mayRead && type === "role" });
+  const permissions = useQuery({ ...allPermissions, enabled: mayRead && type === "permission" });
+  const definitions = { role: roles.data, permission: permissions.data }[type];
+  return !!definitions?.some((definition) => definition.id === id && definition.origin === "shared");
 }

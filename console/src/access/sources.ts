@@ -1,17 +1,19 @@
 import type { FetchQueryOptions } from "@tanstack/react-query";
 import { api, dataOf, type Schema } from "../api/client";
 import { queryClient } from "../api/queries";
+import { matches, searchKey } from "../lib/search";
 import { type Right, useSession } from "../shell/session";
-import { contains } from "../ui/filters";
-import type { Option, Source } from "../ui/form/Picker";
+import type { Option } from "../ui/form/OptionList";
+import type { Source } from "../ui/form/Picker";
 import { allPermissions, allRoles, allUnits } from "./catalogue";
 
 const SHOWN = 40;
 
-function matching(options: Option[], search: string): Option[] {
-  const found = options.filter(({ label, detail }) => contains(search, label, detail));
-  const rank = ({ label }: Option) => (label.toLowerCase().startsWith(search.toLowerCase()) ? 0 : 1);
-  return found.sort((one, other) => rank(one) - rank(other)).slice(0, SHOWN);
+/** Those that match the search, beginning with those whose label starts with it. */
+export function matching(options: Option[], search: string, most = SHOWN): Option[] {
+  const found = options.filter(({ label, detail }) => matches(search, label, detail));
+  const rank = ({ label }: Option) => (searchKey(label).startsWith(searchKey(search)) ? 0 : 1);
+  return found.sort((one, other) => rank(one) - rank(other)).slice(0, most);
 }
 
 export function fixedSource(name: string, options: Option[]): Source {

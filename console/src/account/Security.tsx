@@ -1,17 +1,14 @@
 import { useState } from "react";
-import { api, dataOf, type Schema } from "../api/client";
-import { refresh } from "../api/queries";
-import { RecoveryCodes, TotpSetup } from "../entrance/authenticator";
+import { api, dataOf } from "../api/client";
+import { RecoveryCodes } from "../entrance/authenticator";
 import { NewPasswordField } from "../entrance/NewPasswordField";
 import { useSession } from "../shell/session";
 import { Action } from "../ui/Action";
 import { OnOrOff } from "../ui/Badge";
 import { Button } from "../ui/Button";
-import { Dialog } from "../ui/Dialog";
-import { Form } from "../ui/form/Form";
 import { PasswordField } from "../ui/form/fields";
-import type { Values } from "../ui/form/values";
 import { Card, Row } from "../ui/layout";
+import { EnrolmentDialog } from "./EnrolmentDialog";
 
 export function Security() {
   const { user } = useSession();
@@ -69,40 +66,5 @@ export function Security() {
       )}
       {enrolling && <EnrolmentDialog onClose={() => setEnrolling(false)} />}
     </Card>
-  );
-}
-
-function EnrolmentDialog({ onClose }: { onClose: () => void }) {
-  const [enrolment, setEnrolment] = useState<Schema["TotpEnrolment"]>();
-  const [codes, setCodes] = useState<string[]>();
-
-  async function start(values: Values) {
-    setEnrolment(await dataOf(api.POST("/api/v1/auth/mfa/totp", { body: values.confirmation })));
-  }
-
-  function confirmed(recoveryCodes: string[]) {
-    setCodes(recoveryCodes);
-    void refresh();
-  }
-
-  return (
-    <Dialog title="Set up two-step sign-in" onClose={onClose}>
-      {!enrolment && (
-        <Form submit="Continue" onSubmit={start}>
-          <p>You need an authenticator app on your phone, such as Microsoft Authenticator or Google Authenticator.</p>
-        </Form>
-      )}
-      {enrolment && !codes && <TotpSetup enrolment={enrolment} onConfirmed={confirmed} />}
-      {codes && (
-        <>
-          <RecoveryCodes codes={codes} />
-          <div className="form-buttons">
-            <Button look="primary" autoFocus onClick={onClose}>
-              Done
-            </Button>
-          </div>
-        </>
-      )}
-    </Dialog>
   );
 }

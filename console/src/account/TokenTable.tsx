@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import type { Schema } from "../api/client";
 import { deviceName } from "../lib/device";
-import { lastDay, listed, moment } from "../lib/format";
+import { capitalised, lastDay, listed, moment } from "../lib/format";
 import { Badge } from "../ui/Badge";
 import { Titled } from "../ui/layout";
 import { idOf, Table } from "../ui/Table";
@@ -15,6 +15,22 @@ function detailOf({ kind, abilities, ip }: Token): string | null {
   if (kind.startsWith("oauth_")) return "Application";
   if (kind !== "personal") return ip;
   return abilities.includes("*") ? "Token with full access" : `Token for ${listed(abilities)}`;
+}
+
+const METHODS: Record<Schema["SignInMethod"], string> = {
+  password: "password",
+  registration: "registration",
+  invitation: "invitation",
+  provider: "linked account",
+  totp: "code from phone",
+  recovery_code: "recovery code",
+};
+
+/** "Password and code from phone". A personal token has only inherited how its maker signed in. */
+function signInOf({ kind, methods }: Token): ReactNode {
+  if (kind === "personal") return null;
+  if (!methods.length) return <span className="muted">Not recorded</span>;
+  return capitalised(listed(methods.map((method) => METHODS[method])));
 }
 
 type Props = { tokens: Token[]; empty: ReactNode; actions?: (token: Token) => ReactNode };
@@ -35,6 +51,7 @@ export function TokenTable({ tokens, ...table }: Props) {
             detail={detailOf(token)}
           />
         ),
+        ...(tokens.some(({ kind }) => kind !== "personal") && { "Sign-in": signInOf }),
         Since: (token) => moment(token.created_at),
         "Last used": ({ last_used_at, current }) => (current ? "Now" : last_used_at ? moment(last_used_at) : "Not yet"),
         Expires: ({ expires_at }) => (expires_at ? lastDay(expires_at) : "Never"),

@@ -14,7 +14,7 @@ import { Card } from "../ui/layout";
 import { Empty, Loaded } from "../ui/states";
 import { TokenTable, tokenName } from "./TokenTable";
 
-const myTokens = wholeList("my tokens", (query) => api.GET("/api/v1/auth/tokens", { params: { query } }));
+export const myTokens = wholeList("my tokens", (query) => api.GET("/api/v1/auth/tokens", { params: { query } }));
 const revoke = (id: number) => api.DELETE("/api/v1/auth/tokens/{id}", byId(String(id)));
 
 export function Devices() {

@@ -5,11 +5,12 @@ import { allUnits } from "../access/catalogue";
 import { useSources } from "../access/sources";
 import { api, byId, dataOf, type Schema } from "../api/client";
 import { alphabetically } from "../lib/format";
+import { matches } from "../lib/search";
 import { useFilter } from "../lib/useFilter";
 import { useSession } from "../shell/session";
 import { Action } from "../ui/Action";
 import { Button } from "../ui/Button";
-import { contains, Filters, SearchBox } from "../ui/filters";
+import { Filters, SearchBox } from "../ui/filters";
 import { FieldRow, TextField } from "../ui/form/fields";
 import { Picker } from "../ui/form/Picker";
 import type { Values } from "../ui/form/values";
@@ -40,7 +41,7 @@ export function Units() {
       all.toSorted((one, other) => alphabetically(one.name, other.name)),
       (unit) => unit.parent_id,
     );
-    const top = search ? all.filter(({ name, code }) => contains(search, name, code)) : childrenOf.get(null);
+    const top = search ? all.filter(({ name, code }) => matches(search, name, code)) : childrenOf.get(null);
     if (!top?.length)
       return (
         <Empty icon={Network} title="No units found">
@@ -130,6 +131,7 @@ function Actions({ unit, onAdded }: { unit: Unit; onAdded: () => void }) {
       <Edit
         name={name}
         reviewed
+        renaming={(values) => ({ of: "unit", from: code, to: values.text("code") })}
         save={(values, query) =>
           dataOf(api.PATCH("/api/v1/admin/units/{id}", { ...byId(id, query), body: unitFrom(values) }))
         }

@@ -17,9 +17,9 @@ export const meQuery = queryOptions({
 
 export const queryClient: QueryClient = new QueryClient({
   queryCache: new QueryCache({
-    onError: (error, query) => query.queryKey[0] !== "me" && recheckSession(error),
+    onError: (error, query) => query.queryKey[0] !== "me" && failed({ error, isRead: true }),
   }),
-  mutationCache: new MutationCache({ onError: recheckSession }),
+  mutationCache: new MutationCache({ onError: (error) => failed({ error, isRead: false }) }),
   defaultOptions: {
     queries: {
       staleTime: 5000,
@@ -29,6 +29,21 @@ export const queryClient: QueryClient = new QueryClient({
     mutations: { networkMode: "always" },
   },
 });
+
+export type FailedRequest = { error: Error; isRead: boolean };
+
+const watchers = new Set<(request: FailedRequest) => void>();
+
+/** Tells of every request that fails, until the returned function is called. */
+export function watchFailures(watcher: (request: FailedRequest) => void): () => void {
+  watchers.add(watcher);
+  return () => watchers.delete(watcher);
+}
+
+function failed(request: FailedRequest): void {
+  recheckSession(request.error);
+  for (const watcher of watchers) watcher(request);
+}
 
 /** If the sign-in has ended, asking who is signed in fails too, which leads to the sign-in page. */
 function recheckSession(error: Error): void {

@@ -320,6 +320,66 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/access/gate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Guard a page for any user
+         * @description Like `/forward`, but the query is ignored, so the page's own cannot change the gate.
+         */
+        get: operations["gate_for_users"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/gate/{permission}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Guard a page by a permission
+         * @description Like `/forward`, but the query is ignored, so the page's own cannot change the gate.
+         */
+        get: operations["gate_for_permission"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/gate/{permission}/{unit}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Guard a page by a permission in a unit
+         * @description Like `/forward`, but the query is ignored, so the page's own cannot change the gate.
+         */
+        get: operations["gate_for_unit"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/access/me": {
         parameters: {
             query?: never;
@@ -869,6 +929,41 @@ export interface paths {
          */
         post: operations["erase_user"];
         delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/users/{id}/identities": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The accounts at providers that sign in as a user */
+        get: operations["list_user_identities"];
+        put?: never;
+        post?: never;
+        /** Remove all of a user's linked accounts */
+        delete: operations["unlink_user_identities"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/users/{id}/identities/{identity}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Remove one of a user's linked accounts */
+        delete: operations["unlink_user_identity"];
         options?: never;
         head?: never;
         patch?: never;
@@ -1995,7 +2090,3977 @@ export interface paths {
         trace?: never;
     };
 }
-export type webhooks = Record<string, never>;
+export interface webhooks {
+    "access.denied": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A request for an admin route was refused. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["AccessDeniedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "access.denied";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "account.locked": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Too many failures locked an account. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["AccountLockedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "account.locked";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "account.unlocked": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A lock ended. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["AccountUnlockedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "account.unlocked";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "audit.pruned": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Retention deleted the events up to this one. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["AuditPrunedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "audit.pruned";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "client.authorized": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user's browser was sent to a client with an authorization code. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ClientAuthorizedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "client.authorized";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "client.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An OAuth client was registered. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ClientCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "client.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "client.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An OAuth client was deleted, with its tokens. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ClientDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "client.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "client.secret_rotated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An OAuth client got a new secret. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ClientSecretRotatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "client.secret_rotated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "client.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An OAuth client was changed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ClientUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "client.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "consent.given": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user allowed a client these scopes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ConsentGivenData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "consent.given";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "consent.withdrawn": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user withdrew their consent, which ends the client's tokens. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ConsentWithdrawnData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "consent.withdrawn";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "duty_rule.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A duty rule was added. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["DutyRuleCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "duty_rule.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "duty_rule.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A duty rule was deleted. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["DutyRuleDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "duty_rule.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "duty_rule.exception_granted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A grant was allowed to break a duty rule. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["DutyExceptionGrantedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "duty_rule.exception_granted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "duty_rule.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A duty rule was changed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["DutyRuleUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "duty_rule.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "identity.link_started": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user began to link their account at a provider. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["IdentityLinkStartedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "identity.link_started";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "identity.linked": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An account at a provider now signs in as this user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["IdentityLinkedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "identity.linked";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "identity.unlinked": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An account at a provider no longer signs in as this user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["IdentityUnlinkedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "identity.unlinked";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "import.finished": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An import made or changed this many users. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ImportFinishedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "import.finished";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "key.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A signing key was made on first need. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["KeyCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "key.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "key.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A key that was replaced long ago was deleted. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["KeyDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "key.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "key.rotated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A new signing key took over. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["KeyRotatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "key.rotated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "login.challenged": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A sign-in waits for a second factor. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["LoginChallengedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "login.challenged";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "login.failed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A sign-in was refused. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["LoginFailedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "login.failed";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "mfa.disabled": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user turned their second factor off. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["MfaDisabledData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "mfa.disabled";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "mfa.enabled": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user confirmed a second factor. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["MfaEnabledData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "mfa.enabled";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "mfa.enrolment_started": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user was shown a new secret for their authenticator app. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["MfaEnrolmentStartedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "mfa.enrolment_started";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "mfa.recovery_codes_renewed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user replaced their recovery codes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["MfaRecoveryCodesRenewedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "mfa.recovery_codes_renewed";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "mfa.reset": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A second factor was removed by someone other than its user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["MfaResetData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "mfa.reset";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "permission.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A permission was added to the catalogue. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["PermissionCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "permission.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "permission.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A permission was deleted, and its grants ended. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["PermissionDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "permission.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "permission.granted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user was granted a permission, or a role was given some. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["PermissionGrantedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "permission.granted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "permission.revoked": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user's grant of a permission was ended, or a role lost some. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["PermissionRevokedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "permission.revoked";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "permission.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A permission was changed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["PermissionUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "permission.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "provider.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A provider was set up. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ProviderCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "provider.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "provider.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A provider was deleted, with its linked accounts. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ProviderDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "provider.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "provider.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A provider was changed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ProviderUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "provider.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "role.assigned": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user was granted a role. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RoleAssignedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "role.assigned";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "role.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A role was defined. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RoleCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "role.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "role.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A role was deleted, and its grants ended. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RoleDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "role.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "role.revoked": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user's grant of a role was ended. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RoleRevokedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "role.revoked";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "role.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A role was changed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RoleUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "role.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "secret_key.rotated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** The operator changed the secret key. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["SecretKeyRotatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "secret_key.rotated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "settings.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Settings changed. Only the groups that differ are listed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["SettingsUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "settings.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "tenant.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A tenant was founded. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["TenantCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "tenant.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "tenant.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A tenant was deleted. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["TenantDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "tenant.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "tenant.resumed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A tenant's suspension ended. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["TenantResumedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "tenant.resumed";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "tenant.suspended": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A tenant was suspended, which ends all its credentials. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["TenantSuspendedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "tenant.suspended";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "tenant.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A tenant's name, domains or limit changed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["TenantUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "tenant.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "token.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A personal token was made or imported. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["TokenCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "token.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "token.issued": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An OAuth client got a token, for a user or for itself. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["TokenIssuedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "token.issued";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "token.refreshed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A credential was swapped for a new one. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["TokenRefreshedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "token.refreshed";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "token.revoked": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Some of a user's credentials were ended. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["TokenRevokedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "token.revoked";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "unit.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A unit was added. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UnitCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "unit.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "unit.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A unit was deleted. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UnitDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "unit.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "unit.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A unit was renamed or moved. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UnitUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "unit.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An admin or an import made a user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user was deleted, which can be undone. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.email_change_cancelled": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user went back to their address before the new one was verified. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserEmailChangeCancelledData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.email_change_cancelled";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.email_changed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user's address changed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserEmailChangedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.email_changed";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.email_verified": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user proved that their address is theirs. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserEmailVerifiedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.email_verified";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.erased": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A person's data was removed for good. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserErasedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.erased";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.invitation_accepted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An invited user came in for the first time. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserInvitationAcceptedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.invitation_accepted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.invited": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An invitation was mailed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserInvitedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.invited";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.logged_in": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user signed in. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserLoggedInData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.logged_in";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.logged_out": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user ended the credential that they were using. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserLoggedOutData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.logged_out";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.password_changed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A signed-in user changed their password. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserPasswordChangedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.password_changed";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.password_reset": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A password was set with a reset token. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserPasswordResetData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.password_reset";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.password_reset_requested": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Someone asked for a reset link, whether or not the address has an account. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserPasswordResetRequestedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.password_reset_requested";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.registered": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A person made their own account. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserRegisteredData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.registered";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.rescued": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** The operator let a user back in as an admin. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserRescuedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.rescued";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.restored": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A deleted user came back, with their grants. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserRestoredData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.restored";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.resumed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A suspension ended. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserResumedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.resumed";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.suspended": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user was suspended, and holds nothing until they are resumed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserSuspendedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.suspended";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user's details changed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.verification_requested": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Someone asked for a link that verifies an address. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserVerificationRequestedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.verification_requested";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "webhook.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A webhook was added. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["WebhookCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "webhook.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "webhook.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A webhook was deleted. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["WebhookDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "webhook.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "webhook.resent": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A delivery was queued again. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["WebhookResentData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "webhook.resent";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "webhook.secret_rotated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A webhook got a new secret. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["WebhookSecretRotatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "webhook.secret_rotated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "webhook.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A webhook was changed, or turned off. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["WebhookUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "webhook.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+}
 export interface components {
     schemas: {
         Acceptance: {
@@ -2005,11 +6070,30 @@ export interface components {
             password_confirmation?: components["schemas"]["Secret"] | null;
             token: components["schemas"]["Secret"];
         };
+        /** @description A request for an admin route was refused. */
+        AccessDeniedData: {
+            /**
+             * Format: int64
+             * @description Where the event stands for repeats of a request that was logged before: how many.
+             */
+            count?: number | null;
+            message: string;
+            /** @description Its method and path. */
+            request: string;
+        };
         AccessShift: {
             permissions: string[];
             /** @description The unit's code; null for the whole tenant. */
             unit: string | null;
             user: components["schemas"]["Person"];
+        };
+        /** @description Too many failures locked an account. */
+        AccountLockedData: {
+            until: components["schemas"]["Timestamp"];
+        };
+        /** @description A lock ended. */
+        AccountUnlockedData: {
+            by: components["schemas"]["UnlockedBy"];
         };
         /**
          * @description A decimal number, written as a string so that no client rounds it.
@@ -2032,6 +6116,11 @@ export interface components {
              * @description The zxcvbn score, from 0 to 4.
              */
             strength: number;
+        };
+        /** @description Retention deleted the events up to this one. */
+        AuditPrunedData: {
+            /** Format: int64 */
+            through_seq: number;
         };
         AuthorizationRequest: {
             client_id: string;
@@ -2079,6 +6168,7 @@ export interface components {
         AuthzenSubject: {
             /** @description A user's id, external id or username. */
             id: string;
+            /** @description A type that plainly names no person or client, like `group`, is denied. */
             type: string;
         };
         Branding: {
@@ -2118,6 +6208,20 @@ export interface components {
         };
         Checks: {
             checks: components["schemas"]["Check"][];
+            user_id?: components["schemas"]["UserId"] | null;
+        };
+        /** @description A user's browser was sent to a client with an authorization code. */
+        ClientAuthorizedData: {
+            client: components["schemas"]["Party"];
+            scopes: string[];
+        };
+        /** @description An OAuth client was registered. */
+        ClientCreatedData: {
+            after: components["schemas"]["ClientSnapshot"];
+        };
+        /** @description An OAuth client was deleted, with its tokens. */
+        ClientDeletedData: {
+            before: components["schemas"]["ClientSnapshot"];
         };
         /** Format: uuid */
         ClientId: string;
@@ -2138,6 +6242,28 @@ export interface components {
             redirect_uris?: string[] | null;
             /** @description Replaces the roles that it holds without conditions. */
             roles?: string[] | null;
+        };
+        /** @description An OAuth client got a new secret. */
+        ClientSecretRotatedData: {
+            /**
+             * Format: int64
+             * @description How long the old one goes on working.
+             */
+            overlap_seconds: number;
+        };
+        ClientSnapshot: {
+            access_token_alg: components["schemas"]["TokenAlgorithm"];
+            first_party: boolean;
+            grant_types: components["schemas"]["GrantType"][];
+            name: string;
+            post_logout_redirect_uris: string[];
+            public: boolean;
+            redirect_uris: string[];
+        };
+        /** @description An OAuth client was changed. */
+        ClientUpdatedData: {
+            after: components["schemas"]["ClientSnapshot"];
+            before: components["schemas"]["ClientSnapshot"];
         };
         ClientWithSecret: components["schemas"]["OAuthClient"] & {
             /**
@@ -2167,6 +6293,11 @@ export interface components {
             /** @description The query of the consent page. */
             request: string;
         };
+        /** @description A user allowed a client these scopes. */
+        ConsentGivenData: {
+            client: components["schemas"]["Party"];
+            scopes: string[];
+        };
         /** @description What the consent page asks the user. */
         ConsentQuestion: {
             /** @example Expense scanner */
@@ -2174,6 +6305,10 @@ export interface components {
             /** @description Where the user is sent afterwards. */
             redirect_uri: string;
             scopes: components["schemas"]["Scope"][];
+        };
+        /** @description A user withdrew their consent, which ends the client's tokens. */
+        ConsentWithdrawnData: {
+            client?: components["schemas"]["Party"] | null;
         };
         CookieRegistration: {
             /** @example ann@example.com */
@@ -2418,6 +6553,13 @@ export interface components {
             /** @description The rule's name or id. */
             rule: string;
         };
+        /** @description A grant was allowed to break a duty rule. */
+        DutyExceptionGrantedData: {
+            expires_at?: components["schemas"]["Timestamp"] | null;
+            grant_id: components["schemas"]["GrantId"];
+            reason?: string;
+            rule: string;
+        };
         /** @enum {string} */
         DutyMode: "block" | "report";
         DutyRule: {
@@ -2427,10 +6569,28 @@ export interface components {
             name: string;
             right: string[];
         };
+        /** @description A duty rule was added. */
+        DutyRuleCreatedData: {
+            after: components["schemas"]["RuleSnapshot"];
+        };
+        /** @description A duty rule was deleted. */
+        DutyRuleDeletedData: {
+            before: components["schemas"]["RuleSnapshot"];
+        };
+        /** @description A duty rule was changed. */
+        DutyRuleUpdatedData: {
+            after: components["schemas"]["RuleSnapshot"];
+            before: components["schemas"]["RuleSnapshot"];
+        };
         EmailAddress: {
             /** @example ann@example.com */
             email: string;
         };
+        /**
+         * @description Why credentials were ended. Later releases may add reasons.
+         * @enum {string}
+         */
+        EndReason: "revoked" | "signed_out_everywhere" | "logout" | "admin" | "password_changed" | "password_reset" | "suspended" | "deleted" | "rescued" | "claimed_by_provider" | "consent_withdrawn" | "code_reused" | "refresh_token_reused";
         /** @description What anyone may know of a tenant: enough to draw its sign-in page. */
         Entrance: components["schemas"]["TenantName"] & {
             branding: components["schemas"]["Branding"];
@@ -2519,6 +6679,10 @@ export interface components {
         Event: {
             actor: components["schemas"]["Party"] | null;
             at: components["schemas"]["Timestamp"];
+            /**
+             * @description What the type's schema under *Webhooks* lists. `vendor` is true where one of the vendor's
+             *     staff acted in this tenant.
+             */
             data: {
                 [key: string]: unknown;
             };
@@ -2539,6 +6703,11 @@ export interface components {
             /** @description The user's grants that hold the permission, each judged alone. */
             grants: components["schemas"]["JudgedGrant"][];
         };
+        /**
+         * @description Why a sign-in was refused. Later releases may add reasons.
+         * @enum {string}
+         */
+        FailureReason: "wrong_password" | "unknown_user" | "wrong_code" | "locked" | "suspended" | "email_not_verified" | "password_expired" | "rate_limited" | "identity_not_linked" | "provider_failed";
         FirstAdmin: {
             email: string;
             name: string;
@@ -2571,6 +6740,15 @@ export interface components {
         GrantId: string;
         /** @enum {string} */
         GrantStatus: "scheduled" | "active" | "expired" | "ended";
+        /** @description A grant's id, with the conditions that it has. */
+        GrantTerms: {
+            expires_at?: components["schemas"]["Timestamp"] | null;
+            grant_id: components["schemas"]["GrantId"];
+            limit?: components["schemas"]["Limit"] | null;
+            starts_at?: components["schemas"]["Timestamp"] | null;
+            /** @description The unit's code. */
+            unit?: string | null;
+        };
         /** @enum {string} */
         GrantType: "authorization_code" | "refresh_token" | "client_credentials";
         Health: {
@@ -2601,8 +6779,30 @@ export interface components {
         };
         /** Format: uuid */
         IdentityId: string;
+        /** @description A user began to link their account at a provider. */
+        IdentityLinkStartedData: {
+            /** @description The provider's slug. */
+            provider: string;
+        };
+        /** @description An account at a provider now signs in as this user. */
+        IdentityLinkedData: {
+            issuer: string;
+            subject?: string;
+        };
+        /** @description An account at a provider no longer signs in as this user. */
+        IdentityUnlinkedData: {
+            issuer: string;
+        };
         /** @enum {string} */
         ImportAction: "create" | "update";
+        /** @description An import made or changed this many users. */
+        ImportFinishedData: {
+            /** Format: int64 */
+            created: number;
+            source: components["schemas"]["ImportSource"];
+            /** Format: int64 */
+            updated: number;
+        };
         ImportReport: {
             /** Format: int32 */
             created: number;
@@ -2617,6 +6817,11 @@ export interface components {
             /** Format: int32 */
             updated: number;
         };
+        /**
+         * @description What was imported. Later releases may add sources.
+         * @enum {string}
+         */
+        ImportSource: "spreadsheet" | "laravel";
         ImportedPerson: {
             action: components["schemas"]["ImportAction"];
             email: string;
@@ -2658,6 +6863,16 @@ export interface components {
             grant: components["schemas"]["Grant"];
             /** @description The roles from the granted one down to the one that holds the permission. */
             path: string[];
+        };
+        /** @description A signing key was made on first need. */
+        KeyCreatedData: Record<string, never>;
+        /** @description A key that was replaced long ago was deleted. */
+        KeyDeletedData: Record<string, never>;
+        /** Format: uuid */
+        KeyId: string;
+        /** @description A new signing key took over. */
+        KeyRotatedData: {
+            replaces?: components["schemas"]["KeyId"] | null;
         };
         /**
          * @description A JSON Web Key Set (RFC 7517).
@@ -2716,6 +6931,25 @@ export interface components {
             /** Format: int32 */
             duration_seconds: number;
         };
+        /** @description A sign-in waits for a second factor. */
+        LoginChallengedData: {
+            /** @description Whether the factor must be set up first. */
+            enrolment: boolean;
+        };
+        /** @description A sign-in was refused. */
+        LoginFailedData: {
+            /**
+             * Format: int64
+             * @description For `rate_limited`: how many attempts this event stands for.
+             */
+            count?: number | null;
+            email?: string | null;
+            /** @description For `provider_failed`: what went wrong. */
+            message?: string | null;
+            /** @description For `provider_failed`: the provider's slug. */
+            provider?: string | null;
+            reason: components["schemas"]["FailureReason"];
+        };
         LoginLimit: {
             /** Format: int32 */
             attempts: number;
@@ -2733,8 +6967,18 @@ export interface components {
             post_logout_redirect_uri?: string | null;
             state?: string | null;
         };
+        /** @description A user turned their second factor off. */
+        MfaDisabledData: Record<string, never>;
+        /** @description A user confirmed a second factor. */
+        MfaEnabledData: Record<string, never>;
+        /** @description A user was shown a new secret for their authenticator app. */
+        MfaEnrolmentStartedData: Record<string, never>;
+        /** @description A user replaced their recovery codes. */
+        MfaRecoveryCodesRenewedData: Record<string, never>;
         /** @enum {string} */
         MfaRequirement: "none" | "admins" | "all";
+        /** @description A second factor was removed by someone other than its user. */
+        MfaResetData: Record<string, never>;
         MfaSettings: {
             required: components["schemas"]["MfaRequirement"];
         };
@@ -3177,6 +7421,24 @@ export interface components {
             name: string;
             origin: components["schemas"]["Origin"];
         };
+        /** @description Its shape follows the event's subject, which is a user or a role. */
+        PermissionChange: (components["schemas"]["GrantTerms"] & {
+            permission: string;
+        }) | {
+            permissions: string[];
+        };
+        /** @description A permission was added to the catalogue. */
+        PermissionCreatedData: {
+            after: components["schemas"]["PermissionSnapshot"];
+        };
+        /** @description A permission was deleted, and its grants ended. */
+        PermissionDeletedData: {
+            before: components["schemas"]["PermissionSnapshot"];
+        };
+        /** @description A user was granted a permission, or a role was given some. */
+        PermissionGrantedData: components["schemas"]["PermissionChange"] & {
+            reason?: string | null;
+        };
         /** Format: uuid */
         PermissionId: string;
         PermissionNames: {
@@ -3202,6 +7464,19 @@ export interface components {
             monetary?: boolean | null;
             /** @default null */
             name?: string | null;
+        };
+        /** @description A user's grant of a permission was ended, or a role lost some. */
+        PermissionRevokedData: components["schemas"]["PermissionChange"];
+        PermissionSnapshot: {
+            category?: string | null;
+            description?: string | null;
+            monetary: boolean;
+            name: string;
+        };
+        /** @description A permission was changed. */
+        PermissionUpdatedData: {
+            after: components["schemas"]["PermissionSnapshot"];
+            before: components["schemas"]["PermissionSnapshot"];
         };
         /** @description A user's name and email, for lists that need no more. */
         Person: {
@@ -3259,6 +7534,15 @@ export interface components {
             /** @default null */
             username?: string | null;
         };
+        /** @description What describes a user. */
+        ProfileSnapshot: {
+            external_id?: string | null;
+            first_name?: string | null;
+            last_name?: string | null;
+            name: string;
+            phone?: string | null;
+            username?: string | null;
+        };
         Provider: {
             client_id: string;
             create_users: boolean;
@@ -3284,6 +7568,14 @@ export interface components {
             /** @description Send the browser here, with `?next=` if it should end up elsewhere than the dashboard. */
             url: string;
         };
+        /** @description A provider was set up. */
+        ProviderCreatedData: {
+            after: components["schemas"]["Provider"];
+        };
+        /** @description A provider was deleted, with its linked accounts. */
+        ProviderDeletedData: {
+            before: components["schemas"]["Provider"];
+        };
         /** Format: uuid */
         ProviderId: string;
         /** @enum {string} */
@@ -3302,6 +7594,12 @@ export interface components {
             enabled?: boolean | null;
             name?: string | null;
             trusted_domains?: string[] | null;
+        };
+        /** @description A provider was changed. */
+        ProviderUpdatedData: {
+            after: components["schemas"]["Provider"];
+            before: components["schemas"]["Provider"];
+            new_secret: boolean;
         };
         RateLimit: {
             /** Format: int32 */
@@ -3384,6 +7682,19 @@ export interface components {
             permissions: string[];
             team_id: components["schemas"]["TenantId"] | null;
         };
+        /** @description A user was granted a role. */
+        RoleAssignedData: components["schemas"]["GrantTerms"] & {
+            reason?: string | null;
+            role: string;
+        };
+        /** @description A role was defined. */
+        RoleCreatedData: {
+            after: components["schemas"]["RoleSnapshot"];
+        };
+        /** @description A role was deleted, and its grants ended. */
+        RoleDeletedData: {
+            before: components["schemas"]["RoleSnapshot"];
+        };
         /** Format: uuid */
         RoleId: string;
         RoleNames: {
@@ -3410,6 +7721,22 @@ export interface components {
             /** @default null */
             permissions?: string[] | null;
         };
+        /** @description A user's grant of a role was ended. */
+        RoleRevokedData: components["schemas"]["GrantTerms"] & {
+            role: string;
+        };
+        RoleSnapshot: {
+            description?: string | null;
+            inherits: string[];
+            name: string;
+            /** @description The permissions and patterns that the role itself holds. */
+            permissions: string[];
+        };
+        /** @description A role was changed. */
+        RoleUpdatedData: {
+            after: components["schemas"]["RoleSnapshot"];
+            before: components["schemas"]["RoleSnapshot"];
+        };
         /** Format: uuid */
         RuleId: string;
         RuleName: {
@@ -3428,6 +7755,12 @@ export interface components {
             mode?: components["schemas"]["DutyMode"] | null;
             name?: string | null;
             right?: string[] | null;
+        };
+        RuleSnapshot: {
+            left: string[];
+            mode: components["schemas"]["DutyMode"];
+            name: string;
+            right: string[];
         };
         SavedRule: components["schemas"]["DutyRule"] & {
             /** @description The first 200 violations that already exist. `GET /duty-rules/violations` has all. */
@@ -3460,6 +7793,8 @@ export interface components {
          * @example plum tractor lantern
          */
         Secret: string;
+        /** @description The operator changed the secret key. */
+        SecretKeyRotatedData: Record<string, never>;
         /** @enum {string} */
         Semantic: "execute_all" | "deny_on_first_deny" | "permit_on_first_permit";
         SessionSettings: {
@@ -3495,6 +7830,15 @@ export interface components {
         SettingsPatch: {
             [key: string]: unknown;
         };
+        /** @description Settings changed. Only the groups that differ are listed. */
+        SettingsUpdatedData: {
+            after: {
+                [key: string]: unknown;
+            };
+            before: {
+                [key: string]: unknown;
+            };
+        };
         Side: {
             grant_id: components["schemas"]["GrantId"];
             permission: string;
@@ -3519,6 +7863,11 @@ export interface components {
             password: components["schemas"]["Secret"];
             username?: string | null;
         };
+        /**
+         * @description How a user showed who they are. Later releases may add methods.
+         * @enum {string}
+         */
+        SignInMethod: "password" | "registration" | "invitation" | "provider" | "totp" | "recovery_code";
         SignedIn: components["schemas"]["NewCredential"] & {
             user: components["schemas"]["User"];
         };
@@ -3541,6 +7890,15 @@ export interface components {
             /** @example acme */
             slug: string;
             status: components["schemas"]["TenantStatus"];
+        };
+        /** @description A tenant was founded. */
+        TenantCreatedData: {
+            after?: components["schemas"]["Tenant"] | null;
+        };
+        /** @description A tenant was deleted. */
+        TenantDeletedData: {
+            after: components["schemas"]["Tenant"];
+            before: components["schemas"]["Tenant"];
         };
         /** Format: uuid */
         TenantId: string;
@@ -3575,8 +7933,23 @@ export interface components {
              */
             slug?: string | null;
         };
+        /** @description A tenant's suspension ended. */
+        TenantResumedData: {
+            after: components["schemas"]["Tenant"];
+            before: components["schemas"]["Tenant"];
+        };
         /** @enum {string} */
         TenantStatus: "active" | "suspended" | "deleted";
+        /** @description A tenant was suspended, which ends all its credentials. */
+        TenantSuspendedData: {
+            after: components["schemas"]["Tenant"];
+            before: components["schemas"]["Tenant"];
+        };
+        /** @description A tenant's name, domains or limit changed. */
+        TenantUpdatedData: {
+            after: components["schemas"]["Tenant"];
+            before: components["schemas"]["Tenant"];
+        };
         /**
          * Format: date-time
          * @description A time in RFC 3339 form
@@ -3594,13 +7967,29 @@ export interface components {
             ip: string | null;
             kind: components["schemas"]["CredentialKind"];
             last_used_at: components["schemas"]["Timestamp"] | null;
+            /** @description What the user proved to get it, or to get the credential that it was made from. */
+            methods: components["schemas"]["SignInMethod"][];
             name: string;
             user_agent: string | null;
         };
         /** @enum {string} */
         TokenAlgorithm: "ES256" | "RS256";
+        /** @description A personal token was made or imported. */
+        TokenCreatedData: {
+            abilities: string[];
+            expires_at?: components["schemas"]["Timestamp"] | null;
+            imported?: boolean | null;
+            name?: string | null;
+            /** Format: int64 */
+            token_id?: number | null;
+        };
         /** @enum {string} */
         TokenFormat: "opaque" | "jwt";
+        /** @description An OAuth client got a token, for a user or for itself. */
+        TokenIssuedData: {
+            client?: components["schemas"]["Party"] | null;
+            scopes: string[];
+        };
         /**
          * @example {
          *       "token": "eyJ…"
@@ -3611,6 +8000,18 @@ export interface components {
             client_id?: string | null;
             client_secret?: string | null;
             token: string;
+        };
+        /** @description A credential was swapped for a new one. */
+        TokenRefreshedData: {
+            /** Format: int64 */
+            after?: number | null;
+            /**
+             * Format: int64
+             * @description The old credential's id, unless an OAuth client refreshed it.
+             */
+            before?: number | null;
+            client?: components["schemas"]["Party"] | null;
+            scopes?: string[] | null;
         };
         /**
          * @example {
@@ -3627,6 +8028,12 @@ export interface components {
             redirect_uri?: string | null;
             refresh_token?: string | null;
             scope?: string | null;
+        };
+        /** @description Some of a user's credentials were ended. */
+        TokenRevokedData: {
+            /** Format: int64 */
+            count: number;
+            reason: components["schemas"]["EndReason"];
         };
         TokenSettings: {
             format: components["schemas"]["TokenFormat"];
@@ -3658,6 +8065,14 @@ export interface components {
             parent: string | null;
             parent_id: components["schemas"]["UnitId"] | null;
         };
+        /** @description A unit was added. */
+        UnitCreatedData: {
+            after: components["schemas"]["UnitSnapshot"];
+        };
+        /** @description A unit was deleted. */
+        UnitDeletedData: {
+            before: components["schemas"]["UnitSnapshot"];
+        };
         /** Format: uuid */
         UnitId: string;
         /**
@@ -3677,6 +8092,22 @@ export interface components {
              */
             parent?: string | null;
         };
+        UnitSnapshot: {
+            code: string;
+            name: string;
+            /** @description The parent's code. */
+            parent?: string | null;
+        };
+        /** @description A unit was renamed or moved. */
+        UnitUpdatedData: {
+            after: components["schemas"]["UnitSnapshot"];
+            before: components["schemas"]["UnitSnapshot"];
+        };
+        /**
+         * @description What ended a lock. Later releases may add causes.
+         * @enum {string}
+         */
+        UnlockedBy: "time" | "admin" | "sign_in" | "password_reset" | "rescued";
         User: {
             created_at: components["schemas"]["Timestamp"];
             /** @example ann@example.com */
@@ -3694,6 +8125,8 @@ export interface components {
             mfa_enabled: boolean;
             /** @example Ann Lee */
             name: string;
+            /** @description The address that takes over once its link is opened. */
+            pending_email: string | null;
             /**
              * @description Only those held with no unit or limit.
              * @example [
@@ -3714,6 +8147,25 @@ export interface components {
             tenant_id: components["schemas"]["TenantId"];
             username: string | null;
         };
+        /** @description An admin or an import made a user. */
+        UserCreatedData: {
+            imported?: boolean | null;
+        };
+        /** @description A user was deleted, which can be undone. */
+        UserDeletedData: Record<string, never>;
+        /** @description A user went back to their address before the new one was verified. */
+        UserEmailChangeCancelledData: {
+            email?: string;
+        };
+        /** @description A user's address changed. */
+        UserEmailChangedData: {
+            after?: string;
+            before?: string;
+        };
+        /** @description A user proved that their address is theirs. */
+        UserEmailVerifiedData: Record<string, never>;
+        /** @description A person's data was removed for good. */
+        UserErasedData: Record<string, never>;
         /** Format: uuid */
         UserId: string;
         /** @description OpenID Connect's standard claims: the names with the scope `profile`, the address with `email`. */
@@ -3728,6 +8180,29 @@ export interface components {
             preferred_username?: string;
             sub: components["schemas"]["UserId"];
         };
+        /** @description An invited user came in for the first time. */
+        UserInvitationAcceptedData: Record<string, never>;
+        /** @description An invitation was mailed. */
+        UserInvitedData: Record<string, never>;
+        /** @description A user signed in. */
+        UserLoggedInData: {
+            device?: string;
+            method: components["schemas"]["SignInMethod"];
+            second_factor: boolean;
+            /** Format: int64 */
+            token_id: number;
+        };
+        /** @description A user ended the credential that they were using. */
+        UserLoggedOutData: {
+            /** Format: int64 */
+            token_id: number;
+        };
+        /** @description A signed-in user changed their password. */
+        UserPasswordChangedData: Record<string, never>;
+        /** @description A password was set with a reset token. */
+        UserPasswordResetData: Record<string, never>;
+        /** @description Someone asked for a reset link, whether or not the address has an account. */
+        UserPasswordResetRequestedData: Record<string, never>;
         /**
          * @description What is left out stays; `null` clears.
          * @example {
@@ -3753,8 +8228,33 @@ export interface components {
             /** @default null */
             username?: string | null;
         };
+        /** @description A person made their own account. */
+        UserRegisteredData: Record<string, never>;
+        /** @description The operator let a user back in as an admin. */
+        UserRescuedData: Record<string, never>;
+        /** @description A deleted user came back, with their grants. */
+        UserRestoredData: Record<string, never>;
+        /** @description A suspension ended. */
+        UserResumedData: Record<string, never>;
         /** @enum {string} */
         UserStatus: "active" | "invited" | "suspended" | "locked" | "deleted";
+        /** @description A user was suspended, and holds nothing until they are resumed. */
+        UserSuspendedData: {
+            reason?: string | null;
+        };
+        /** @description A user's details changed. */
+        UserUpdatedData: {
+            after?: components["schemas"]["ProfileSnapshot"];
+            before?: components["schemas"]["ProfileSnapshot"];
+            /** @description In an import: whether it gave the user a password. */
+            password_set?: boolean | null;
+        };
+        /** @description Someone asked for a link that verifies an address. */
+        UserVerificationRequestedData: {
+            email?: string | null;
+            /** @description False if there was nothing to verify. */
+            sent?: boolean | null;
+        };
         Violation: {
             /** @description The rule blocks, and no exception excuses it. */
             blocks: boolean;
@@ -3779,6 +8279,14 @@ export interface components {
             /** @example https://erp.example.com/hooks */
             url: string;
         };
+        /** @description A webhook was added. */
+        WebhookCreatedData: {
+            after: components["schemas"]["WebhookSnapshot"];
+        };
+        /** @description A webhook was deleted. */
+        WebhookDeletedData: {
+            before: components["schemas"]["WebhookSnapshot"];
+        };
         /** Format: uuid */
         WebhookId: string;
         /**
@@ -3792,6 +8300,25 @@ export interface components {
             enabled?: boolean | null;
             events?: string[] | null;
             url?: string | null;
+        };
+        /** @description A delivery was queued again. */
+        WebhookResentData: {
+            /** Format: uuid */
+            event_id: string;
+        };
+        /** @description A webhook got a new secret. */
+        WebhookSecretRotatedData: Record<string, never>;
+        WebhookSnapshot: {
+            all_tenants: boolean;
+            enabled: boolean;
+            events: string[];
+            /** @description The rest of a URL often holds a secret. */
+            host?: string | null;
+        };
+        /** @description A webhook was changed, or turned off. */
+        WebhookUpdatedData: {
+            after: components["schemas"]["WebhookSnapshot"];
+            before: components["schemas"]["WebhookSnapshot"];
         };
         WebhookWithSecret: components["schemas"]["Webhook"] & {
             /**
@@ -3839,7 +8366,7 @@ export interface components {
                 "application/json": components["schemas"]["Error"];
             };
         };
-        /** @description `Forbidden`, `TenantSuspended`, `UserSuspended`, `EmailNotVerified`, `PasswordExpired`, `MfaEnrolmentRequired`, `RegistrationClosed`, `RecentSignInRequired`, `VerificationInvalid`, `OriginNotAllowed`, `IdentityNotLinked` */
+        /** @description `Forbidden`, `TenantSuspended`, `UserSuspended`, `EmailNotVerified`, `PasswordExpired`, `MfaEnrolmentRequired`, `MfaSignInRequired`, `RegistrationClosed`, `RecentSignInRequired`, `VerificationInvalid`, `OriginNotAllowed`, `IdentityNotLinked` */
         Error403: {
             headers: {
                 [name: string]: unknown;
@@ -4670,6 +9197,11 @@ export interface operations {
                 /** @description Without one, any user of the tenant passes. */
                 permission?: string;
                 unit?: string;
+                /**
+                 * @description `allow` lets a CORS preflight, which never has a credential, pass as nobody. The proxy
+                 *     must then set `X-Forwarded-Method`.
+                 */
+                preflight?: string;
             };
             header?: never;
             path?: never;
@@ -4697,6 +9229,86 @@ export interface operations {
             403: components["responses"]["Error403"];
             404: components["responses"]["Error404"];
             422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    gate_for_users: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    gate_for_permission: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                permission: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    gate_for_unit: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                permission: string;
+                unit: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
             503: components["responses"]["Error503"];
         };
     };
@@ -6394,6 +11006,96 @@ export interface operations {
             header?: never;
             path: {
                 id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    list_user_identities: {
+        parameters: {
+            query?: {
+                /** @description Rows on the page. */
+                limit?: number;
+                /** @description `meta.next` of the page before. */
+                after?: string;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_LinkedAccount"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    unlink_user_identities: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    unlink_user_identity: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                identity: string;
             };
             cookie?: never;
         };

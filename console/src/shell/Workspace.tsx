@@ -6,6 +6,7 @@ import { inTenant } from "../lib/address";
 import { Card, Page } from "../ui/layout";
 import { Empty } from "../ui/states";
 import { Toasts } from "../ui/Toasts";
+import { SecondStepGate } from "./SecondStepGate";
 import { Sidebar } from "./Sidebar";
 import { isOpenTo, SECTIONS } from "./sections";
 import { SignedIn, useSession } from "./session";
@@ -21,7 +22,9 @@ export default function Workspace() {
         <Sidebar />
         <main id="content" tabIndex={-1}>
           <VisitBanner />
-          <Pages />
+          <SecondStepGate>
+            <Pages />
+          </SecondStepGate>
           <Toasts />
         </main>
       </div>
@@ -36,7 +39,8 @@ function VisitBanner() {
   return (
     <div className="visit-banner" role="note">
       <span>
-        You are inside <strong>{tenant.name}</strong> as a super-admin. Its audit log shows what you change.
+        You are inside <strong>{tenant.name}</strong> as a super-admin. Its audit log shows what you change, as the
+        vendor's staff.
       </span>
       <a href={inTenant(user.tenant.slug, "/platform/tenants")}>Back to the platform</a>
     </div>

@@ -1,6 +1,7 @@
 import type { LucideIcon } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
 import { Impact } from "../access/Impact";
+import type { Renaming } from "../access/renaming";
 import type { Schema } from "../api/client";
 import { refresh } from "../api/queries";
 import { Button, type ButtonLook } from "./Button";
@@ -19,6 +20,8 @@ type DialogProps<T> = {
   danger?: boolean;
   /** Shows a dry run first. `save` must then pass its second argument on as the query. */
   reviewed?: boolean;
+  /** What the change gives a new name or code, if anything, so that the dry run can say so. */
+  renaming?: (values: Values) => Renaming;
   onReviewed?: (preview: Schema["Preview"]) => void;
   save: (values: Values, query: DryRun) => Promise<T>;
   /** Said once it is saved. */
@@ -68,6 +71,7 @@ export function ActionDialog<T>({
   submit,
   danger,
   reviewed,
+  renaming,
   onReviewed,
   save,
   done,
@@ -77,6 +81,7 @@ export function ActionDialog<T>({
   children,
 }: DialogProps<T> & { onClose: () => void }) {
   const [preview, setPreview] = useState<Schema["Preview"]>();
+  const [renamed, setRenamed] = useState<Renaming>();
   const [revealed, setRevealed] = useState<ReactNode>();
   const edits = useRef(0);
   const needsReview = reviewed && !preview;
@@ -92,6 +97,7 @@ export function ActionDialog<T>({
     // A preview of what the form held a moment ago must not pass for one of what it holds now.
     if (edits.current !== editsBefore) return;
     setPreview(found);
+    setRenamed(renaming?.(values));
     onReviewed?.(found);
   }
 
@@ -129,7 +135,7 @@ export function ActionDialog<T>({
         onSubmit={needsReview ? review : commit}
       >
         {children}
-        {preview && <Impact preview={preview} />}
+        {preview && <Impact preview={preview} renaming={renamed} />}
       </Form>
     </Dialog>
   );

@@ -68,8 +68,3 @@ export function ExportLink({ path, query, label = "Export" }: ExportProps) {
     </a>
   );
 }
-
-export function contains(search: string | undefined, ...texts: (string | null | undefined)[]): boolean {
-  const wanted = search?.trim().toLowerCase();
-  return !wanted || texts.some((text) => text?.toLowerCase().includes(wanted));
-}

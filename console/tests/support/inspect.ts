@@ -2,7 +2,7 @@ import { join } from "node:path";
 import AxeBuilder from "@axe-core/playwright";
 import { expect, type Page } from "@playwright/test";
 
-const SIZES = { wide: { width: 1280, height: 860 }, narrow: { width: 375, height: 740 } };
+export const SIZES = { wide: { width: 1280, height: 860 }, narrow: { width: 375, height: 740 } };
 
 async function showAs(page: Page, size: keyof typeof SIZES, colorScheme: "light" | "dark") {
   await page.setViewportSize(SIZES[size]);

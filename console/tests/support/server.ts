@@ -46,16 +46,22 @@ export async function startServer() {
     await setTimeout(100);
   }
 
-  async function linksMailedTo(address: string) {
+  /** Oldest first. */
+  async function mailsTo(...addresses: string[]) {
     const folder = join(directory, "mail");
-    const names = (await readdir(folder).catch(() => [])).filter((name) => name.endsWith(".eml"));
+    const names = (await readdir(folder).catch(() => [])).filter((name) => name.endsWith(".eml")).sort();
     const mails = await Promise.all(names.map(async (name) => PostalMime.parse(await readFile(join(folder, name)))));
-    return mails.filter(({ to }) => to?.[0].address === address).flatMap(({ text }) => text?.match(/http\S+/g) ?? []);
+    return mails.filter(({ to }) => addresses.includes(to?.[0].address));
+  }
+
+  async function linksMailedTo(address: string) {
+    return (await mailsTo(address)).flatMap(({ text }) => text?.match(/http\S+/g) ?? []);
   }
 
   return {
     url,
     adminToken,
+    mailsTo,
     demoPasswords: JSON.parse(await readFile(join(directory, "demo-passwords.json"), "utf8")),
     /** Waits for a mail with a link to the page. */
     async mailedLink(address: string, page: string) {

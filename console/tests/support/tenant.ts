@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { expect, type Page } from "@playwright/test";
+import { totp } from "./actions";
 import { PASSWORD, type Server } from "./server";
 
 export const unique = (prefix: string) => `${prefix}-${randomUUID().slice(0, 8)}`;
@@ -16,14 +17,28 @@ export class Tenant {
     this.url = `${server.url}/t/${slug}`;
   }
 
-  async api(method: string, path: string, body?: unknown) {
+  /** A request of the operator, or with a `token` of its user. */
+  async api(method: string, path: string, body?: unknown, token?: string) {
+    const credential = token ? { Authorization: `Bearer ${token}` } : { "X-Admin-Token": this.server.adminToken };
     const response = await fetch(`${this.url}/api/v1${path}`, {
       method,
-      headers: { "X-Admin-Token": this.server.adminToken, "Content-Type": "application/json" },
+      headers: { ...credential, "Content-Type": "application/json" },
       body: JSON.stringify(body),
     });
     expect(response.ok, await response.clone().text()).toBe(true);
     return (await response.json()).data;
+  }
+
+  /** Signs in outside the browser, as on another device. */
+  async tokenOf(email: string): Promise<string> {
+    return (await this.api("POST", "/auth/login", { email, password: PASSWORD })).token;
+  }
+
+  /** Sets up a second factor on the token's device, and returns its secret. */
+  async enrol(token: string): Promise<string> {
+    const { secret } = await this.api("POST", "/auth/mfa/totp", {}, token);
+    await this.api("POST", "/auth/mfa/totp/confirm", { code: totp(secret) }, token);
+    return secret;
   }
 
   configure(settings: object) {

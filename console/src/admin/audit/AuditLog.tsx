@@ -1,16 +1,18 @@
 import { ScrollText, X } from "lucide-react";
+import { useIsShared } from "../../access/catalogue";
 import { api, type Schema } from "../../api/client";
 import { usePages } from "../../api/queries";
 import { deviceName } from "../../lib/device";
 import { endOfDay, moment, startOfDay } from "../../lib/format";
 import { useFilter } from "../../lib/useFilter";
 import { useSearch } from "../../lib/useSearch";
+import { Badge } from "../../ui/Badge";
 import { Button } from "../../ui/Button";
 import { ExportLink, FilterDay, FilterSelect, Filters, SearchBox } from "../../ui/filters";
 import { Card, Facts, Page } from "../../ui/layout";
 import { Empty } from "../../ui/states";
 import { idOf, PagedTable } from "../../ui/Table";
-import { detailsOf, EVENT_KINDS, sentenceOf } from "./sentences";
+import { actorOf, detailsOf, EVENT_KINDS, isByVendor, sentenceOf } from "./sentences";
 
 export function AuditLog() {
   const search = useSearch();
@@ -78,7 +80,10 @@ export function AuditLog() {
 }
 
 function EventLine({ event }: { event: Schema["Event"] }) {
+  const sentence = sentenceOf(event, useIsShared(event.subject));
+  const actor = actorOf(event);
   const facts = {
+    ...(actor && { "Done by": actor }),
     Number: event.seq,
     Type: event.type,
     Browser: event.user_agent && deviceName(event.user_agent),
@@ -87,7 +92,13 @@ function EventLine({ event }: { event: Schema["Event"] }) {
   return (
     <details className="event-details">
       <summary>
-        {sentenceOf(event).map(({ text, isName }, index) => (isName ? <strong key={index}>{text}</strong> : text))}
+        {sentence.map(({ text, isName }, index) => (isName ? <strong key={index}>{text}</strong> : text))}
+        {isByVendor(event) && (
+          <>
+            {" "}
+            <Badge tone="warning">Vendor's staff</Badge>
+          </>
+        )}
       </summary>
       <Facts facts={facts} />
     </details>

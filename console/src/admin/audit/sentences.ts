@@ -1,5 +1,5 @@
 import type { Schema } from "../../api/client";
-import { capitalised, inWords } from "../../lib/format";
+import { capitalised, counted, inWords } from "../../lib/format";
 
 type Event = Schema["Event"];
 
@@ -39,6 +39,7 @@ const SENTENCES: Record<string, string> = {
   "user.verification_requested": "A verification link was requested for {subject}",
   "user.email_verified": "{subject} verified their email",
   "user.email_changed": "The email of {subject} changed to {after}",
+  "user.email_change_cancelled": "{subject} cancelled the change of their email to {email}",
   "user.suspended": "{actor} suspended {subject}",
   "user.resumed": "{actor} lifted the suspension of {subject}",
   "user.deleted": "{actor} deleted {subject}",
@@ -77,14 +78,43 @@ const SENTENCES: Record<string, string> = {
   "settings.updated": "{actor} changed the settings",
   "key.created": "A signing key was created",
   "key.rotated": "{actor} replaced a signing key",
+  "key.deleted": "A signing key that was replaced long ago was deleted",
   "secret_key.rotated": "{actor} replaced the server's secret key",
   "audit.pruned": "Events past their retention were removed",
 };
 
 /** Reads `duty_rule.created` as "… created the duty rule …", which suits all types not named above. */
-function plainSentence(type: string): string {
+function plainSentence(type: string, isShared: boolean): string {
   const [noun = "", verb = ""] = type.split(".").map(inWords);
-  return `{actor} ${verb === "updated" ? "changed" : verb} the ${noun} {subject}`;
+  return `{actor} ${verb === "updated" ? "changed" : verb} the ${isShared ? "shared " : ""}${noun} {subject}`;
+}
+
+function formerName({ data }: Event): string | undefined {
+  return (data.before as { name?: string } | undefined)?.name;
+}
+
+/** For the events that read otherwise than most of their type. */
+function specialSentence(event: Event, isShared: boolean): string | undefined {
+  const { type, actor, subject, data } = event;
+  const isOwnAct = actor?.id === subject.id;
+  const definition = `the ${isShared ? "shared " : ""}${subject.type}`;
+  switch (type) {
+    case "access.denied":
+      return data.count ? `{actor} was refused ${counted(Number(data.count), "more time")}: {message}` : undefined;
+    case "identity.unlinked":
+      return isOwnAct ? undefined : "{actor} unlinked the account of {subject} at {issuer}";
+    case "mfa.reset":
+      return isOwnAct ? "The two-step sign-in of {subject} was reset" : undefined;
+    case "permission.granted":
+      return subject.type === "role" ? `{actor} gave {permission} to ${definition} {subject}` : undefined;
+    case "permission.revoked":
+      return subject.type === "role" ? `{actor} took {permission} from ${definition} {subject}` : undefined;
+    case "permission.updated":
+    case "role.updated":
+      return formerName(event) === subject.name ? undefined : `{actor} renamed ${definition} {former} to {subject}`;
+    default:
+      return undefined;
+  }
 }
 
 function nameOf(party: Schema["Party"] | null): string {
@@ -93,9 +123,11 @@ function nameOf(party: Schema["Party"] | null): string {
 
 export type Part = { text: string; isName: boolean };
 
-function fill(field: string, { actor, subject, data }: Event): Part {
+function fill(field: string, event: Event): Part {
+  const { actor, subject, data } = event;
   if (field === "actor") return { text: actor ? nameOf(actor) : "The system", isName: true };
   if (field === "subject") return { text: nameOf(subject), isName: true };
+  if (field === "former") return { text: formerName(event) ?? "", isName: true };
   if (field === "client") return { text: nameOf(data.client as Schema["Party"] | null), isName: true };
   if (field === "reason") return { text: inWords(String(data.reason)), isName: false };
   // A role is given several permissions in one event.
@@ -103,11 +135,22 @@ function fill(field: string, { actor, subject, data }: Event): Part {
   return { text: [value].flat().join(", "), isName: field !== "message" };
 }
 
-export function sentenceOf(event: Event): Part[] {
-  const template = SENTENCES[event.type] ?? plainSentence(event.type);
+/** `isShared` says that the subject is a role or permission that the vendor shares with all tenants. */
+export function sentenceOf(event: Event, isShared: boolean): Part[] {
+  const template = specialSentence(event, isShared) ?? SENTENCES[event.type] ?? plainSentence(event.type, isShared);
   return template
     .split(/[{}]/)
     .map((piece, index) => (index % 2 ? fill(piece, event) : { text: piece, isName: false }));
+}
+
+export const isByVendor = ({ data }: Event): boolean => data.vendor === true;
+
+/** "Kim Sato (kim@example.com), of the vendor's staff" */
+export function actorOf(event: Event): string | undefined {
+  const { actor } = event;
+  if (!actor) return undefined;
+  const who = actor.name && actor.email ? `${actor.name} (${actor.email})` : capitalised(nameOf(actor));
+  return isByVendor(event) ? `${who}, of the vendor's staff` : who;
 }
 
 function valueInWords(value: unknown): string {
@@ -121,6 +164,6 @@ function valueInWords(value: unknown): string {
 
 /** The event's data that has a value, by a readable name. */
 export function detailsOf({ data }: Event): Record<string, string> {
-  const given = Object.entries(data).filter(([, value]) => value !== null);
+  const given = Object.entries(data).filter(([name, value]) => value !== null && name !== "vendor");
   return Object.fromEntries(given.map(([name, value]) => [capitalised(inWords(name)), valueInWords(value)]));
 }

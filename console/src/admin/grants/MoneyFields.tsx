@@ -1,10 +1,12 @@
 import { useState } from "react";
 import { FieldRow, TextField } from "../../ui/form/fields";
 import type { Values } from "../../ui/form/values";
+import { CurrencyField } from "./CurrencyField";
 
 type Props = {
   label: string;
-  hint?: string /** Comes before `amount` and `currency` in the fields' names. */;
+  hint?: string;
+  /** Comes before `amount` and `currency` in the fields' names. */
   prefix?: string;
 };
 
@@ -24,15 +26,7 @@ export function MoneyFields({ label, hint, prefix = "" }: Props) {
         mismatch="Enter an amount like 10000 or 99.50, with no thousands separator"
         onChange={(event) => setHasAmount(event.target.value.trim() !== "")}
       />
-      <TextField
-        name={`${prefix}currency`}
-        label="Currency"
-        optional={!hasAmount}
-        placeholder="EUR"
-        maxLength={3}
-        pattern="[A-Za-z]{3}"
-        mismatch="Enter a code of three letters, like EUR"
-      />
+      <CurrencyField name={`${prefix}currency`} optional={!hasAmount} />
     </FieldRow>
   );
 }

@@ -2,11 +2,12 @@ import { useQuery } from "@tanstack/react-query";
 import { ChevronLeft, ChevronRight, Shield } from "lucide-react";
 import { useState } from "react";
 import type { Schema } from "../../api/client";
+import { matches } from "../../lib/search";
 import { useFilter } from "../../lib/useFilter";
 import { useSession } from "../../shell/session";
 import { ActionDialog } from "../../ui/Action";
 import { Button } from "../../ui/Button";
-import { contains, Filters, SearchBox } from "../../ui/filters";
+import { Filters, SearchBox } from "../../ui/filters";
 import { Titled } from "../../ui/layout";
 import { Scroller } from "../../ui/Scroller";
 import { ShowMore } from "../../ui/ShowMore";
@@ -26,7 +27,7 @@ export function Matrix({ book, roles }: { book: Book; roles: Role[] }) {
   const [roleSearch, setRoleSearch] = useFilter("role");
   const [search, setSearch] = useFilter("q");
   const [wantedStart, setStart] = useState(0);
-  const matching = roles.filter(({ name }) => contains(roleSearch, name));
+  const matching = roles.filter(({ name }) => matches(roleSearch, name));
   const start = wantedStart < matching.length ? wantedStart : 0;
   const columns = matching.slice(start, start + COLUMNS);
   return (
@@ -58,7 +59,7 @@ export function Matrix({ book, roles }: { book: Book; roles: Role[] }) {
       </Filters>
       <Loaded query={permissions}>
         {(all) => (
-          <ShowMore items={all.filter((one) => contains(search, one.name, one.description, one.category))}>
+          <ShowMore items={all.filter((one) => matches(search, one.name, one.description, one.category))}>
             {(rows) =>
               rows.length && columns.length ? (
                 <Grid book={book} roles={columns} permissions={rows} />

@@ -1,10 +1,11 @@
 import { useQuery } from "@tanstack/react-query";
 import { BookKey } from "lucide-react";
 import type { Schema } from "../../api/client";
+import { matches } from "../../lib/search";
 import { useFilter } from "../../lib/useFilter";
 import { useSession } from "../../shell/session";
 import { Badge } from "../../ui/Badge";
-import { contains, Filters, SearchBox } from "../../ui/filters";
+import { Filters, SearchBox } from "../../ui/filters";
 import { Checkbox, TextField } from "../../ui/form/fields";
 import type { Values } from "../../ui/form/values";
 import { Card, Page, Titled } from "../../ui/layout";
@@ -78,7 +79,7 @@ function PermissionPage({ book, ...page }: { book: Book; title: string; intro: s
         </Filters>
         <Loaded query={permissions}>
           {(found) => (
-            <ShowMore items={found.filter((one) => contains(search, one.name, one.description, one.category))}>
+            <ShowMore items={found.filter((one) => matches(search, one.name, one.description, one.category))}>
               {table}
             </ShowMore>
           )}
@@ -95,6 +96,7 @@ function Actions({ book: { permissions, reviewed }, permission }: { book: Book; 
       <Edit
         name={name}
         reviewed={reviewed}
+        renaming={(values) => ({ of: "permission", from: name, to: values.text("name") })}
         save={(values, query) => permissions.change(id, permissionFrom(values), query)}
       >
         <PermissionFields permission={permission} />

@@ -2,10 +2,11 @@ import { Shield } from "lucide-react";
 import { listSource, named, withPatterns } from "../../access/sources";
 import type { Schema } from "../../api/client";
 import { counted } from "../../lib/format";
+import { matches } from "../../lib/search";
 import { useFilter } from "../../lib/useFilter";
 import { useSession } from "../../shell/session";
 import { Badges } from "../../ui/Badge";
-import { contains, Filters, SearchBox } from "../../ui/filters";
+import { Filters, SearchBox } from "../../ui/filters";
 import { TextField } from "../../ui/form/fields";
 import { Picker } from "../../ui/form/Picker";
 import type { Values } from "../../ui/form/values";
@@ -27,7 +28,7 @@ export function RoleList({ book, roles }: { book: Book; roles: Role[] }) {
       <Filters>
         <SearchBox label="Search roles" value={search} onChange={setSearch} />
       </Filters>
-      <ShowMore items={roles.filter(({ name, description }) => contains(search, name, description))}>
+      <ShowMore items={roles.filter(({ name, description }) => matches(search, name, description))}>
         {(rows) => (
           <Table
             rows={rows}

@@ -14,13 +14,14 @@ export function Developers({ settings }: SettingsProps) {
     <>
       <SettingsCard
         title="Browser apps"
-        intro="Your own sites that may call the API."
+        intro="Your own sites and apps that may call the API. They act for whoever opens them, so only a full administrator may add one."
+        ifForbidden="Only a full administrator may add a site or an app. Ask someone who holds every administration permission. You can still remove one."
         patch={(values) => ({ allowed_origins: values.lines("allowed_origins") })}
       >
         <LinesField
           name="allowed_origins"
           label="Allowed origins"
-          hint="One a line."
+          hint="One a line: a site like https://erp.example.com, or an app like capacitor://localhost."
           placeholder="https://erp.example.com"
           optional
           initial={allowed_origins}
@@ -28,7 +29,8 @@ export function Developers({ settings }: SettingsProps) {
       </SettingsCard>
       <SettingsCard
         title="Links in emails"
-        intro="Point them at your own pages. Left empty, they open ours."
+        intro="Point them at your own pages. Left empty, they open ours. These links open people's accounts, so only a full administrator may set them."
+        ifForbidden="Only a full administrator may set where these links lead. Ask someone who holds every administration permission. You can still empty them."
         patch={(values) => ({
           links: {
             reset: values.nullable("links.reset"),

@@ -3,27 +3,15 @@ import { CHARACTERS, STRENGTHS } from "../../entrance/NewPasswordField";
 import { Checkbox, FieldRow, SelectField } from "../../ui/form/fields";
 import type { Values } from "../../ui/form/values";
 import { DurationField, NumberField, SettingsCard, type SettingsProps, secondsFrom } from "./controls";
+import { TwoStep } from "./TwoStep";
 
-const MFA = { none: "Nobody: it is up to each person", admins: "Administrators", all: "Everyone" };
 const LIMITED = { login: "Sign-ins", register: "Registrations", forgot: "Reset links" };
 
 export function Protection({ settings }: SettingsProps) {
-  const { mfa, lockout } = settings;
+  const { lockout } = settings;
   return (
     <>
-      <SettingsCard
-        title="Two-step sign-in"
-        intro="A code from a phone, as well as the password."
-        patch={(values) => ({ mfa: { required: values.text("mfa.required") as Schema["MfaRequirement"] } })}
-      >
-        <SelectField
-          name="mfa.required"
-          label="Required of"
-          hint="They set it up at their next sign-in."
-          choices={MFA}
-          initial={mfa.required}
-        />
-      </SettingsCard>
+      <TwoStep settings={settings} />
       <Passwords settings={settings} />
       <SettingsCard
         title="Locking accounts"

@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { api, type Schema } from "../../api/client";
 import { refresh } from "../../api/queries";
+import { Refusal, refusedAs } from "../../api/refusal";
 import { Field, type FieldProps } from "../../ui/form/Field";
 import { Form } from "../../ui/form/Form";
 import { Options, TextField } from "../../ui/form/fields";
@@ -17,13 +18,20 @@ type Props = {
   title: string;
   intro?: string;
   patch: (values: Values) => Patch<Schema["Settings"]>;
+  /** Said in place of the server's refusal, which names only one of the missing permissions. */
+  ifForbidden?: string;
   children: ReactNode;
 };
 
 /** Settings that are saved together. Fields are named by their path, as the server's refusals are. */
-export function SettingsCard({ patch, children, ...card }: Props) {
+export function SettingsCard({ patch, ifForbidden, children, ...card }: Props) {
   async function save(values: Values) {
-    await api.PATCH("/api/v1/admin/settings", { body: patch(values) as Schema["SettingsPatch"] });
+    try {
+      await api.PATCH("/api/v1/admin/settings", { body: patch(values) as Schema["SettingsPatch"] });
+    } catch (error) {
+      if (ifForbidden && refusedAs(error, "Forbidden")) throw new Refusal({ error: "Forbidden", message: ifForbidden });
+      throw error;
+    }
     toast("Settings saved");
     await refresh();
   }

@@ -6,6 +6,7 @@ import { Action } from "../../ui/Action";
 import { EmailField, TextField } from "../../ui/form/fields";
 import { Picker } from "../../ui/form/Picker";
 import type { Values } from "../../ui/form/values";
+import { DeletedHolder } from "./DeletedHolder";
 
 function invite(values: Values) {
   const body = { name: values.text("name"), email: values.text("email"), roles: values.list("roles") };
@@ -26,7 +27,7 @@ export function Invite() {
       onSaved={({ id }) => navigate(`/admin/users/${id}`)}
     >
       <TextField name="name" label="Name" />
-      <EmailField />
+      <EmailField hint={<DeletedHolder field="email" />} />
       <Picker
         name="roles"
         label="Roles"

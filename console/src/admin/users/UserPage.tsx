@@ -1,7 +1,6 @@
 import { useQuery } from "@tanstack/react-query";
-import { MonitorSmartphone, Pencil, ScrollText } from "lucide-react";
+import { MonitorSmartphone, ScrollText } from "lucide-react";
 import { Link, Redirect } from "wouter";
-import { PersonFields, personFrom } from "../../account/PersonFields";
 import { TokenTable } from "../../account/TokenTable";
 import { api, byId, dataOf, type Schema } from "../../api/client";
 import { wholeList } from "../../api/queries";
@@ -10,14 +9,14 @@ import { date, moment } from "../../lib/format";
 import { useSession } from "../../shell/session";
 import { Action } from "../../ui/Action";
 import { Status } from "../../ui/Badge";
-import { TextField } from "../../ui/form/fields";
-import type { Values } from "../../ui/form/values";
 import { Card, Facts, Page } from "../../ui/layout";
 import { Notice } from "../../ui/Notice";
 import { Empty, Loaded } from "../../ui/states";
 import { GrantsOf } from "../grants/GrantsOf";
 import { clientQuery } from "../integrations/ClientPage";
+import { EditUser } from "./EditUser";
 import { Lifecycle, Unlock } from "./Lifecycle";
+import { LinkedAccountsOf } from "./LinkedAccountsOf";
 
 type Props = { user: Schema["User"] };
 
@@ -43,6 +42,7 @@ export function UserPage({ id }: { id: string }) {
             <Summary user={found} />
             <GrantsOf holder={found} frozen={found.status === "deleted"} />
             <Devices user={found} />
+            <LinkedAccountsOf user={found} />
             <Lifecycle user={found} />
           </>
         )}
@@ -53,10 +53,6 @@ export function UserPage({ id }: { id: string }) {
 
 function Actions({ user }: Props) {
   const { can } = useSession();
-  function save(values: Values) {
-    const body = { ...personFrom(values), external_id: values.nullable("external_id") };
-    return api.PATCH("/api/v1/admin/users/{id}", { ...byId(user.id), body });
-  }
   return (
     <>
       {user.status === "locked" && <Unlock user={user} />}
@@ -66,18 +62,7 @@ function Actions({ user }: Props) {
           Activity
         </Link>
       )}
-      {can("iam.users.manage") && user.status !== "deleted" && (
-        <Action label="Edit" title={`Edit ${user.name}`} submit="Save" icon={Pencil} done="Saved" save={save}>
-          <PersonFields user={user} />
-          <TextField
-            name="external_id"
-            label="External ID"
-            hint="Their number in your HR system or ERP."
-            optional
-            initial={user.external_id}
-          />
-        </Action>
-      )}
+      {can("iam.users.manage") && user.status !== "deleted" && <EditUser user={user} />}
     </>
   );
 }
@@ -87,6 +72,9 @@ function Summary({ user }: Props) {
     <Card padded>
       {user.locked_until && (
         <Notice tone="warning">Locked after too many failed sign-ins, until {moment(user.locked_until)}.</Notice>
+      )}
+      {user.pending_email && (
+        <Notice>They asked to change their email. It is waiting for the link sent to {user.pending_email}.</Notice>
       )}
       <Facts
         facts={{

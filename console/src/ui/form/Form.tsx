@@ -33,6 +33,7 @@ export function Form({
 }: Props) {
   const element = useRef<HTMLFormElement>(null);
   const [problems, setProblems] = useState<Problem[]>([]);
+  const [sent, setSent] = useState<Values>();
   const [failure, setFailure] = useState<{ message: string; advice?: string }>();
   const [needsPassword, setNeedsPassword] = useState(false);
 
@@ -40,7 +41,9 @@ export function Form({
     mutationFn: async (form: HTMLFormElement) => {
       const found = findProblems(form);
       if (found.length) throw Refusal.invalid(...found);
-      await onSubmit(new Values(new FormData(form)), form);
+      const values = new Values(new FormData(form));
+      setSent(values);
+      await onSubmit(values, form);
     },
     onError: (error) => (refusedAs(error, "RecentSignInRequired") ? setNeedsPassword(true) : show(error)),
   });
@@ -73,7 +76,7 @@ export function Form({
 
   return (
     <form ref={element} className="form" method="post" noValidate onSubmit={send}>
-      <FormContext value={{ problems, onEdit: edited }}>
+      <FormContext value={{ problems, sent, onEdit: edited }}>
         {children}
         {needsPassword && (
           <PasswordField

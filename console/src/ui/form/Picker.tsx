@@ -6,8 +6,8 @@ import { useDebounced } from "../../lib/useDebounced";
 import { Button } from "../Button";
 import { FormContext } from "./context";
 import { Field, type FieldProps } from "./Field";
+import { type Option, OptionList } from "./OptionList";
 
-export type Option = { value: string; label: string; detail?: string | null };
 export type Source = { name: string; find: (search: string) => Promise<Option[]> };
 
 type Props = FieldProps & {
@@ -105,22 +105,11 @@ function Combobox({
         </ul>
       )}
       <input {...input} data-mismatch="Choose one from the list" />
-      <div className="options" hidden={!box.isOpen}>
-        <ul {...box.getMenuProps()}>
-          {box.isOpen &&
-            items.map((item, index) => (
-              <li
-                key={item.value}
-                data-highlighted={index === box.highlightedIndex}
-                {...box.getItemProps({ item, index })}
-              >
-                {item.label}
-                {item.detail && <small>{item.detail}</small>}
-              </li>
-            ))}
-        </ul>
-        {!items.length && <p>{found.error?.message ?? (found.isFetching ? "Searching…" : "Nothing found")}</p>}
-      </div>
+      <OptionList
+        box={box}
+        items={items}
+        empty={found.error?.message ?? (found.isFetching ? "Searching…" : "Nothing found")}
+      />
     </div>
   );
 }
