@@ -6190,7 +6190,7 @@ export interface components {
         /** @enum {string} */
         CharacterClass: "upper" | "lower" | "digit" | "symbol";
         /**
-         * @description What the question leaves out counts against it.
+         * @description A check that leaves out the unit or the amount passes only by a grant without that condition.
          * @example {
          *       "amount": "8000",
          *       "currency": "EUR",
@@ -6997,7 +6997,7 @@ export interface components {
          */
         NewClient: {
             access_token_alg?: components["schemas"]["TokenAlgorithm"] | null;
-            /** @description Needs no consent, but for `iam.*` and `platform.*` scopes. */
+            /** @description Needs no consent, except for `iam.*` and `platform.*` scopes. */
             first_party?: boolean;
             grant_types: components["schemas"]["GrantType"][];
             name: string;
@@ -7145,7 +7145,10 @@ export interface components {
             /** Format: int32 */
             max_users?: number | null;
             name: string;
-            /** @description `erp` (the default), `single-admin`, `workforce-jwt`, `self-service`, `web-session` or `pci`. */
+            /**
+             * @description `erp` (the default), `single-admin`, `workforce-jwt`, `self-service`, `web-session` or
+             *     `pci`.
+             */
             preset?: string | null;
             /** @description Names the tenant in URLs. It never changes. */
             slug: string;
@@ -7928,7 +7931,7 @@ export interface components {
             /** @default null */
             name?: string | null;
             /**
-             * @description Only the present one is taken: a slug never changes.
+             * @description Only the current slug is accepted: a slug never changes.
              * @default null
              */
             slug?: string | null;
