@@ -1,4 +1,4 @@
-//! Moving in: from a staff list, or from a Laravel application's database.
+//! Imports users from a staff list, or from a Laravel application's database.
 
 pub mod laravel;
 pub mod staff;
@@ -23,11 +23,11 @@ const BATCH: usize = 500;
 /// Up to this many, an import is one transaction on every database: see `Change::give_way`.
 const MOST_AT_ONCE: usize = 5000;
 
-/// Told what is being done, how much of it is, and how much there is.
+/// Called after each batch with the stage, the number of people done, and their total.
 pub type Progress = Arc<dyn Fn(&str, usize, usize) + Send + Sync>;
 
 /// The people who already have one of these values of a unique column, by that value.
-async fn holders(
+async fn users_by_key(
     change: &Change<'_>,
     key: UniqueKey,
     values: &[String],

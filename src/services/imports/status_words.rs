@@ -45,12 +45,13 @@ impl Status {
     /// Of a value like "Active", "not active" or "Terminated (voluntary)".
     pub fn named(value: &str) -> Option<Self> {
         let words = words(value);
-        let is_disabled = |word: &String| lists(DISABLED, word) || lists(DISABLED_VALUES, word);
-        let is_negation = |word: &String| lists(NEGATIONS, word);
+        let is_disabled =
+            |word: &String| is_listed(DISABLED, word) || is_listed(DISABLED_VALUES, word);
+        let is_negation = |word: &String| is_listed(NEGATIONS, word);
 
         match &words[..] {
-            [word] if lists(ACTIVE, word) => Some(Self::Active),
-            [not, word] if is_negation(not) && lists(ACTIVE, word) => Some(Self::Disabled),
+            [word] if is_listed(ACTIVE, word) => Some(Self::Active),
+            [not, word] if is_negation(not) && is_listed(ACTIVE, word) => Some(Self::Disabled),
             [not, word] if is_negation(not) && is_disabled(word) => Some(Self::Active),
             _ if words.iter().any(is_negation) => None,
             // A Mexican state, in a column headed Estado.
@@ -62,10 +63,10 @@ impl Status {
     /// Of a value in a column of yes and no, in which yes means `self`.
     pub fn of_flag(self, value: &str) -> Option<Self> {
         let plain = plain(value);
-        if lists(YES, &plain) {
+        if is_listed(YES, &plain) {
             return Some(self);
         }
-        if lists(NO, &plain) {
+        if is_listed(NO, &plain) {
             return Some(self.opposite());
         }
         Self::named(value)
@@ -73,7 +74,7 @@ impl Status {
 
     /// What yes means in a column with this name, like `is_banned` or "Account enabled".
     pub fn of_flag_named(column: &str) -> Option<Self> {
-        let name = letters(column);
+        let name = run_together(column);
         let is_among = |list: &str| {
             list.split(' ').any(|word| {
                 name.split_once(word)
@@ -97,18 +98,18 @@ impl Status {
     }
 }
 
-/// The letters and digits, in lower case and without accents.
-pub fn letters(text: &str) -> String {
+/// The letters and digits, in lower case and without accents: "Is active?" gives `isactive`.
+pub fn run_together(text: &str) -> String {
     words(text).concat()
 }
 
-pub fn lists(list: &str, word: &str) -> bool {
+pub fn is_listed(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
 /// Nothing, or one or two of `SUBJECTS` run together.
 fn is_subject(text: &str) -> bool {
-    let is_one = |text: &str| text.is_empty() || lists(SUBJECTS, text);
+    let is_one = |text: &str| text.is_empty() || is_listed(SUBJECTS, text);
     is_one(text) || SUBJECTS.split(' ').any(|first| text.strip_prefix(first).is_some_and(is_one))
 }
 

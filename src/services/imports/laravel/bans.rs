@@ -10,7 +10,7 @@ use super::{Options, convert};
 use crate::{
     adapters::foreign_database::{ForeignDatabase, Table},
     domain::{Timestamp, text},
-    services::imports::status_words::{Status, letters, lists},
+    services::imports::status_words::{Status, is_listed, run_together},
 };
 
 const MOST_VALUES_NAMED: usize = 10;
@@ -44,7 +44,7 @@ struct Cell {
 
 impl ColumnKind {
     fn of(column: &str) -> Option<Self> {
-        let name = letters(column);
+        let name = run_together(column);
         let is_ban_with = |suffix: &&str| {
             name.strip_suffix(suffix).and_then(Status::of_flag_named) == Some(Status::Disabled)
         };
@@ -207,7 +207,7 @@ fn status_of(value: &str, options: &Options) -> Option<Status> {
 
     // Spatie's model states are stored as the names of classes, like `App\States\Banned`.
     let word = value.rsplit('\\').next().unwrap_or(value);
-    if lists("true false yes no", &text::key(word)) {
+    if is_listed("true false yes no", &text::key(word)) {
         return Status::Active.of_flag(word);
     }
     Status::named(word)

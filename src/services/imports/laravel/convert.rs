@@ -21,46 +21,63 @@ use crate::{
     },
 };
 
-/// With what of them had to be left out.
+pub struct ConvertedUser {
+    pub user: users::Model,
+    /// The fields that could not be taken, like "phone: " and the reason.
+    pub left_out: Vec<String>,
+}
+
 pub fn user(
     change: &Change<'_>,
     source: &SourceUser,
     options: &Options,
-) -> Result<(users::Model, Vec<String>), String> {
-    let email = Email::parse(&source.email).ok_or("The email address is not valid")?;
+) -> Result<ConvertedUser, String> {
     let mut left_out = Vec::new();
-    let mut valid = |field: &str, value: &Option<String>, rule: fn(&str) -> text::Checked| {
-        let fault = value.as_deref().and_then(|value| rule(value).err());
-        left_out.extend(fault.as_ref().map(|fault| format!("{field}: {fault}")));
-        value.clone().filter(|_| fault.is_none())
-    };
-    let fit =
-        |name: &Option<String>| text::present(name.as_ref().map(|name| text::clip(name, 255)));
-    let (first_name, last_name) = (fit(&source.first_name), fit(&source.last_name));
-    let details = Details {
-        name: fit(&source.name)
-            .or(new_user::full_name(&first_name, &last_name))
-            .or(Some(email.address.clone())),
-        email: email.address,
-        first_name,
-        last_name,
-        username: valid("username", &source.username, text::username),
-        phone: valid("phone", &source.phone, text::phone),
-        external_id: Some(text::clip(&source.id, 255)),
-    };
+    let details = details(source, &mut left_out)?;
     let mut user = details.into_user(&change.tenant, change.now, &mut Problems::default());
+
     user.id = source.id.parse().unwrap_or(user.id);
     user.created_at = time(&source.created_at, options).ok().flatten().unwrap_or(change.now);
-    // A mark that is set counts, even if its time cannot be read.
+    // A user counts as verified or deleted even if the time of it cannot be read.
     user.email_verified_at = time(&source.email_verified_at, options).unwrap_or(Some(change.now));
     user.deleted_at = time(&source.deleted_at, options).unwrap_or(Some(change.now));
     user.suspended_at = source.ban.is_some().then_some(change.now);
+
     match text::present(source.password.as_ref()).map(|hash| password::import(&hash)) {
         Some(Ok(hash)) => user.set_password(hash, change.now),
         Some(Err(cause)) => left_out.push(format!("password: {cause}")),
         None => {}
     }
-    Ok((user, left_out))
+    Ok(ConvertedUser { user, left_out })
+}
+
+fn details(source: &SourceUser, left_out: &mut Vec<String>) -> Result<Details, String> {
+    let email = Email::parse(&source.email).ok_or("The email address is not valid")?;
+
+    let clipped =
+        |name: &Option<String>| text::present(name.as_ref().map(|name| text::clip(name, 255)));
+    let first_name = clipped(&source.first_name);
+    let last_name = clipped(&source.last_name);
+    let name = clipped(&source.name)
+        .or(new_user::full_name(&first_name, &last_name))
+        .unwrap_or_else(|| email.address.clone());
+
+    let mut if_valid = |field: &str, value: &Option<String>, rule: fn(&str) -> text::Checked| {
+        if let Err(fault) = rule(value.as_deref()?) {
+            left_out.push(format!("{field}: {fault}"));
+            return None;
+        }
+        value.clone()
+    };
+    Ok(Details {
+        email: email.address,
+        name: Some(name),
+        first_name,
+        last_name,
+        username: if_valid("username", &source.username, text::username),
+        phone: if_valid("phone", &source.phone, text::phone),
+        external_id: Some(text::clip(&source.id, 255)),
+    })
 }
 
 pub fn token(
@@ -69,22 +86,22 @@ pub fn token(
     source: &SourceToken,
     options: &Options,
 ) -> Result<credentials::Model, String> {
-    let digest = hex::decode(&source.digest).ok().filter(|digest| digest.len() == 32);
-    let abilities = serde_json::from_str(source.abilities.as_deref().unwrap_or("[]"));
     let created_at = time(&source.created_at, options)?;
-    let by_age = |minutes: u32| {
+    let stated_end = time(&source.expires_at, options)?;
+    let end_by_age = options.token_expiration.map(|minutes| {
         created_at.unwrap_or_default().plus_seconds(i64::from(minutes) * Timestamp::MINUTE)
-    };
-    let expires_at = time(&source.expires_at, options)?
-        .into_iter()
-        .chain(options.token_expiration.map(by_age))
-        .min();
+    });
+    let expires_at = stated_end.into_iter().chain(end_by_age).min();
+
     if !user.is_active() {
         return Err("Its user is deleted or suspended".into());
     }
     if expires_at.is_some_and(|end| end <= change.now) {
         return Err("It has expired".into());
     }
+
+    let digest = hex::decode(&source.digest).ok().filter(|digest| digest.len() == 32);
+    let abilities = serde_json::from_str(source.abilities.as_deref().unwrap_or("[]"));
     let name = text::clip(source.name.as_deref().unwrap_or("Imported token"), 255);
     Ok(credentials::Model {
         digest: digest.ok_or("Its digest is not a SHA-256")?,
@@ -102,6 +119,7 @@ pub fn time(cell: &Option<String>, options: &Options) -> Result<Option<Timestamp
     let Some(text) = text::present(cell.as_ref()).map(|text| text.replacen('T', " ", 1)) else {
         return Ok(None);
     };
+
     let zoned = DateTime::parse_from_str(&text, "%F %T%.f%#z").ok();
     let local = || {
         NaiveDateTime::parse_from_str(&text, "%F %T%.f")

@@ -1,8 +1,9 @@
-//! A Laravel application's tenants, users, roles and tokens. Each tenant is a change of its own.
-//! A dry run makes the same changes and drops them.
+//! Imports a Laravel application's tenants, users, roles and tokens. Each tenant is a change of
+//! its own. A dry run makes the same changes and drops them.
 
 mod bans;
 mod convert;
+mod history;
 mod people;
 mod report;
 mod roles;
@@ -13,15 +14,15 @@ use anyhow::Context;
 use chrono::FixedOffset;
 
 use self::{
+    history::History,
     people::{Taken, UserImporter},
-    report::Memory,
     roles::Catalogue,
     sorting::Target,
     source::Source,
 };
 use super::{BATCH, MOST_AT_ONCE, Progress};
 use crate::{
-    access::Allowed,
+    access::{Allowed, Policy},
     domain::{Result, TenantId, needs, text},
     kernel::{
         Change, Node,
@@ -83,7 +84,8 @@ pub struct Options {
 }
 
 fn slug(given: &str) -> Result<String, String> {
-    text::slug(given).map(|()| given.into()).map_err(|fault| fault.to_string())
+    text::slug(given).map_err(|fault| fault.to_string())?;
+    Ok(given.into())
 }
 
 struct Job<'a> {
@@ -104,12 +106,12 @@ pub async fn import(
     let source = &Source::read(options, node.now()).await?;
     let mut report = Report { notes: source.notes.clone(), ..Report::default() };
     let catalogue = &Catalogue::of(source, options, &mut report)?;
+    let targets = sorting::sort(source, catalogue, options, &mut report)?;
+
     let job = Job { node, operator, options, source, catalogue, progress };
-    for (place, target) in
-        sorting::sort(source, catalogue, options, &mut report)?.iter().enumerate()
-    {
-        let brought = job.bring(target, place == 0, &mut report).await;
-        brought.with_context(|| {
+    for (place, target) in targets.iter().enumerate() {
+        let is_first = place == 0;
+        job.import_tenant(target, is_first, &mut report).await.with_context(|| {
             format!("stopped at the tenant {}; run the import again to go on", target.slug)
         })?;
     }
@@ -117,95 +119,142 @@ pub async fn import(
 }
 
 impl Job<'_> {
-    async fn bring(&self, target: &Target<'_>, is_first: bool, report: &mut Report) -> Result<()> {
+    async fn import_tenant(
+        &self,
+        target: &Target<'_>,
+        is_first: bool,
+        report: &mut Report,
+    ) -> Result<()> {
         let Some(change) = self.begin(target, report).await? else { return Ok(()) };
         let policy = change.policy().await?;
-        let mut shared_memory = Memory::of(&change, TenantId::SHARED).await?;
-        let mut memory = Memory::of(&change, change.tenant.id).await?;
-        let shared = self.catalogue.shared(&policy, &mut shared_memory);
-        let own = self.catalogue.of_tenant(target.team, &change.tenant, &policy, &mut memory);
-        let Added { mut change, shared, own } =
+        let mut shared_history = History::of(&change, TenantId::SHARED).await?;
+        let mut history = History::of(&change, change.tenant.id).await?;
+
+        let shared = self.catalogue.shared(&policy, &mut shared_history);
+        let own = self.catalogue.of_tenant(target.team, &change.tenant, &policy, &mut history);
+        let Added { change, shared, own } =
             additions::add(change, self.operator, shared, own).await?;
         let policy = change.policy().await?;
-        shared_memory.store(&change).await?;
-        memory.store(&change).await?;
-        // A dry run adds what is shared anew for every tenant.
+        shared_history.store(&change).await?;
+        history.store(&change).await?;
+
+        // A dry run adds the shared roles and permissions anew for every tenant. Count them once.
         if is_first || !self.options.dry_run {
             report.permissions += shared.permissions;
             report.roles += shared.roles;
         }
         report.roles += own.roles;
 
-        let (users_before, count) = (report.users, target.members.len());
-        let taken = Taken::among(&change, &target.members).await?;
-        let mut importer =
-            UserImporter { job: self, team: target.team, policy, memory, taken, report };
-        for (done, batch) in target.members.chunks(BATCH).enumerate() {
-            importer.bring(&mut change, batch).await?;
-            (self.progress)(&target.slug, done * BATCH + batch.len(), count);
-            change = if count > MOST_AT_ONCE && !self.options.dry_run {
-                change.give_way().await?
-            } else {
-                change
-            };
+        let change = self.import_users(change, target, policy, history, report).await?;
+        if self.options.dry_run {
+            return Ok(());
         }
-        if report.users > users_before {
-            let created = (report.users - users_before) as u64;
-            change.record(
-                ImportFinished { source: ImportSource::Laravel, created, updated: 0 }
-                    .about(&*change.tenant),
-            );
-        }
-        if self.options.dry_run { Ok(()) } else { change.commit().await }
+        change.commit().await
     }
 
-    /// None if the tenant must be left out.
+    async fn import_users<'n>(
+        &self,
+        mut change: Change<'n>,
+        target: &Target<'_>,
+        policy: Policy,
+        history: History,
+        report: &mut Report,
+    ) -> Result<Change<'n>> {
+        let users_before = report.users;
+        let total = target.members.len();
+        let taken = Taken::among(&change, &target.members).await?;
+
+        let mut importer =
+            UserImporter { job: self, team: target.team, policy, history, taken, report };
+        for (index, members) in target.members.chunks(BATCH).enumerate() {
+            importer.import_batch(&mut change, members).await?;
+            (self.progress)(&target.slug, index * BATCH + members.len(), total);
+            if total > MOST_AT_ONCE && !self.options.dry_run {
+                change = change.give_way().await?;
+            }
+        }
+
+        let created = (report.users - users_before) as u64;
+        if created > 0 {
+            let event = ImportFinished { source: ImportSource::Laravel, created, updated: 0 };
+            change.record(event.about(&*change.tenant));
+        }
+        Ok(change)
+    }
+
+    /// Opens a change in the target's tenant, which is founded if it does not exist. None if the
+    /// tenant must be left out.
     async fn begin(&self, target: &Target<'_>, report: &mut Report) -> Result<Option<Change<'_>>> {
-        let (node, slug, db) = (self.node, &target.slug, &self.node.db.reader);
-        let is_unverified = |member: &&sorting::Member<'_>| {
-            let user = member.user;
-            user.email_verified_at.is_none() && user.deleted_at.is_none() && user.ban.is_none()
+        let slug = &target.slug;
+        let Some(tenant) = tenants::by_slug(&self.node.db.reader, slug).await? else {
+            return self.found_tenant(target, report).await.map(Some);
         };
-        let unverified = target.members.iter().filter(is_unverified).count()
-            * usize::from(self.source.verifies_email);
-        let key = target.team.filter(|_| self.source.tenants.is_some());
-        if let Some(tenant) = tenants::by_slug(db, slug).await? {
-            let is_another =
-                key.zip(tenant.external_id.as_deref()).is_some_and(|(ours, its)| ours != its);
-            if is_another || tenant.deleted_at.is_some() {
-                report.skip(
-                    format_args!("tenant {slug} with its users"),
-                    "Its slug is another tenant's, or a deleted one's",
-                );
-                return Ok(None);
-            }
-            let (change, _) = Change::with_platform(node, self.operator, tenant.id).await?;
-            if key.is_some() && tenant.external_id.is_none() {
-                report
-                    .notes
-                    .push(format!("{slug}: a tenant with this slug exists, and is imported into"));
-            }
-            if unverified > 0 && change.tenant.settings().require_verified_email {
-                report.notes.push(format!(
-                    "{slug}: {unverified} users must verify their email before they can sign in"
-                ));
-            }
-            return Ok(Some(change));
+
+        let external_id = self.external_id(target);
+        let is_another =
+            external_id.zip(tenant.external_id.as_deref()).is_some_and(|(ours, its)| ours != its);
+        if is_another || tenant.deleted_at.is_some() {
+            report.skip(
+                format_args!("tenant {slug} with its users"),
+                "Its slug is another tenant's, or a deleted one's",
+            );
+            return Ok(None);
         }
+
+        let (change, _) = Change::with_platform(self.node, self.operator, tenant.id).await?;
+        if external_id.is_some() && tenant.external_id.is_none() {
+            let note = format!("{slug}: a tenant with this slug exists, and is imported into");
+            report.notes.push(note);
+        }
+        let unverified = self.count_unverified(target);
+        if unverified > 0 && change.tenant.settings().require_verified_email {
+            report.notes.push(format!(
+                "{slug}: {unverified} users must verify their email before they can sign in"
+            ));
+        }
+        Ok(Some(change))
+    }
+
+    async fn found_tenant(&self, target: &Target<'_>, report: &mut Report) -> Result<Change<'_>> {
+        let slug = &target.slug;
+        let external_id = self.external_id(target);
         let mut row = tenants::Model {
-            external_id: key.map(|key| text::clip(key, 255)),
-            ..tenants::Model::new(slug, &target.name, node.now())?
+            external_id: external_id.map(|id| text::clip(id, 255)),
+            ..tenants::Model::new(slug, &target.name, self.node.now())?
         };
-        if let Some(id) = key.and_then(|key| key.parse().ok()).filter(|&id| id != TenantId::SHARED)
+
+        // A tenant whose key is a UUID keeps it as its id, if that is free.
+        if let Some(id) = external_id.and_then(|id| id.parse::<TenantId>().ok())
+            && id != TenantId::SHARED
+            && tenants::by_id(&self.node.db.reader, id).await?.is_none()
         {
-            row.id = if tenants::by_id(db, id).await?.is_none() { id } else { row.id };
+            row.id = id;
         }
+
+        let unverified = self.count_unverified(target);
         if unverified > 0 && !self.options.require_verified_email {
             row.settings["require_verified_email"] = false.into();
             let cause = format!("{unverified} users have not verified theirs");
             report.notes.push(format!("{slug}: require_verified_email is off, since {cause}"));
         }
+
         report.tenants += 1;
-        found(node, self.operator, &mut row, &[]).await.map(Some)
+        found(self.node, self.operator, &mut row, &[]).await
+    }
+
+    /// The target's key in the application's table of tenants, if there is such a table.
+    fn external_id<'s>(&self, target: &Target<'s>) -> Option<&'s str> {
+        target.team.filter(|_| self.source.tenants.is_some())
+    }
+
+    /// How many users could sign in but for an email that they have not verified.
+    fn count_unverified(&self, target: &Target<'_>) -> usize {
+        if !self.source.verifies_email {
+            return 0;
+        }
+
+        let users = target.members.iter().map(|member| member.user);
+        let active = users.filter(|user| user.deleted_at.is_none() && user.ban.is_none());
+        active.filter(|user| user.email_verified_at.is_none()).count()
     }
 }

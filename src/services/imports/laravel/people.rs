@@ -1,10 +1,12 @@
-//! Brings one tenant's users, with their grants and tokens.
+//! Imports one tenant's users, with their grants and tokens.
 
 use std::collections::{HashMap, HashSet};
 
 use super::{
-    Job, convert,
-    report::{Memory, Report},
+    Job,
+    convert::{self, ConvertedUser},
+    history::{History, Item},
+    report::Report,
     sorting::Member,
     source::{Assignment, SourceUser},
 };
@@ -16,7 +18,7 @@ use crate::{
         events::{Payload, TokenCreated, UserSuspended},
         writer::{self, AccountEdit},
     },
-    services::imports::{Batch, holders},
+    services::imports::{Batch, users_by_key},
     store::{
         credentials,
         grants::Model as Grant,
@@ -28,12 +30,12 @@ pub struct UserImporter<'a> {
     pub job: &'a Job<'a>,
     pub team: Option<&'a str>,
     pub policy: Policy,
-    pub memory: Memory,
+    pub history: History,
     pub taken: Taken,
     pub report: &'a mut Report,
 }
 
-/// The unique values that the tenant's users have, as far as the import asks for them.
+/// Which of the imported users' unique values already belong to a user of the tenant.
 pub struct Taken {
     emails: HashSet<String>,
     usernames: HashSet<String>,
@@ -41,90 +43,95 @@ pub struct Taken {
     ids: HashSet<UserId>,
 }
 
+struct PendingToken<'s> {
+    row: credentials::Model,
+    owner: Party,
+    source_id: &'s str,
+}
+
 impl UserImporter<'_> {
-    pub async fn bring(&mut self, change: &mut Change<'_>, members: &[Member<'_>]) -> Result<()> {
-        let (mut batch_rows, mut tokens) = (Batch::default(), Vec::new());
+    pub async fn import_batch(
+        &mut self,
+        change: &mut Change<'_>,
+        members: &[Member<'_>],
+    ) -> Result<()> {
+        let mut batch = Batch::default();
+        let mut tokens = Vec::new();
         for member in members {
-            let Some(mut edit) = self.account(change, member, &mut batch_rows) else { continue };
+            let Some(mut edit) = self.account(change, member.user, &mut batch) else { continue };
             for assignment in &member.assignments {
-                self.give(change, member, &mut edit, assignment);
+                self.import_assignment(change, member.user, &mut edit, assignment);
             }
-            let user = edit.account().user.clone();
-            batch_rows.add_grants(edit);
-            for source in &member.tokens {
-                match convert::token(change, &user, source, self.job.options) {
-                    _ if self.memory.has(&["token", &source.digest]) => self.report.known += 1,
-                    Ok(token) => {
-                        self.memory.add(&["token", &source.digest]);
-                        tokens.push((token, Party::from(&user), &source.id));
-                    }
-                    Err(cause) => self.report.skip(format_args!("token {}", source.id), cause),
-                }
-            }
+            tokens.extend(self.new_tokens(change, member, &edit.account().user));
+            batch.add_grants(edit);
         }
-        let digests = Vec::from_iter(tokens.iter().map(|(token, ..)| token.digest.clone()));
-        let (elsewhere, mut rows) =
-            (credentials::known_digests(&change.tx, &digests).await?, Vec::new());
-        for (token, owner, id) in tokens {
-            if elsewhere.contains(&token.digest) {
-                self.report.skip(format_args!("token {id}"), "It was imported into another tenant");
-                continue;
-            }
-            let event = TokenCreated {
-                abilities: token.abilities.to_vec(),
-                token_id: None,
-                expires_at: None,
-                imported: Some(true),
-                name: None,
-            };
-            change.record(event.about(owner));
-            rows.push(token);
-        }
-        self.report.tokens += rows.len();
-        credentials::create_all(&change.tx, rows).await?;
-        self.memory.store(change).await?;
-        batch_rows.store(change, self.job.operator).await
+
+        self.store_tokens(change, tokens).await?;
+        self.history.store(change).await?;
+        batch.store(change, self.job.operator).await
     }
 
+    /// The user's account, known or new. None if they get nothing.
     fn account(
         &mut self,
         change: &mut Change<'_>,
-        member: &Member<'_>,
-        batch_rows: &mut Batch,
+        source: &SourceUser,
+        batch: &mut Batch,
     ) -> Option<AccountEdit> {
-        let (source, who) = (member.user, format!("user {}", member.user.email));
-        if self.memory.has(&["user", &source.id]) {
+        let item = Item::User { id: &source.id };
+        if self.history.has(item) {
             self.report.known += 1;
             return self.known_account(source);
         }
-        let converted =
-            convert::user(change, source, self.job.options).and_then(|(user, left_out)| {
-                let clashes = self.taken.external_ids.contains_key(&source.id)
-                    || self.taken.ids.contains(&user.id);
-                match clashes || !self.taken.emails.insert(user.email_key.clone()) {
-                    true => Err("Another user of the tenant has this email or key".into()),
-                    false => Ok((user, left_out)),
-                }
-            });
-        let (mut user, mut left_out) =
-            converted.map_err(|cause| self.report.skip(&who, cause)).ok()?;
-        if user.username_key.clone().is_some_and(|key| !self.taken.usernames.insert(key)) {
-            left_out.push("username: Another user of the tenant has it".into());
-            user.set_username(None);
+
+        let who = format!("user {}", source.email);
+        let ConvertedUser { user, left_out } = match self.new_user(change, source) {
+            Ok(converted) => converted,
+            Err(cause) => {
+                self.report.skip(&who, cause);
+                return None;
+            }
+        };
+        for part in left_out {
+            self.report.skip(format_args!("part of {who}"), part);
         }
-        left_out.iter().for_each(|part| self.report.skip(format_args!("part of {who}"), part));
-        if !self.job.source.verifies_email {
-            user.email_verified_at = Some(user.created_at);
-        }
-        self.memory.add(&["user", &source.id]);
+
+        self.history.add(item);
         self.report.users += 1;
-        batch_rows.add_user(change, &user);
+        batch.add_user(change, &user);
         if let Some(ban) = &source.ban {
             let reason = Some(format!("Shut out of the Laravel application: {ban}"));
             change.record(UserSuspended { reason }.about(&user));
             self.report.notes.push(format!("{who}: imported as suspended, since {ban}"));
         }
         Some(AccountEdit::of_newcomer(user))
+    }
+
+    /// Converts the user, and marks their email and username as taken.
+    fn new_user(
+        &mut self,
+        change: &Change<'_>,
+        source: &SourceUser,
+    ) -> Result<ConvertedUser, String> {
+        let ConvertedUser { mut user, mut left_out } =
+            convert::user(change, source, self.job.options)?;
+
+        let is_key_taken =
+            self.taken.external_ids.contains_key(&source.id) || self.taken.ids.contains(&user.id);
+        if is_key_taken || !self.taken.emails.insert(user.email_key.clone()) {
+            return Err("Another user of the tenant has this email or key".into());
+        }
+        if let Some(key) = &user.username_key
+            && !self.taken.usernames.insert(key.clone())
+        {
+            left_out.push("username: Another user of the tenant has it".into());
+            user.set_username(None);
+        }
+
+        if !self.job.source.verifies_email {
+            user.email_verified_at = Some(user.created_at);
+        }
+        Ok(ConvertedUser { user, left_out })
     }
 
     /// An import takes nothing away. So it does not suspend a user whom the application has shut
@@ -146,101 +153,169 @@ impl UserImporter<'_> {
         Some(AccountEdit::of(account))
     }
 
-    fn give(
+    fn import_assignment(
         &mut self,
         change: &Change<'_>,
-        member: &Member<'_>,
+        user: &SourceUser,
         edit: &mut AccountEdit,
         assignment: &Assignment,
     ) {
-        let item = [
-            assignment.kind(),
-            &assignment.id,
-            &member.user.id,
-            assignment.team.as_deref().unwrap_or_default(),
-        ];
-        if self.memory.has(&item) {
+        let item = Item::Assignment { user_id: &user.id, assignment };
+        if self.history.has(item) {
             self.report.known += 1;
             return;
         }
-        let given = self.grant(change, edit.account().user.id, assignment).and_then(|grant| {
-            let is_same = |held: &Grant| {
-                (held.role_id, held.permission_id) == (grant.role_id, grant.permission_id)
-            };
-            if edit.grants().any(is_same) {
-                return Ok(0);
-            }
-            let outcome = edit.try_give(self.job.operator, &self.policy, grant, change.now);
-            outcome.map_err(|refusal| refusal.message.to_string())?;
-            Ok(1)
-        });
-        match given {
-            Ok(count) => {
-                self.memory.add(&item);
-                self.report.grants += count;
-            }
-            Err(cause) => {
-                let (kind, id, email) = (assignment.kind(), &assignment.id, &member.user.email);
-                self.report.skip(format_args!("{kind} {id} of user {email}"), cause);
-            }
+
+        if let Err(cause) = self.give(change, edit, assignment) {
+            let what = format!("{} {} of user {}", assignment.kind(), assignment.id, user.email);
+            self.report.skip(what, cause);
+            return;
         }
+        self.history.add(item);
     }
 
-    fn grant(
+    /// Gives the role or permission, unless the user holds it already.
+    fn give(
+        &mut self,
+        change: &Change<'_>,
+        edit: &mut AccountEdit,
+        assignment: &Assignment,
+    ) -> Result<(), String> {
+        let grant = self.grant_for(change, edit.account().user.id, assignment)?;
+        let is_same = |held: &Grant| {
+            held.role_id == grant.role_id && held.permission_id == grant.permission_id
+        };
+        if edit.grants().any(is_same) {
+            return Ok(());
+        }
+
+        edit.try_give(self.job.operator, &self.policy, grant, change.now)
+            .map_err(|refusal| refusal.message.to_string())?;
+        self.report.grants += 1;
+        Ok(())
+    }
+
+    fn grant_for(
         &self,
         change: &Change<'_>,
         user: UserId,
         assignment: &Assignment,
     ) -> Result<Grant, String> {
-        let (catalogue, book) = (self.job.catalogue, &self.policy.book);
+        let catalogue = self.job.catalogue;
+        let book = &self.policy.book;
+        let role = catalogue.roles.get(&*assignment.id).filter(|_| assignment.is_role);
+
         let is_elsewhere = |team: Option<&str>| {
             team.is_some() && team != self.team && !change.tenant.is_platform()
         };
-        let role = catalogue.roles.get(&*assignment.id).filter(|_| assignment.is_role);
         if is_elsewhere(assignment.team.as_deref()) || is_elsewhere(role.and_then(|role| role.team))
         {
             return Err("It belongs to another team than the user's".into());
         }
-        let grant = match assignment.is_role {
-            true => role
-                .and_then(|role| {
-                    book.find_role(&catalogue.name_in(role, &change.tenant, &self.policy))
-                })
-                .map(|role| writer::of_role(change, user, role.id, &role.name)),
-            false => catalogue.permissions.get(&*assignment.id).and_then(|name| {
-                Some(writer::of_permission(
-                    change,
-                    user,
-                    book.permission(book.slot_as_typed(name)?).id,
-                    name,
-                ))
-            }),
-        };
-        grant.ok_or_else(|| format!("That {} is not imported", assignment.kind()))
+
+        let not_imported = || format!("That {} is not imported", assignment.kind());
+        if assignment.is_role {
+            let role = role.ok_or_else(not_imported)?;
+            let name = catalogue.name_in(role, &change.tenant, &self.policy);
+            let role = book.find_role(&name).ok_or_else(not_imported)?;
+            return Ok(writer::of_role(change, user, role.id, &role.name));
+        }
+
+        let name = catalogue.permissions.get(&*assignment.id).ok_or_else(not_imported)?;
+        let slot = book.slot_as_typed(name).ok_or_else(not_imported)?;
+        Ok(writer::of_permission(change, user, book.permission(slot).id, name))
+    }
+
+    fn new_tokens<'s>(
+        &mut self,
+        change: &Change<'_>,
+        member: &Member<'s>,
+        user: &users::Model,
+    ) -> Vec<PendingToken<'s>> {
+        let mut tokens = Vec::new();
+        for &source in &member.tokens {
+            let item = Item::Token { digest: &source.digest };
+            if self.history.has(item) {
+                self.report.known += 1;
+                continue;
+            }
+
+            match convert::token(change, user, source, self.job.options) {
+                Ok(row) => {
+                    self.history.add(item);
+                    tokens.push(PendingToken {
+                        row,
+                        owner: Party::from(user),
+                        source_id: &source.id,
+                    });
+                }
+                Err(cause) => self.report.skip(format_args!("token {}", source.id), cause),
+            }
+        }
+        tokens
+    }
+
+    async fn store_tokens(
+        &mut self,
+        change: &mut Change<'_>,
+        tokens: Vec<PendingToken<'_>>,
+    ) -> Result<()> {
+        let digests = Vec::from_iter(tokens.iter().map(|token| token.row.digest.clone()));
+        let elsewhere = credentials::known_digests(&change.tx, &digests).await?;
+
+        let mut rows = Vec::new();
+        for PendingToken { row, owner, source_id } in tokens {
+            if elsewhere.contains(&row.digest) {
+                let cause = "It was imported into another tenant";
+                self.report.skip(format_args!("token {source_id}"), cause);
+                continue;
+            }
+
+            let event = TokenCreated {
+                abilities: row.abilities.to_vec(),
+                token_id: None,
+                expires_at: None,
+                imported: Some(true),
+                name: None,
+            };
+            change.record(event.about(owner));
+            rows.push(row);
+        }
+
+        self.report.tokens += rows.len();
+        credentials::create_all(&change.tx, rows).await
     }
 }
 
 impl Taken {
     pub async fn among(change: &Change<'_>, members: &[Member<'_>]) -> Result<Self> {
-        let (tx, tenant) = (&change.tx, change.tenant.id);
-        let emails = Vec::from_iter(members.iter().map(|member| Email::key_of(&member.user.email)));
-        let usernames = members.iter().filter_map(|member| member.user.username.as_deref());
-        let usernames =
-            Vec::from_iter(usernames.map(|name| text::visible_key(&text::clip(name, 255))));
-        let keys = Vec::from_iter(members.iter().map(|member| text::clip(&member.user.id, 255)));
-        let ids: Vec<UserId> = keys.iter().filter_map(|key| key.parse().ok()).collect();
-        let known = holders(change, UniqueKey::ExternalId, &keys).await?.into_values().collect();
-        let known = Account::complete(tx, tenant, known).await?.into_iter();
+        let mut emails = Vec::new();
+        let mut usernames = Vec::new();
+        let mut external_ids = Vec::new();
+        for Member { user, .. } in members {
+            emails.push(Email::key_of(&user.email));
+            if let Some(username) = &user.username {
+                usernames.push(text::visible_key(&text::clip(username, 255)));
+            }
+            external_ids.push(text::clip(&user.id, 255));
+        }
+        let ids: Vec<UserId> = external_ids.iter().filter_map(|id| id.parse().ok()).collect();
+
+        let tenant = change.tenant.id;
+        let known = users_by_key(change, UniqueKey::ExternalId, &external_ids).await?;
+        let known = Account::complete(&change.tx, tenant, known.into_values().collect()).await?;
+        let by_email = users_by_key(change, UniqueKey::Email, &emails).await?;
+        let by_username = users_by_key(change, UniqueKey::Username, &usernames).await?;
+        let by_id = users::by_ids(&change.tx, tenant, &ids).await?;
+
         Ok(Self {
-            emails: holders(change, UniqueKey::Email, &emails).await?.into_keys().collect(),
-            usernames: holders(change, UniqueKey::Username, &usernames)
-                .await?
-                .into_keys()
-                .collect(),
+            emails: by_email.into_keys().collect(),
+            usernames: by_username.into_keys().collect(),
             external_ids: known
+                .into_iter()
                 .filter_map(|account| Some((account.user.external_id.clone()?, account)))
                 .collect(),
-            ids: users::by_ids(tx, tenant, &ids).await?.into_iter().map(|user| user.id).collect(),
+            ids: by_id.into_iter().map(|user| user.id).collect(),
         })
     }
 }

@@ -1,12 +1,8 @@
 //! What an import from Laravel did, and what it left out.
 
-use std::{collections::HashSet, fmt::Display};
+use std::fmt::Display;
 
-use crate::{
-    domain::{Digest, Result, TenantId, text},
-    kernel::Change,
-    store::{self, imported},
-};
+use crate::domain::text;
 
 #[derive(Default)]
 pub struct Report {
@@ -20,7 +16,7 @@ pub struct Report {
     pub known: usize,
     /// Each names an item, and why it was left out.
     pub skipped: Vec<String>,
-    /// Each names something that works otherwise than it did.
+    /// Each names something that works differently here than in the application.
     pub notes: Vec<String>,
 }
 
@@ -28,42 +24,4 @@ impl Report {
     pub(super) fn skip(&mut self, item: impl Display, why: impl Display) {
         self.skipped.push(text::clip(&format!("{item}: {why}"), 500));
     }
-}
-
-/// What imports have brought into one tenant, or into what all share.
-pub(super) struct Memory {
-    owner: TenantId,
-    known: HashSet<Vec<u8>>,
-    unwritten: Vec<imported::Model>,
-}
-
-impl Memory {
-    pub async fn of(change: &Change<'_>, owner: TenantId) -> Result<Self> {
-        let known = store::all_of::<imported::Model>(&change.tx, owner)
-            .await?
-            .into_iter()
-            .map(|row| row.digest);
-        Ok(Self { owner, known: known.collect(), unwritten: Vec::new() })
-    }
-
-    pub fn has(&self, item: &[&str]) -> bool {
-        self.known.contains(&digest(item))
-    }
-
-    /// Whether it is new.
-    pub fn add(&mut self, item: &[&str]) -> bool {
-        let is_new = self.known.insert(digest(item));
-        self.unwritten.extend(
-            is_new.then(|| imported::Model { tenant_id: self.owner, digest: digest(item) }),
-        );
-        is_new
-    }
-
-    pub async fn store(&mut self, change: &Change<'_>) -> Result<()> {
-        store::insert_all(&change.tx, std::mem::take(&mut self.unwritten)).await
-    }
-}
-
-fn digest(item: &[&str]) -> Vec<u8> {
-    Digest::of(item.join("\0")).to_vec()
 }

@@ -6,13 +6,14 @@ use anyhow::ensure;
 
 use super::{
     Options,
-    report::{Memory, Report},
-    source::{Named, Source},
+    history::{History, Item},
+    report::Report,
+    source::{Definition, RolePermission, Source},
 };
 use crate::{
     access::{BuiltInRole, Policy, Tenant},
     domain::{Problems, TenantId, text},
-    services::policy::{additions::Additions, permissions::NewPermission},
+    services::policy::{additions::Additions, permissions::NewPermission, roles::NewRole},
 };
 
 pub struct Role<'s> {
@@ -21,7 +22,7 @@ pub struct Role<'s> {
     permissions: BTreeSet<&'s str>,
 }
 
-/// By their keys in the source.
+/// The roles and permissions that can be imported, by their keys in the application.
 #[derive(Default)]
 pub struct Catalogue<'s> {
     pub permissions: HashMap<&'s str, &'s str>,
@@ -37,52 +38,46 @@ impl Role<'_> {
 impl<'s> Catalogue<'s> {
     pub fn of(source: &'s Source, options: &Options, report: &mut Report) -> anyhow::Result<Self> {
         let mut catalogue = Self::default();
-        let mut is_usable = |kind: &str, row: &Named, problems: Problems| {
-            let other_guard = options.guard.is_some() && row.guard != options.guard;
-            let cause = problems.finish().err().map(|error| error.details[0].message.clone());
-            let cause = cause.or(other_guard.then(|| "It belongs to another guard".into()));
-            cause.map(|cause| report.skip(format_args!("{kind} {}", row.name), cause)).is_none()
-        };
         for row in &source.permissions {
-            if is_usable(
-                "permission",
-                row,
-                Problems::of(&NewPermission { name: row.name.clone(), ..Default::default() }),
-            ) {
-                catalogue.permissions.insert(&row.id, &row.name);
+            let permission = NewPermission { name: row.name.clone(), ..Default::default() };
+            if let Some(cause) = why_unusable(row, Problems::of(&permission), options) {
+                report.skip(format_args!("permission {}", row.name), cause);
+                continue;
             }
+            catalogue.permissions.insert(&row.id, &row.name);
         }
+
         for row in &source.roles {
-            let role = crate::services::policy::roles::NewRole {
-                name: row.name.clone(),
-                ..Default::default()
-            };
-            if is_usable("role", row, Problems::of(&role)) {
-                catalogue.roles.insert(
-                    &row.id,
-                    Role {
-                        name: &row.name,
-                        team: row.team.as_deref(),
-                        permissions: BTreeSet::new(),
-                    },
-                );
+            let role = NewRole { name: row.name.clone(), ..Default::default() };
+            if let Some(cause) = why_unusable(row, Problems::of(&role), options) {
+                report.skip(format_args!("role {}", row.name), cause);
+                continue;
+            }
+            let role =
+                Role { name: &row.name, team: row.team.as_deref(), permissions: BTreeSet::new() };
+            catalogue.roles.insert(&row.id, role);
+        }
+
+        for RolePermission { role_id, permission_id } in &source.role_permissions {
+            if let Some(role) = catalogue.roles.get_mut(role_id.as_str()) {
+                role.permissions.extend(catalogue.permissions.get(permission_id.as_str()));
             }
         }
-        for (role, permission) in &source.role_permissions {
-            if let Some(role) = catalogue.roles.get_mut(role.as_str()) {
-                role.permissions.extend(catalogue.permissions.get(permission.as_str()));
-            }
-        }
-        let administering = [BuiltInRole::TenantAdmin, BuiltInRole::Manager];
-        for role in administering {
-            if catalogue.roles.values().any(|theirs| theirs.built_in() == Some(role)) {
+
+        catalogue.note_admin_roles(report);
+        catalogue.refuse_namesakes()?;
+        Ok(catalogue)
+    }
+
+    fn note_admin_roles(&self, report: &mut Report) {
+        for role in [BuiltInRole::TenantAdmin, BuiltInRole::Manager] {
+            if self.roles.values().any(|theirs| theirs.built_in() == Some(role)) {
                 let name = role.name();
                 report.notes.push(format!(
                     "role {name}: it is built in, so its holders gain its iam.* permissions"
                 ));
             }
         }
-        catalogue.refuse_namesakes().map(|()| catalogue)
     }
 
     /// Merging two roles of one name would give the holders of each the other's permissions.
@@ -101,89 +96,89 @@ impl<'s> Catalogue<'s> {
     }
 
     /// The permissions, and the roles that have no team.
-    pub fn shared(&self, policy: &Policy, memory: &mut Memory) -> Additions {
-        let names = BTreeSet::from_iter(self.permissions.values().copied()).into_iter();
-        let permissions = names.filter(|name| memory.add(&["permission", name]));
-        let mut additions =
-            Additions { permissions: permissions.map(Into::into).collect(), ..Default::default() };
-        for role in
-            self.roles.values().filter(|role| role.team.is_none() && role.built_in().is_none())
-        {
-            add_role(
-                &mut additions,
-                memory,
-                role,
-                role.name,
-                policy.book.find_role(role.name).is_some(),
-            );
-        }
-        additions
-    }
-
-    /// The team's roles, and what the source gives to the roles that are built in here.
-    pub fn of_tenant(
-        &self,
-        team: Option<&str>,
-        tenant: &Tenant,
-        policy: &Policy,
-        memory: &mut Memory,
-    ) -> Additions {
+    pub fn shared(&self, policy: &Policy, history: &mut History) -> Additions {
         let mut additions = Additions::default();
-        for role in
-            self.roles.values().filter(|role| role.built_in() != Some(BuiltInRole::SuperAdmin))
-        {
-            if (role.team.is_some() && role.team == team)
-                || (role.team.is_none() && role.built_in().is_some())
-            {
-                let name = self.name_in(role, tenant, policy);
-                add_role(
-                    &mut additions,
-                    memory,
-                    role,
-                    &name,
-                    policy.book.find_role(&name).is_some(),
-                );
+        for name in BTreeSet::from_iter(self.permissions.values().copied()) {
+            if history.add(Item::Permission { name }) {
+                additions.permissions.push(name.into());
+            }
+        }
+
+        for role in self.roles.values() {
+            if role.team.is_none() && role.built_in().is_none() {
+                add_role(&mut additions, history, policy, role, role.name);
             }
         }
         additions
     }
 
-    /// A team's role cannot have the name of a shared one here.
-    pub fn name_in(&self, role: &Role<'_>, tenant: &Tenant, policy: &Policy) -> String {
-        let is_shared_here = policy
-            .book
-            .find_role(role.name)
-            .is_some_and(|found| found.tenant_id == TenantId::SHARED);
-        let is_shared_there = || {
-            self.roles
-                .values()
-                .any(|other| other.team.is_none() && text::key(other.name) == text::key(role.name))
-        };
-        match role.team.is_some()
-            && role.built_in().is_none()
-            && (is_shared_here || is_shared_there())
-        {
-            true => format!("{} ({})", text::clip(role.name, 80), tenant.slug),
-            false => role.name.into(),
+    /// The team's roles, and what the application gives to the roles that are built in here.
+    pub fn of_tenant(
+        &self,
+        team: Option<&str>,
+        tenant: &Tenant,
+        policy: &Policy,
+        history: &mut History,
+    ) -> Additions {
+        let mut additions = Additions::default();
+        for role in self.roles.values() {
+            let belongs_here = match role.team {
+                Some(_) => role.team == team,
+                None => role.built_in().is_some(),
+            };
+            if belongs_here && role.built_in() != Some(BuiltInRole::SuperAdmin) {
+                let name = self.name_in(role, tenant, policy);
+                add_role(&mut additions, history, policy, role, &name);
+            }
         }
+        additions
+    }
+
+    /// A team's role cannot have the name of a shared one here, so it becomes "editor (acme)".
+    pub fn name_in(&self, role: &Role<'_>, tenant: &Tenant, policy: &Policy) -> String {
+        let is_of_team = role.team.is_some() && role.built_in().is_none();
+        if is_of_team && self.is_shared_name(role.name, policy) {
+            return format!("{} ({})", text::clip(role.name, 80), tenant.slug);
+        }
+        role.name.into()
+    }
+
+    /// Whether a shared role has this name, here or in the application.
+    fn is_shared_name(&self, name: &str, policy: &Policy) -> bool {
+        let mut without_team = self.roles.values().filter(|role| role.team.is_none());
+        policy.book.find_role(name).is_some_and(|role| role.tenant_id == TenantId::SHARED)
+            || without_team.any(|role| text::key(role.name) == text::key(name))
     }
 }
 
-/// A role that was imported and then deleted stays deleted.
+fn why_unusable(row: &Definition, problems: Problems, options: &Options) -> Option<String> {
+    if let Err(error) = problems.finish() {
+        return Some(error.details[0].message.clone());
+    }
+    if options.guard.is_some() && row.guard != options.guard {
+        return Some("It belongs to another guard".into());
+    }
+    None
+}
+
 fn add_role(
     additions: &mut Additions,
-    memory: &mut Memory,
+    history: &mut History,
+    policy: &Policy,
     role: &Role<'_>,
     name: &str,
-    exists: bool,
 ) {
     let key = text::key(name);
-    let is_new = memory.add(&["role", &key]);
-    let permissions = role
-        .permissions
-        .iter()
-        .filter(|permission| memory.add(&["role permission", &key, permission]));
-    let permissions: Vec<String> = permissions.map(|&permission| permission.into()).collect();
+    let is_new = history.add(Item::Role { key: &key });
+    let mut permissions = Vec::new();
+    for &permission in &role.permissions {
+        if history.add(Item::RolePermission { role_key: &key, permission }) {
+            permissions.push(permission.to_owned());
+        }
+    }
+
+    // A role that was imported and then deleted stays deleted.
+    let exists = policy.book.find_role(name).is_some();
     if (is_new && !exists) || (exists && !permissions.is_empty()) {
         additions.roles.push((name.into(), permissions));
     }

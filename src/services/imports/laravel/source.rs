@@ -1,11 +1,11 @@
 //! The tables of a Laravel application with Spatie's permissions and Sanctum, as they are.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use super::{Options, bans::Bans};
 use crate::{
     adapters::foreign_database::{ForeignDatabase, Table},
-    domain::Timestamp,
+    domain::{Timestamp, text},
 };
 
 const MODEL_KEYS: [&str; 3] = ["model_id", "model_uuid", "model_ulid"];
@@ -35,10 +35,9 @@ pub struct Source {
     pub tenants: Option<Vec<SourceTenant>>,
     pub users: Vec<SourceUser>,
     pub verifies_email: bool,
-    pub permissions: Vec<Named>,
-    pub roles: Vec<Named>,
-    /// Role and permission.
-    pub role_permissions: Vec<(String, String)>,
+    pub permissions: Vec<Definition>,
+    pub roles: Vec<Definition>,
+    pub role_permissions: Vec<RolePermission>,
     pub assignments: Vec<Assignment>,
     pub tokens: Vec<SourceToken>,
     /// For the report: what the application has that is not imported.
@@ -70,11 +69,17 @@ pub struct SourceUser {
 }
 
 /// A role or a permission.
-pub struct Named {
+pub struct Definition {
     pub id: String,
     pub name: String,
     pub guard: Option<String>,
     pub team: Option<String>,
+}
+
+/// A row of `role_has_permissions`.
+pub struct RolePermission {
+    pub role_id: String,
+    pub permission_id: String,
 }
 
 /// A row of `model_has_roles` or `model_has_permissions`.
@@ -108,26 +113,16 @@ impl Source {
     /// Only `users` must exist.
     pub async fn read(options: &Options, now: Timestamp) -> Result<Self> {
         let db = ForeignDatabase::open(&options.from).await?;
-        let (mut source, team) = (Self::default(), team_column(&db, options).await?);
+        let team = team_column(&db, options).await?;
+
+        let mut source = Self::default();
         source.read_users(&db, options, &team, now).await?;
-        if let Some(table) = db.table(&options.tenants_table).await? {
-            let tenant = |[id, name, slug, deleted_at]: [Option<String>; 4]| SourceTenant {
-                id: key(id),
-                name,
-                slug,
-                is_deleted: deleted_at.is_some(),
-            };
-            table.require(&["id"])?;
-            source.tenants = Some(
-                db.rows(&table, ["id", "name", "slug", "deleted_at"])
-                    .await?
-                    .into_iter()
-                    .map(tenant)
-                    .collect(),
-            );
-        }
-        source.read_spatie(&db, &team).await?;
-        source.read_tokens(&db).await?;
+        source.tenants = read_tenants(&db, &options.tenants_table).await?;
+        source.permissions = read_definitions(&db, "permissions", &team).await?;
+        source.roles = read_definitions(&db, "roles", &team).await?;
+        source.role_permissions = read_role_permissions(&db).await?;
+        source.assignments = read_assignments(&db, &team).await?;
+        source.tokens = read_tokens(&db).await?;
         Ok(source)
     }
 
@@ -140,7 +135,10 @@ impl Source {
     ) -> Result<()> {
         let table = db.table("users").await?.context("the database has no table users")?;
         table.require(&["id", "email", "password"])?;
-        table.require(&Vec::from_iter(options.tenant_column.as_deref()))?;
+        if let Some(column) = &options.tenant_column {
+            table.require(&[column])?;
+        }
+
         let tenant =
             table.first_of(options.tenant_column.as_deref().into_iter().chain(["tenant_id", team]));
         let columns = [
@@ -158,6 +156,7 @@ impl Source {
             "deleted_at",
         ];
         let bans = Bans::read(db, &table, options, now).await?;
+
         for row in db.rows(&table, columns).await? {
             let [
                 id,
@@ -173,12 +172,12 @@ impl Source {
                 created_at,
                 deleted_at,
             ] = row;
-            let (id, tenant, email) = (key(id), optional_key(tenant), email.unwrap_or_default());
+            let id = key(id);
             self.users.push(SourceUser {
                 ban: bans.reasons.get(&id).cloned(),
                 id,
-                tenant,
-                email,
+                tenant: optional_key(tenant),
+                email: email.unwrap_or_default(),
                 name,
                 first_name,
                 last_name,
@@ -190,7 +189,7 @@ impl Source {
                 deleted_at,
             });
         }
-        self.verifies_email = table.first_of(["email_verified_at"]).is_some();
+        self.verifies_email = table.has("email_verified_at");
 
         let mut read = Vec::from(columns);
         read.extend(bans.columns_read.iter().map(String::as_str));
@@ -221,111 +220,136 @@ impl Source {
         }
         Ok(())
     }
+}
 
-    async fn read_spatie(&mut self, db: &ForeignDatabase, team: &str) -> Result<()> {
-        for (name, list) in [("permissions", &mut self.permissions), ("roles", &mut self.roles)] {
-            let Some(table) = db.table(name).await? else { continue };
-            let id = table.first_of(["id", "uuid"]).unwrap_or("id");
-            table.require(&[id, "name"])?;
-            for [id, name, guard, team] in db.rows(&table, [id, "name", "guard_name", team]).await?
-            {
-                list.push(Named {
-                    id: key(id),
-                    name: name.unwrap_or_default().trim().into(),
-                    guard,
-                    team: optional_key(team),
-                });
-            }
-        }
-        if let Some(table) = db.table("role_has_permissions").await? {
-            table.require(&["role_id", "permission_id"])?;
-            let links = db.rows(&table, ["role_id", "permission_id"]).await?.into_iter();
-            self.role_permissions
-                .extend(links.map(|[role, permission]| (key(role), key(permission))));
-        }
-        for (name, held) in
-            [("model_has_roles", "role_id"), ("model_has_permissions", "permission_id")]
-        {
-            let Some(table) = db.table(name).await? else { continue };
-            let user = table.first_of(MODEL_KEYS).unwrap_or("model_id");
-            table.require(&[held, "model_type", user])?;
-            for [id, model, user, team] in db.rows(&table, [held, "model_type", user, team]).await?
-            {
-                let (is_role, model) = (held == "role_id", model.unwrap_or_default());
-                self.assignments.push(Assignment {
-                    is_role,
-                    id: key(id),
-                    model,
-                    user: key(user),
-                    team: optional_key(team),
-                });
-            }
-        }
-        Ok(())
+async fn read_tenants(db: &ForeignDatabase, table: &str) -> Result<Option<Vec<SourceTenant>>> {
+    let Some(table) = db.table(table).await? else { return Ok(None) };
+    table.require(&["id"])?;
+
+    let rows = db.rows(&table, ["id", "name", "slug", "deleted_at"]).await?;
+    let mut tenants = Vec::new();
+    for [id, name, slug, deleted_at] in rows {
+        tenants.push(SourceTenant { id: key(id), name, slug, is_deleted: deleted_at.is_some() });
     }
+    Ok(Some(tenants))
+}
 
-    async fn read_tokens(&mut self, db: &ForeignDatabase) -> Result<()> {
-        let Some(table) = db.table("personal_access_tokens").await? else { return Ok(()) };
-        let columns = [
-            "id",
-            "tokenable_type",
-            "tokenable_id",
-            "token",
-            "name",
-            "abilities",
-            "last_used_at",
-            "expires_at",
-            "created_at",
-        ];
-        table.require(&columns[..4])?;
-        for [id, model, user, digest, name, abilities, last_used_at, expires_at, created_at] in
-            db.rows(&table, columns).await?
-        {
-            let (id, model, user, digest) =
-                (key(id), model.unwrap_or_default(), key(user), key(digest));
-            self.tokens.push(SourceToken {
-                id,
-                model,
-                user,
-                name,
-                digest,
-                abilities,
-                last_used_at,
-                expires_at,
-                created_at,
+async fn read_definitions(
+    db: &ForeignDatabase,
+    table: &str,
+    team_column: &str,
+) -> Result<Vec<Definition>> {
+    let Some(table) = db.table(table).await? else { return Ok(Vec::new()) };
+    let id_column = table.first_of(["id", "uuid"]).unwrap_or("id");
+    table.require(&[id_column, "name"])?;
+
+    let rows = db.rows(&table, [id_column, "name", "guard_name", team_column]).await?;
+    let mut definitions = Vec::new();
+    for [id, name, guard, team] in rows {
+        definitions.push(Definition {
+            id: key(id),
+            name: name.unwrap_or_default().trim().into(),
+            guard,
+            team: optional_key(team),
+        });
+    }
+    Ok(definitions)
+}
+
+async fn read_role_permissions(db: &ForeignDatabase) -> Result<Vec<RolePermission>> {
+    let Some(table) = db.table("role_has_permissions").await? else { return Ok(Vec::new()) };
+    let columns = ["role_id", "permission_id"];
+    table.require(&columns)?;
+
+    let mut links = Vec::new();
+    for [role_id, permission_id] in db.rows(&table, columns).await? {
+        links.push(RolePermission { role_id: key(role_id), permission_id: key(permission_id) });
+    }
+    Ok(links)
+}
+
+async fn read_assignments(db: &ForeignDatabase, team_column: &str) -> Result<Vec<Assignment>> {
+    let tables = [("model_has_roles", "role_id"), ("model_has_permissions", "permission_id")];
+    let mut assignments = Vec::new();
+    for (table, id_column) in tables {
+        let Some(table) = db.table(table).await? else { continue };
+        let user_column = table.first_of(MODEL_KEYS).unwrap_or("model_id");
+        table.require(&[id_column, "model_type", user_column])?;
+
+        let rows = db.rows(&table, [id_column, "model_type", user_column, team_column]).await?;
+        for [id, model, user, team] in rows {
+            assignments.push(Assignment {
+                is_role: id_column == "role_id",
+                id: key(id),
+                model: model.unwrap_or_default(),
+                user: key(user),
+                team: optional_key(team),
             });
         }
-        Ok(())
     }
+    Ok(assignments)
+}
+
+async fn read_tokens(db: &ForeignDatabase) -> Result<Vec<SourceToken>> {
+    let Some(table) = db.table("personal_access_tokens").await? else { return Ok(Vec::new()) };
+    table.require(&["id", "tokenable_type", "tokenable_id", "token"])?;
+
+    let columns = [
+        "id",
+        "tokenable_type",
+        "tokenable_id",
+        "token",
+        "name",
+        "abilities",
+        "last_used_at",
+        "expires_at",
+        "created_at",
+    ];
+    let mut tokens = Vec::new();
+    for row in db.rows(&table, columns).await? {
+        let [id, model, user, digest, name, abilities, last_used_at, expires_at, created_at] = row;
+        tokens.push(SourceToken {
+            id: key(id),
+            model: model.unwrap_or_default(),
+            user: key(user),
+            name,
+            digest: key(digest),
+            abilities,
+            last_used_at,
+            expires_at,
+            created_at,
+        });
+    }
+    Ok(tokens)
 }
 
 /// Spatie's teams add one column to `model_has_roles`, under a name of the application's choice.
 async fn team_column(db: &ForeignDatabase, options: &Options) -> Result<String> {
-    let table = db
-        .table("model_has_roles")
-        .await?
-        .unwrap_or(Table { name: "model_has_roles".into(), columns: Vec::new() });
+    let table = db.table("model_has_roles").await?;
+    let table = table.unwrap_or(Table { name: "model_has_roles".into(), columns: Vec::new() });
     if let Some(named) = &options.team_column {
-        return table.require(&[named]).map(|()| named.clone());
+        table.require(&[named])?;
+        return Ok(named.clone());
     }
+    if let Some(column) = table.first_of(["team_id", "tenant_id"]) {
+        return Ok(column.into());
+    }
+
     let usual = ["id", "role_id", "model_type", "created_at", "updated_at"];
-    let others = table
-        .columns
-        .iter()
-        .filter(|name| !usual.iter().chain(&MODEL_KEYS).any(|known| known == name));
-    match (table.first_of(["team_id", "tenant_id"]), &Vec::from_iter(others)[..]) {
-        (Some(column), _) => Ok(column.into()),
-        (None, []) => Ok("team_id".into()),
-        (None, [only]) => Ok((*only).clone()),
-        (None, [one, other, ..]) => {
-            anyhow::bail!("{one} and {other} could both be the team; name it with --team-column")
+    let mut others: Vec<&str> = table.columns.iter().map(String::as_str).collect();
+    others.retain(|column| !usual.contains(column) && !MODEL_KEYS.contains(column));
+    match others[..] {
+        [] => Ok("team_id".into()),
+        [only] => Ok(only.into()),
+        [one, other, ..] => {
+            bail!("{one} and {other} could both be the team; name it with --team-column")
         }
     }
 }
 
 /// A `CHAR` column may come padded.
 fn optional_key(cell: Option<String>) -> Option<String> {
-    crate::domain::text::present(cell)
+    text::present(cell)
 }
 
 fn key(cell: Option<String>) -> String {

@@ -25,52 +25,71 @@ pub enum Column {
     PasswordHash,
 }
 
-/// In the order of `Column`; ours first, then others, without spaces.
-const NAMES: [(Column, &str, &[&str]); 10] = [
-    (Column::Email, "email", &["emailaddress", "mail", "workemail"]),
-    (Column::Name, "name", &["fullname", "displayname"]),
-    (Column::FirstName, "first name", &["givenname", "forename"]),
-    (Column::LastName, "last name", &["surname", "familyname"]),
-    (Column::Username, "username", &[]),
-    (Column::Phone, "phone", &["phonenumber", "telephone"]),
-    (Column::Roles, "roles", &["role"]),
-    (Column::Unit, "unit", &["unitcode"]),
-    (Column::ExternalId, "external id", &[]),
-    (Column::PasswordHash, "password hash", &[]),
-];
-
 impl Column {
-    pub const COUNT: usize = NAMES.len();
-
-    pub fn all() -> impl Iterator<Item = Self> {
-        NAMES.iter().map(|names| names.0)
-    }
+    /// In the order of an export.
+    pub const ALL: [Self; 10] = [
+        Self::Email,
+        Self::Name,
+        Self::FirstName,
+        Self::LastName,
+        Self::Username,
+        Self::Phone,
+        Self::Roles,
+        Self::Unit,
+        Self::ExternalId,
+        Self::PasswordHash,
+    ];
 
     pub fn name(self) -> &'static str {
-        NAMES[self as usize].1
+        match self {
+            Self::Email => "email",
+            Self::Name => "name",
+            Self::FirstName => "first name",
+            Self::LastName => "last name",
+            Self::Username => "username",
+            Self::Phone => "phone",
+            Self::Roles => "roles",
+            Self::Unit => "unit",
+            Self::ExternalId => "external id",
+            Self::PasswordHash => "password hash",
+        }
     }
 
+    /// Ignores case, spaces and punctuation.
     fn named(heading: &str) -> Option<Self> {
         if heading.len() > LONGEST_HEADING {
             return None;
         }
 
-        let bare =
-            |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
-        let heading = bare(heading);
-        let fits = |names: &&(Self, &str, &[&str])| {
-            bare(names.1) == heading || names.2.contains(&heading.as_str())
-        };
-        NAMES.iter().find(fits).map(|names| names.0)
+        let bare = heading.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+        match bare.as_str() {
+            "email" | "emailaddress" | "mail" | "workemail" => Some(Self::Email),
+            "name" | "fullname" | "displayname" => Some(Self::Name),
+            "firstname" | "givenname" | "forename" => Some(Self::FirstName),
+            "lastname" | "surname" | "familyname" => Some(Self::LastName),
+            "username" => Some(Self::Username),
+            "phone" | "phonenumber" | "telephone" => Some(Self::Phone),
+            "roles" | "role" => Some(Self::Roles),
+            "unit" | "unitcode" => Some(Self::Unit),
+            "externalid" => Some(Self::ExternalId),
+            "passwordhash" => Some(Self::PasswordHash),
+            _ => None,
+        }
     }
+}
+
+/// A column under a merged heading, other than its first. It is not read.
+struct Overhang {
+    place: usize,
+    /// Our name for the heading.
+    name: &'static str,
 }
 
 pub struct Header {
     headings: Vec<Cell>,
     /// What each of the file's columns is.
     columns: Vec<Option<Column>>,
-    /// The further columns under a merged heading that we read, each with that heading's name.
-    overhangs: Vec<(usize, &'static str)>,
+    overhangs: Vec<Overhang>,
     pub statuses: Vec<StatusColumn>,
     /// The headings that are not ours.
     pub ignored: Vec<String>,
@@ -96,7 +115,9 @@ impl Header {
         for (place, cell) in headings.iter().enumerate() {
             if let Cell::MergedWithLeft = cell {
                 header.columns.push(None);
-                header.overhangs.extend(name_to_the_left.map(|name| (place, name)));
+                if let Some(name) = name_to_the_left {
+                    header.overhangs.push(Overhang { place, name });
+                }
             } else {
                 name_to_the_left = header.add(cell.as_heading())?;
             }
@@ -140,7 +161,8 @@ impl Header {
     /// The name of a merged heading under which the row has a value that would not be read.
     pub fn overhang_with_value(&self, row: &Row) -> Option<&'static str> {
         let has_value = |place: usize| row.cells.get(place).is_some_and(|cell| !cell.is_blank());
-        self.overhangs.iter().find(|&&(place, _)| has_value(place)).map(|&(_, name)| name)
+        let overhang = self.overhangs.iter().find(|overhang| has_value(overhang.place))?;
+        Some(overhang.name)
     }
 
     /// Returns our name for the column, unless it is ignored.

@@ -4,7 +4,7 @@ use super::{ImportReport, status::COLUMN_NAME};
 use crate::{
     domain::{Email, Result},
     kernel::Change,
-    services::imports::{BATCH, holders},
+    services::imports::{BATCH, users_by_key},
     store::users::UniqueKey,
 };
 
@@ -27,7 +27,7 @@ pub async fn report(
     for batch in people.chunks(BATCH) {
         let emails = batch.iter().filter_map(|person| person.email.as_ref());
         let keys: Vec<String> = emails.map(|email| email.key.clone()).collect();
-        let users = holders(change, UniqueKey::Email, &keys).await?;
+        let users = users_by_key(change, UniqueKey::Email, &keys).await?;
 
         for person in batch {
             let user = person.email.as_ref().and_then(|email| users.get(&email.key));

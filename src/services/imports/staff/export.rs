@@ -1,4 +1,4 @@
-//! The staff list as the import reads it.
+//! Exports the users as a staff list that the import can read back.
 
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -11,13 +11,14 @@ use crate::{
     domain::{Result, needs},
     kernel::Node,
     services::users::list::{self, UserFilter},
+    store::{grants::Model as Grant, users},
 };
 
 const BATCH: u64 = 1000;
 
-/// Password hashes never leave.
+/// Password hashes are never exported.
 fn exported() -> impl Iterator<Item = Column> {
-    Column::all().filter(|&column| column != Column::PasswordHash)
+    Column::ALL.into_iter().filter(|&column| column != Column::PasswordHash)
 }
 
 pub async fn as_csv(
@@ -27,8 +28,11 @@ pub async fn as_csv(
 ) -> Result<impl Stream<Item = Result<Vec<u8>>> + Send + use<>> {
     let policy = node.directory.policy(&admin.tenant).await?;
     let filter = list::resolve(admin, &policy, filter)?;
+
     let batches = stream::try_unfold(None, move |cursor| {
-        let (node, policy, filter) = (Arc::clone(&node), policy.clone(), filter.clone());
+        let node = Arc::clone(&node);
+        let policy = policy.clone();
+        let filter = filter.clone();
         async move {
             let accounts = list::accounts(&node.db.reader, &filter, cursor, BATCH).await?;
             let rows = accounts.iter().flat_map(|account| rows_of(&policy, account)).collect();
@@ -38,37 +42,43 @@ pub async fn as_csv(
     Ok(writing::csv(&Vec::from_iter(exported().map(Column::name)), batches))
 }
 
-/// One for each unit that they have roles in. Grants with dates or a limit are left out, since the
-/// import would give them without.
-fn rows_of(policy: &Policy, Account { user, grants, .. }: &Account) -> Vec<Row> {
-    let mut by_unit: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-    let lasting = grants.iter().filter(|grant| {
-        grant.starts_at.or(grant.expires_at).is_none() && grant.amount_limit.is_none()
-    });
-    for grant in lasting {
-        let unit =
-            grant.unit_id.map_or(Some(""), |id| policy.units.get(id).map(|unit| &*unit.code));
-        if let Some((unit, role)) = unit.zip(grant.role_id.and_then(|id| policy.book.role(id))) {
-            by_unit.entry(unit).or_default().push(&role.name);
+/// One row for each unit that the user has roles in, and at least one.
+fn rows_of(policy: &Policy, account: &Account) -> Vec<Row> {
+    let mut roles_by_unit: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    for grant in account.grants.iter().filter(|grant| is_unconditional(grant)) {
+        let role = grant.role_id.and_then(|id| policy.book.role(id));
+        let unit = match grant.unit_id {
+            Some(id) => policy.units.get(id).map(|unit| &*unit.code),
+            None => Some(""),
+        };
+        if let (Some(role), Some(unit)) = (role, unit) {
+            roles_by_unit.entry(unit).or_default().push(&role.name);
         }
     }
-    if by_unit.is_empty() {
-        by_unit.insert("", Vec::new());
+
+    if roles_by_unit.is_empty() {
+        return vec![row_of(&account.user, "", &[])];
     }
-    let row = |(unit, roles): (&str, Vec<&str>)| {
-        let cell = |column| match column {
-            Column::Email => Some(user.email.clone()),
-            Column::Name => Some(user.name.clone()),
-            Column::FirstName => user.first_name.clone(),
-            Column::LastName => user.last_name.clone(),
-            Column::Username => user.username.clone(),
-            Column::Phone => user.phone.clone(),
-            Column::Roles => Some(roles.join("; ")),
-            Column::Unit => Some(unit.into()),
-            Column::ExternalId => user.external_id.clone(),
-            Column::PasswordHash => None,
-        };
-        exported().map(|column| cell(column).unwrap_or_default()).collect()
+    roles_by_unit.iter().map(|(unit, roles)| row_of(&account.user, unit, roles)).collect()
+}
+
+/// A grant with dates or a limit is left out, since the import would give it without them.
+fn is_unconditional(grant: &Grant) -> bool {
+    grant.starts_at.is_none() && grant.expires_at.is_none() && grant.amount_limit.is_none()
+}
+
+fn row_of(user: &users::Model, unit: &str, roles: &[&str]) -> Row {
+    let cell = |column| match column {
+        Column::Email => Some(user.email.clone()),
+        Column::Name => Some(user.name.clone()),
+        Column::FirstName => user.first_name.clone(),
+        Column::LastName => user.last_name.clone(),
+        Column::Username => user.username.clone(),
+        Column::Phone => user.phone.clone(),
+        Column::Roles => Some(roles.join("; ")),
+        Column::Unit => Some(unit.into()),
+        Column::ExternalId => user.external_id.clone(),
+        Column::PasswordHash => None,
     };
-    by_unit.into_iter().map(row).collect()
+    exported().map(|column| cell(column).unwrap_or_default()).collect()
 }

@@ -47,7 +47,12 @@ impl Line {
 }
 
 pub fn read(file: &[u8], options: &Options) -> Result<StaffList> {
-    let (encoding, sheet) = (options.encoding.as_deref(), options.sheet.as_deref());
+    let reading = Reading {
+        header_score: Header::score,
+        encoding: options.encoding.as_deref(),
+        sheet: options.sheet.as_deref(),
+    };
+
     let mut header: Option<Header> = None;
     let mut reader = Reader::default();
     let mut take = |row: Row| {
@@ -60,9 +65,12 @@ pub fn read(file: &[u8], options: &Options) -> Result<StaffList> {
         }
         Ok(())
     };
-    sheets::read(file, &Reading { header_score: Header::score, encoding, sheet }, &mut take)?;
-    let missing = || Error::invalid("file", "No row near the top has a column headed email");
-    Ok(reader.finish(header.ok_or_else(missing)?))
+    sheets::read(file, &reading, &mut take)?;
+
+    let Some(header) = header else {
+        return Err(Error::invalid("file", "No row near the top has a column headed email"));
+    };
+    Ok(reader.finish(header))
 }
 
 #[derive(Default)]
@@ -109,7 +117,7 @@ impl Reader {
 
         let people_before = self.list.people.len();
         let is_disabled = self.disabled_emails.contains(&line.email_key());
-        self.place(line);
+        self.add_line(line);
         if self.list.people.len() > people_before && !is_disabled {
             for status in &mut header.statuses {
                 status.note_if_empty(row);
@@ -167,10 +175,9 @@ impl Reader {
         let faults = &mut self.list.faults;
         let faults_before = faults.count();
 
-        let mut cells = [""; Column::COUNT];
-        for column in Column::all() {
-            let text = header.text(row, column).map_err(String::from);
-            match text.and_then(|text| valid(column, writing::unmarked(text))) {
+        let mut cells = [""; Column::ALL.len()];
+        for column in Column::ALL {
+            match valid_text(header, row, column) {
                 Ok(text) => cells[column as usize] = text,
                 Err(cause) => faults.add(row.number, column, cause),
             }
@@ -182,34 +189,36 @@ impl Reader {
         Some(Line { number: row.number, cells: cells.join("\0").into() })
     }
 
-    fn place(&mut self, line: Line) {
-        let key = |column: Column, value: &str| Digest::of(format!("{}\0{value}", column.name()));
+    /// Adds the row to the person with its email, or begins a new person.
+    fn add_line(&mut self, line: Line) {
         let StaffList { people, faults, .. } = &mut self.list;
-        let place =
-            *self.places.entry(key(Column::Email, &line.email_key())).or_insert(people.len());
-        if let Some(earlier) = people.get_mut(place) {
-            return match continues(earlier, &line) {
-                true => earlier.push(line),
-                false => faults.add(
-                    line.number,
-                    Column::Email,
-                    format!("Row {} has this address too", earlier[0].number),
-                ),
-            };
+        let next_place = people.len();
+        // The place of the first person who has the value.
+        let mut claim = |column: Column, value: &str| {
+            let key = Digest::of(format!("{}\0{value}", column.name()));
+            *self.places.entry(key).or_insert(next_place)
+        };
+
+        if let Some(earlier) = people.get_mut(claim(Column::Email, &line.email_key())) {
+            if is_further_unit(earlier, &line) {
+                earlier.push(line);
+            } else {
+                let cause = format!("Row {} has this address too", earlier[0].number);
+                faults.add(line.number, Column::Email, cause);
+            }
+            return;
         }
+
         let unique = [
             (Column::Username, line.get(Column::Username).map(text::visible_key)),
             (Column::ExternalId, line.get(Column::ExternalId).map(text::visible)),
         ];
         for (column, value) in unique {
-            let holder =
-                value.map(|value| *self.places.entry(key(column, &value)).or_insert(place));
-            if let Some(earlier) = holder.and_then(|holder| people.get(holder)) {
-                faults.add(
-                    line.number,
-                    column,
-                    format!("Row {} has this value too", earlier[0].number),
-                );
+            if let Some(value) = value
+                && let Some(earlier) = people.get(claim(column, &value))
+            {
+                let cause = format!("Row {} has this value too", earlier[0].number);
+                faults.add(line.number, column, cause);
             }
         }
         people.push(vec![line]);
@@ -217,40 +226,47 @@ impl Reader {
 }
 
 /// A person may have a further row for each further unit, if it says nothing else that is new.
-fn continues(earlier: &[Line], line: &Line) -> bool {
+fn is_further_unit(earlier: &[Line], line: &Line) -> bool {
     const MOST_UNITS: usize = 1000;
     let unit = |line: &Line| line.get(Column::Unit).map(text::key);
-    let mut details = Column::all()
-        .filter(|column| ![Column::Email, Column::Roles, Column::Unit].contains(column));
-    earlier.len() < MOST_UNITS
-        && earlier.iter().all(|other| unit(other) != unit(line))
-        && details.all(|column| {
-            line.get(column).is_none_or(|value| earlier[0].get(column) == Some(value))
-        })
+    if earlier.len() >= MOST_UNITS || earlier.iter().any(|other| unit(other) == unit(line)) {
+        return false;
+    }
+
+    Column::ALL.into_iter().all(|column| match column {
+        Column::Email | Column::Roles | Column::Unit => true,
+        _ => line.get(column).is_none_or(|value| earlier[0].get(column) == Some(value)),
+    })
 }
 
-fn valid(column: Column, text: &str) -> Result<&str, String> {
-    let checked = match column {
-        Column::Email => text::email(text),
-        _ if text.is_empty() => Ok(()),
-        Column::Phone | Column::ExternalId if is_rounded(text) => text::ensure(
-            false,
+fn valid_text<'r>(header: &Header, row: &'r Row, column: Column) -> Result<&'r str, String> {
+    let text = writing::unmarked(header.text(row, column)?);
+    check_cell(column, text).map_err(|error| error.message.unwrap_or_default())?;
+    Ok(text)
+}
+
+fn check_cell(column: Column, text: &str) -> text::Checked {
+    if matches!(column, Column::Phone | Column::ExternalId) {
+        text::ensure(
+            !is_rounded(text),
             "A spreadsheet has rounded this number; format the column as text and type it again",
-        ),
-        Column::Username => text::username(text),
-        Column::Phone => text::phone(text),
-        Column::Roles => text::ensure(!text.contains('\0'), "Must not hold control characters"),
+        )?;
+    }
+
+    match column {
+        Column::Email => text::email(text)?,
+        _ if text.is_empty() => {}
+        Column::Username => text::username(text)?,
+        Column::Phone => text::phone(text)?,
+        Column::Roles => text::ensure(!text.contains('\0'), "Must not hold control characters")?,
         Column::PasswordHash => {
-            password::import(text).map(drop).or_else(|cause| text::ensure(false, cause))
+            if let Err(cause) = password::import(text) {
+                return text::ensure(false, cause);
+            }
         }
-        _ => text::label(text),
-    };
-    let is_whole =
-        || text::ensure(!text.contains('\u{fffd}'), "A letter was lost when the file was saved");
-    checked
-        .and_then(|()| is_whole())
-        .map(|()| text)
-        .map_err(|error| error.message.unwrap_or_default().into())
+        _ => text::label(text)?,
+    }
+    text::ensure(!text.contains('\u{fffd}'), "A letter was lost when the file was saved")
 }
 
 /// Like `4.94E+11`.

@@ -8,7 +8,6 @@ mod plan;
 mod report;
 mod status;
 
-pub use report::ImportReport;
 use std::sync::Arc;
 
 use serde::Deserialize;
@@ -19,7 +18,7 @@ use validator::Validate;
 use self::{
     list::{Line, StaffList},
     plan::{Planner, Step},
-    report::{Faults, ImportAction, ImportedPerson},
+    report::Faults,
 };
 use super::{BATCH, Batch, MOST_AT_ONCE, Progress};
 use crate::{
@@ -33,6 +32,8 @@ use crate::{
     },
     store::users,
 };
+
+pub use report::ImportReport;
 
 type Admin = Allowed<needs::ManageUsers>;
 
@@ -56,7 +57,7 @@ pub struct Options {
 #[derive(Default)]
 struct ImportTurn(Arc<tokio::sync::Mutex<()>>);
 
-/// A node's leave to hold a file in memory. Take it before reading one.
+/// Waits until no other import runs on this node. Hold the guard from before the file is read.
 pub async fn wait_for_turn(node: &Node) -> OwnedMutexGuard<()> {
     let turn = node.state::<ImportTurn>();
     Arc::clone(&turn.0).lock_owned().await
@@ -73,6 +74,7 @@ pub async fn import(
     let reading = options.clone();
     let list = tokio::task::spawn_blocking(move || list::read(file.as_ref(), &reading));
     let list = list.await.map_err(|_| Error::invalid("file", "The file is damaged"))??;
+
     let run = async move { run(&node, &admin, list, &options, &progress).await };
     tokio::spawn(run).await.map_err(Error::internal)?
 }
@@ -88,100 +90,115 @@ async fn run(
     let (mut change, admin) = Change::by_admin(node, admin).await?;
     let mut report = ImportReport { ignored_columns, ..ImportReport::default() };
     disabled::report(&change, &disabled, &mut report).await?;
-    let (invite, is_long) = (options.invite, people.len() > MOST_AT_ONCE);
-    let mut newness = Vec::new();
-    for (done, batch) in people.chunks(BATCH).enumerate() {
+
+    let is_long = people.len() > MOST_AT_ONCE;
+    let mut checked = Vec::new();
+    for (index, batch) in people.chunks(BATCH).enumerate() {
         let mut planner = Planner {
             change: &change,
             admin: &admin,
-            invite,
+            invite: options.invite,
             all_are_new: false,
             faults: &mut faults,
             report: &mut report,
         };
         let steps = planner.plan(batch).await?;
-        newness.push(steps.iter().all(|step| step.before.is_none()));
-        steps.iter().for_each(|step| count(&mut report, step, options.dry_run));
-        progress("Checking", done * BATCH + batch.len(), people.len());
-        change = if is_long { change.give_way().await? } else { change };
+        for step in &steps {
+            report.count(step);
+            if options.dry_run {
+                report.add_to_preview(step);
+            }
+        }
+        let all_are_new = steps.iter().all(|step| step.before.is_none());
+        checked.push(CheckedBatch { people: batch, all_are_new });
+
+        progress("Checking", index * BATCH + batch.len(), people.len());
+        if is_long {
+            change = change.give_way().await?;
+        }
     }
+
     faults.finish()?;
     new_user::check_room(&change, report.created.into()).await?;
     if options.dry_run || report.created + report.updated == 0 {
         return Ok(report);
     }
-    for (done, batch) in people.chunks(BATCH).enumerate() {
-        write(&mut change, &admin, batch, invite, newness[done]).await?;
-        progress("Importing", done * BATCH + batch.len(), people.len());
-        change = if is_long { change.give_way().await? } else { change };
+
+    for (index, batch) in checked.iter().enumerate() {
+        write(&mut change, &admin, batch, options).await?;
+        progress("Importing", index * BATCH + batch.people.len(), people.len());
+        if is_long {
+            change = change.give_way().await?;
+        }
     }
+
     let event = ImportFinished {
         source: ImportSource::Spreadsheet,
         created: report.created.into(),
         updated: report.updated.into(),
     };
     change.record(event.about(&*change.tenant));
-    change.commit().await.map(|()| report)
+    change.commit().await?;
+    Ok(report)
 }
 
-fn count(report: &mut ImportReport, step: &Step, dry_run: bool) {
-    *match step.action() {
-        Some(ImportAction::Create) => &mut report.created,
-        Some(ImportAction::Update) => &mut report.updated,
-        None => &mut report.unchanged,
-    } += 1;
-    if let Some(action) = step.action().filter(|_| dry_run && report.wants_preview()) {
-        let roles = step.access.given().iter().map(|grant| match &grant.unit_code {
-            Some(unit) => format!("{} ({unit})", grant.name),
-            None => grant.name.clone(),
-        });
-        let (email, name) = (step.user.email.clone(), step.user.name.clone());
-        report.preview.push(ImportedPerson {
-            row: step.row,
-            action,
-            email,
-            name,
-            roles: roles.collect(),
-        });
-    }
+struct CheckedBatch<'a> {
+    people: &'a [Vec<Line>],
+    all_are_new: bool,
 }
 
 /// Plans afresh, since keeping every step of a long list would take far more memory.
 async fn write(
     change: &mut Change<'_>,
     admin: &Caller,
-    batch: &[Vec<Line>],
-    invite: bool,
-    all_are_new: bool,
+    checked: &CheckedBatch<'_>,
+    options: &Options,
 ) -> Result<()> {
-    let (mut faults, report) = (Faults::default(), &mut ImportReport::default());
-    let steps = Planner { change, admin, invite, all_are_new, faults: &mut faults, report }
-        .plan(batch)
-        .await?;
+    let mut faults = Faults::default();
+    let mut planner = Planner {
+        change,
+        admin,
+        invite: options.invite,
+        all_are_new: checked.all_are_new,
+        faults: &mut faults,
+        // The first pass has reported on these people.
+        report: &mut ImportReport::default(),
+    };
+    let steps = planner.plan(checked.people).await?;
     faults.finish()?;
-    let mut batch_rows = Batch::default();
+
+    let mut batch = Batch::default();
     for Step { before, user, access, is_invited, .. } in steps {
         match before {
-            None => batch_rows.add_user(change, &user),
+            None => batch.add_user(change, &user),
             Some(before) if before == user => {}
-            Some(before) => {
-                users::update(&change.tx, &user).await?;
-                let has_new_password = before.password_hash != user.password_hash;
-                let event = UserUpdated {
-                    password_set: Some(has_new_password),
-                    before: (&before).into(),
-                    after: (&user).into(),
-                };
-                change.record(event.about(&user));
-                if has_new_password {
-                    one_time::void(change, user.id, Some(Purpose::Invitation)).await?;
-                }
-            }
+            Some(before) => update_user(change, &before, &user).await?,
         }
-        batch_rows.add_grants(access);
+        batch.add_grants(access);
         if is_invited {
             address::invite(change, &user).await?;
         }
     }
-    batch_rows.store(change, admin).await
+    batch.store(change, admin).await
+}
+
+async fn update_user(
+    change: &mut Change<'_>,
+    before: &users::Model,
+    user: &users::Model,
+) -> Result<()> {
+    users::update(&change.tx, user).await?;
+
+    let has_new_password = before.password_hash != user.password_hash;
+    let event = UserUpdated {
+        password_set: Some(has_new_password),
+        before: before.into(),
+        after: user.into(),
+    };
+    change.record(event.about(user));
+
+    if has_new_password {
+        one_time::void(change, user.id, Some(Purpose::Invitation)).await?;
+    }
+    Ok(())
 }

@@ -1,4 +1,5 @@
-//! What a batch of people would change. An empty cell leaves a value alone, and no role is taken away.
+//! What a batch of people would change. An empty cell leaves a value alone, and no role is taken
+//! away.
 
 use std::collections::HashMap;
 
@@ -16,7 +17,7 @@ use crate::{
         accounts::new_user::{self, Details},
         writer::{self, AccountEdit},
     },
-    services::imports::holders,
+    services::imports::users_by_key,
     store::{
         grants::Model as Grant,
         roles,
@@ -54,54 +55,78 @@ pub struct Planner<'a, 'n> {
     pub report: &'a mut ImportReport,
 }
 
+/// The users who have the emails, usernames and external ids that a batch names.
+struct Existing {
+    by_email: HashMap<String, Account>,
+    by_username: HashMap<String, users::Model>,
+    by_external_id: HashMap<String, users::Model>,
+}
+
+impl Existing {
+    async fn among(change: &Change<'_>, people: &[Vec<Line>]) -> Result<Self> {
+        let mut emails = Vec::new();
+        let mut usernames = Vec::new();
+        let mut external_ids = Vec::new();
+        for lines in people {
+            let first = &lines[0];
+            emails.push(first.email_key());
+            usernames.extend(first.get(Column::Username).map(text::visible_key));
+            external_ids.extend(first.get(Column::ExternalId).map(text::visible));
+        }
+
+        let known = users_by_key(change, UniqueKey::Email, &emails).await?;
+        let by_username = users_by_key(change, UniqueKey::Username, &usernames).await?;
+        let by_external_id = users_by_key(change, UniqueKey::ExternalId, &external_ids).await?;
+        let accounts =
+            Account::complete(&change.tx, change.tenant.id, known.into_values().collect()).await?;
+
+        let by_email =
+            accounts.into_iter().map(|account| (account.user.email_key.clone(), account)).collect();
+        Ok(Self { by_email, by_username, by_external_id })
+    }
+}
+
+struct CellFault {
+    column: Column,
+    cause: String,
+}
+
 impl Planner<'_, '_> {
     pub async fn plan(&mut self, people: &[Vec<Line>]) -> Result<Vec<Step>> {
-        let (change, policy) = (self.change, self.change.policy().await?);
-        let firsts = || people.iter().map(|lines| &lines[0]);
-        let emails = Vec::from_iter(firsts().map(Line::email_key));
-        let usernames = Vec::from_iter(
-            firsts().filter_map(|line| line.get(Column::Username).map(text::visible_key)),
-        );
-        let external_ids = Vec::from_iter(
-            firsts().filter_map(|line| line.get(Column::ExternalId).map(text::visible)),
-        );
-        let all_are_new = self.all_are_new;
-        let among =
-            |column, values| holders(change, column, if all_are_new { &[] } else { values });
-        let known = among(UniqueKey::Email, &emails[..]).await?;
-        let by_username = among(UniqueKey::Username, &usernames).await?;
-        let by_external_id = among(UniqueKey::ExternalId, &external_ids).await?;
-        let known =
-            Account::complete(&change.tx, change.tenant.id, known.into_values().collect()).await?;
-        let mut known: HashMap<_, _> =
-            known.into_iter().map(|account| (account.user.email_key.clone(), account)).collect();
+        let policy = self.change.policy().await?;
+        let to_look_up = if self.all_are_new { &[] } else { people };
+        let mut existing = Existing::among(self.change, to_look_up).await?;
 
         let mut steps = Vec::with_capacity(people.len());
-        for (lines, email) in people.iter().zip(&emails) {
-            let step = self.step(&policy, lines, known.remove(email));
-            let unique = [
-                (Column::Username, &step.user.username_key, &by_username),
-                (Column::ExternalId, &step.user.external_id, &by_external_id),
-            ];
-            for (column, value, holders) in unique {
-                let holder = value.as_ref().and_then(|value| holders.get(value));
-                if let Some(other) = holder.filter(|holder| holder.id != step.user.id) {
-                    self.faults.add(
-                        step.row,
-                        column,
-                        format!("{} has this value already", other.email),
-                    );
-                }
-            }
+        for lines in people {
+            let known = existing.by_email.remove(&lines[0].email_key());
+            let step = self.step(&policy, lines, known);
+            self.check_unique(&step, &existing);
             steps.push(step);
         }
         Ok(steps)
     }
 
+    fn check_unique(&mut self, step: &Step, existing: &Existing) {
+        let mut check = |column, value: &Option<String>, users: &HashMap<String, users::Model>| {
+            if let Some(other) = value.as_ref().and_then(|value| users.get(value))
+                && other.id != step.user.id
+            {
+                let cause = format!("{} has this value already", other.email);
+                self.faults.add(step.row, column, cause);
+            }
+        };
+        check(Column::Username, &step.user.username_key, &existing.by_username);
+        check(Column::ExternalId, &step.user.external_id, &existing.by_external_id);
+    }
+
     fn step(&mut self, policy: &Policy, lines: &[Line], known: Option<Account>) -> Step {
         let first = &lines[0];
         let before = known.as_ref().map(|account| account.user.clone());
-        let user = self.describe(first, before.clone());
+        let user = match &before {
+            Some(before) => updated_user(before.clone(), first),
+            None => self.new_user(first),
+        };
         let access = match known {
             // The log should show the grants under the name that the file gives.
             Some(mut account) => {
@@ -111,24 +136,23 @@ impl Planner<'_, '_> {
             None => AccountEdit::of_newcomer(user.clone()),
         };
         let mut step = Step { row: first.number, before, user, access, is_invited: false };
+
         if let Some(deleted) = step.before.as_ref().filter(|user| user.deleted_at.is_some()) {
             self.report.skip(step.row, Column::Email, "This user is deleted; restore them first");
             return Step { user: deleted.clone(), ..step };
         }
 
-        self.set_way_in(first, &mut step);
+        self.set_password_or_invite(first, &mut step);
         for line in lines {
-            if let Err((column, cause)) =
-                self.give(policy, line, &mut step.access, step.before.is_none())
-            {
-                self.faults.add(line.number, column, cause);
+            if let Err(fault) = self.give_roles(policy, line, &mut step) {
+                self.faults.add(line.number, fault.column, fault.cause);
             }
         }
         self.check_authority(policy, &step);
         step
     }
 
-    /// Over a user who exists, and whom the step changes.
+    /// If the step changes a user who exists, the admin must be allowed to manage them.
     fn check_authority(&mut self, policy: &Policy, step: &Step) {
         let Some(before) = step.before.as_ref().filter(|_| step.action().is_some()) else { return };
         let account = step.access.account();
@@ -143,110 +167,119 @@ impl Planner<'_, '_> {
         }
     }
 
-    fn describe(&mut self, line: &Line, before: Option<users::Model>) -> users::Model {
+    fn new_user(&mut self, line: &Line) -> users::Model {
         let cell = |column| line.get(column).map(String::from);
-        let (name, first_name, last_name) =
-            (cell(Column::Name), cell(Column::FirstName), cell(Column::LastName));
-        let (username, phone, external_id) =
-            (cell(Column::Username), cell(Column::Phone), cell(Column::ExternalId));
-        let Some(mut user) = before else {
-            let (email, mut problems) =
-                (cell(Column::Email).unwrap_or_default(), Problems::default());
-            let details =
-                Details { email, name, first_name, last_name, username, phone, external_id };
-            let user = details.into_user(&self.change.tenant, self.change.now, &mut problems);
-            if !problems.is_empty() {
-                self.faults.add(
-                    line.number,
-                    Column::Name,
-                    "A new user needs a name, or a first and a last name",
-                );
-            }
-            return users::Model { email_verified_at: Some(self.change.now), ..user };
+        let details = Details {
+            email: cell(Column::Email).unwrap_or_default(),
+            name: cell(Column::Name),
+            first_name: cell(Column::FirstName),
+            last_name: cell(Column::LastName),
+            username: cell(Column::Username),
+            phone: cell(Column::Phone),
+            external_id: cell(Column::ExternalId),
         };
-        let old_parts = (user.first_name.clone(), user.last_name.clone());
-        let parts = (first_name.or(user.first_name), last_name.or(user.last_name));
-        let from_parts = new_user::full_name(&parts.0, &parts.1).filter(|_| parts != old_parts);
-        (user.first_name, user.last_name) = parts;
-        if let Some(name) = name.or(from_parts) {
-            user.set_name(name);
+
+        let mut problems = Problems::default();
+        let user = details.into_user(&self.change.tenant, self.change.now, &mut problems);
+        if !problems.is_empty() {
+            let cause = "A new user needs a name, or a first and a last name";
+            self.faults.add(line.number, Column::Name, cause);
         }
-        if username.is_some() {
-            user.set_username(username.as_deref());
-        }
-        if external_id.is_some() {
-            user.set_external_id(external_id.as_deref());
-        }
-        user.phone = phone.or(user.phone);
-        user
+        users::Model { email_verified_at: Some(self.change.now), ..user }
     }
 
-    /// A password that is there stays: the file's hash is older than what the user has chosen since.
-    fn set_way_in(&mut self, line: &Line, step: &mut Step) {
-        let (user, hash) = (
-            &mut step.user,
-            line.get(Column::PasswordHash).and_then(|hash| password::import(hash).ok()),
-        );
+    /// A user keeps the password that they have, since they may have chosen it after the file was
+    /// made.
+    fn set_password_or_invite(&mut self, line: &Line, step: &mut Step) {
+        let user = &mut step.user;
+        let hash = line.get(Column::PasswordHash).and_then(|hash| password::import(hash).ok());
+
         match (hash, &user.password_hash) {
             (Some(hash), Some(present)) if hash != *present => {
-                self.report.skip(
-                    line.number,
-                    Column::PasswordHash,
-                    "This user has a password already",
-                );
+                let why = "This user has a password already";
+                self.report.skip(line.number, Column::PasswordHash, why);
             }
             (Some(hash), None) => {
                 user.set_password(hash, self.change.now);
                 user.invited_at = None;
             }
             (None, None) if self.invite && user.invited_at.is_none() && user.is_active() => {
-                (user.invited_at, step.is_invited) = (Some(self.change.now), true);
+                user.invited_at = Some(self.change.now);
+                step.is_invited = true;
             }
             _ => {}
         }
     }
 
-    fn give(
-        &self,
-        policy: &Policy,
-        line: &Line,
-        edit: &mut AccountEdit,
-        is_new: bool,
-    ) -> Result<(), (Column, String)> {
+    fn give_roles(&self, policy: &Policy, line: &Line, step: &mut Step) -> Result<(), CellFault> {
         let find_unit = |code| {
-            policy
-                .units
-                .find(code)
-                .ok_or((Column::Unit, format!("There is no unit with the code {code}")))
+            policy.units.find(code).ok_or_else(|| CellFault {
+                column: Column::Unit,
+                cause: format!("There is no unit with the code {code}"),
+            })
         };
         let unit = line.get(Column::Unit).map(find_unit).transpose()?;
-        let listed = line.get(Column::Roles).or(is_new.then(|| BuiltInRole::User.name()));
-        for role in
-            roles_in(policy, listed.unwrap_or_default()).map_err(|cause| (Column::Roles, cause))?
-        {
+
+        let in_roles = |cause| CellFault { column: Column::Roles, cause };
+        let listed = match line.get(Column::Roles) {
+            Some(listed) => listed,
+            None if step.before.is_none() => BuiltInRole::User.name(),
+            None => return Ok(()),
+        };
+        let roles = roles_in(policy, listed).map_err(in_roles)?;
+
+        let edit = &mut step.access;
+        for role in roles {
             let grant = Grant {
                 unit_id: unit.map(|unit| unit.id),
                 unit_code: unit.map(|unit| unit.code.clone()),
                 ..writer::of_role(self.change, edit.account().user.id, role.id, &role.name)
             };
-            // One with dates or a limit counts too: a list that cannot state them must not lift them.
+            // A held grant with dates or a limit counts as the same. A list cannot state those,
+            // so it must not lift them.
             let is_same =
-                |held: &Grant| (held.role_id, held.unit_id) == (grant.role_id, grant.unit_id);
+                |held: &Grant| held.role_id == grant.role_id && held.unit_id == grant.unit_id;
             if edit.grants().any(is_same) {
                 continue;
             }
-            let outcome = edit.try_give(self.admin, policy, grant, self.change.now);
-            outcome.map_err(|refusal| (Column::Roles, refusal.message.to_string()))?;
+
+            edit.try_give(self.admin, policy, grant, self.change.now)
+                .map_err(|refusal| in_roles(refusal.message.to_string()))?;
         }
         Ok(())
     }
+}
+
+fn updated_user(mut user: users::Model, line: &Line) -> users::Model {
+    let cell = |column| line.get(column).map(String::from);
+
+    let first_name = cell(Column::FirstName).or_else(|| user.first_name.clone());
+    let last_name = cell(Column::LastName).or_else(|| user.last_name.clone());
+    let is_renamed = first_name != user.first_name || last_name != user.last_name;
+    let joined = if is_renamed { new_user::full_name(&first_name, &last_name) } else { None };
+    user.first_name = first_name;
+    user.last_name = last_name;
+    if let Some(name) = cell(Column::Name).or(joined) {
+        user.set_name(name);
+    }
+
+    if let Some(username) = line.get(Column::Username) {
+        user.set_username(Some(username));
+    }
+    if let Some(external_id) = line.get(Column::ExternalId) {
+        user.set_external_id(Some(external_id));
+    }
+    user.phone = cell(Column::Phone).or(user.phone);
+    user
 }
 
 /// A role's name may hold a separator, so the longest run of parts that names a role wins.
 fn roles_in<'p>(policy: &'p Policy, cell: &str) -> Result<Vec<&'p roles::Model>, String> {
     const SEPARATORS: [char; 4] = [';', ',', '|', '\n'];
     const MOST_PARTS: usize = 8;
-    let (mut found, mut rest) = (Vec::new(), cell);
+
+    let mut found = Vec::new();
+    let mut rest = cell;
     loop {
         rest = rest.trim_start_matches(|letter: char| {
             letter.is_whitespace() || SEPARATORS.contains(&letter)
@@ -254,12 +287,14 @@ fn roles_in<'p>(policy: &'p Policy, cell: &str) -> Result<Vec<&'p roles::Model>,
         if rest.is_empty() {
             return Ok(found);
         }
+
         let ends =
             rest.match_indices(SEPARATORS).map(|(end, _)| end).chain([rest.len()]).take(MOST_PARTS);
         let named = ends.filter_map(|end| Some((policy.book.find_role(&rest[..end])?, end))).last();
-        let first = rest.split(SEPARATORS).next().unwrap_or_default();
-        let (role, end) =
-            named.ok_or_else(|| format!("There is no role {}", text::clip(first.trim(), 150)))?;
+        let Some((role, end)) = named else {
+            let first = rest.split(SEPARATORS).next().unwrap_or_default();
+            return Err(format!("There is no role {}", text::clip(first.trim(), 150)));
+        };
         found.push(role);
         rest = &rest[end..];
     }

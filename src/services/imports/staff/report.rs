@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::columns::Column;
+use super::{columns::Column, plan::Step};
 use crate::domain::{Error, Problem, Result};
 
 const MOST_LISTED: usize = 1000;
@@ -56,8 +56,31 @@ impl ImportReport {
         }
     }
 
-    pub(super) fn wants_preview(&self) -> bool {
-        self.preview.len() < MOST_PREVIEWED
+    pub(super) fn count(&mut self, step: &Step) {
+        match step.action() {
+            Some(ImportAction::Create) => self.created += 1,
+            Some(ImportAction::Update) => self.updated += 1,
+            None => self.unchanged += 1,
+        }
+    }
+
+    pub(super) fn add_to_preview(&mut self, step: &Step) {
+        let Some(action) = step.action() else { return };
+        if self.preview.len() >= MOST_PREVIEWED {
+            return;
+        }
+
+        let roles = step.access.given().iter().map(|grant| match &grant.unit_code {
+            Some(unit) => format!("{} ({unit})", grant.name),
+            None => grant.name.clone(),
+        });
+        self.preview.push(ImportedPerson {
+            row: step.row,
+            action,
+            email: step.user.email.clone(),
+            name: step.user.name.clone(),
+            roles: roles.collect(),
+        });
     }
 }
 

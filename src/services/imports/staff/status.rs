@@ -4,7 +4,7 @@ use super::report::Faults;
 use crate::{
     adapters::sheets::Row,
     domain::text,
-    services::imports::status_words::{Status, letters, lists},
+    services::imports::status_words::{Status, is_listed, run_together},
 };
 
 /// Stands for any such column in the report.
@@ -45,10 +45,10 @@ impl StatusColumn {
     /// Ignores a remark in brackets, as in "Status [READ ONLY]" or "Block sign in (Yes/No)".
     pub fn headed(heading: &str, place: usize) -> Option<Self> {
         let name = heading.split(['(', '[']).find(|part| !part.trim().is_empty())?;
-        let plain = letters(name);
-        let kind = if lists(ACCOUNT_HEADINGS, &plain) {
+        let plain = run_together(name);
+        let kind = if is_listed(ACCOUNT_HEADINGS, &plain) {
             Kind::Account
-        } else if lists(GENERIC_HEADINGS, &plain) {
+        } else if is_listed(GENERIC_HEADINGS, &plain) {
             Kind::Generic
         } else {
             Kind::Flag(Status::of_flag_named(name)?)
@@ -120,7 +120,7 @@ impl StatusColumn {
     }
 
     fn not_understood(&mut self, row: u32, value: &str, faults: &mut Faults) {
-        if self.kind == Kind::Generic && lists(KINDS_OF_EMPLOYMENT, &letters(value)) {
+        if self.kind == Kind::Generic && is_listed(KINDS_OF_EMPLOYMENT, &run_together(value)) {
             return;
         }
 
