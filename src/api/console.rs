@@ -46,39 +46,48 @@ pub async fn serve(method: Method, uri: Uri, headers: HeaderMap) -> Result<Respo
     if is_page(&method, uri.path()) {
         return page(&headers);
     }
-    let is_asset = method.is_safe() && uri.path().starts_with("/assets/");
-    let asset = is_asset.then(|| file(&uri.path()[1..], &headers)).flatten();
-    // An asset's name holds a hash of its content.
-    let forever = [(header::CACHE_CONTROL, "public, max-age=31536000, immutable")];
-    Ok((forever, asset.ok_or_else(|| Error::not_found("Route"))?).into_response())
+    if method.is_safe()
+        && uri.path().starts_with("/assets/")
+        && let Some(asset) = file(&uri.path()[1..], &headers)
+    {
+        // An asset's name holds a hash of its content.
+        let forever = [(header::CACHE_CONTROL, "public, max-age=31536000, immutable")];
+        return Ok((forever, asset).into_response());
+    }
+    Err(Error::not_found("Route"))
 }
 
-pub fn page(asked: &HeaderMap) -> Result<Response> {
+pub fn page(request_headers: &HeaderMap) -> Result<Response> {
     let protection = [
         (header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY),
         (header::X_FRAME_OPTIONS, "DENY"),
         (header::REFERRER_POLICY, "no-referrer"),
     ];
-    let page = file("index.html", asked).ok_or_else(|| Error::not_found("Page"))?;
+    let page = file("index.html", request_headers).ok_or_else(|| Error::not_found("Page"))?;
     Ok((protection, page).into_response())
 }
 
-fn file(path: &str, asked: &HeaderMap) -> Option<Response> {
+fn file(path: &str, request_headers: &HeaderMap) -> Option<Response> {
     static COMPRESSED: LazyLock<Cache<String, Option<Bytes>>> = LazyLock::new(|| Cache::new(500));
+
     let file = Build::get(path)?;
     let mut headers = HeaderMap::new();
     headers.insert(header::CONTENT_TYPE, file.metadata.mimetype().parse().ok()?);
     headers.insert(header::VARY, HeaderValue::from_static("Accept-Encoding"));
+
     let encodings =
-        asked.get(header::ACCEPT_ENCODING).and_then(|encodings| encodings.to_str().ok());
+        request_headers.get(header::ACCEPT_ENCODING).and_then(|encodings| encodings.to_str().ok());
     if !encodings.is_some_and(|encodings| encodings.contains("gzip")) {
         return Some((headers, file.data).into_response());
     }
+
     headers.insert(header::CONTENT_ENCODING, HeaderValue::from_static("gzip"));
-    Some((headers, COMPRESSED.get_with_by_ref(path, || gzip(&file.data))?).into_response())
+    let compressed = COMPRESSED.get_with_by_ref(path, || gzip(&file.data))?;
+    Some((headers, compressed).into_response())
 }
 
 fn gzip(plain: &[u8]) -> Option<Bytes> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
-    encoder.write_all(plain).and_then(|()| encoder.finish()).ok().map(Bytes::from)
+    encoder.write_all(plain).ok()?;
+    encoder.finish().ok().map(Bytes::from)
 }

@@ -1,4 +1,5 @@
-//! The cookies: one for the session, and one for each sign-in that is under way at a provider.
+//! The cookies: one for the session, and one for each trip, which is a sign-in that is under
+//! way at a provider.
 
 use axum::http::{HeaderMap, HeaderValue, header};
 use cookie::{Cookie, SameSite, time::Duration};
@@ -44,7 +45,7 @@ pub fn trips(headers: &HeaderMap) -> impl Iterator<Item = Sent<'_>> {
 pub fn set(node: &Node, session: &SessionCookie) -> Option<HeaderValue> {
     let crosses_sites = is_https(node) && !node.config.cookie_same_site_lax;
     let same_site = if crosses_sites { SameSite::None } else { SameSite::Lax };
-    write(node, (SESSION, &session.value), same_site, session.max_age_seconds)
+    write(node, SESSION, &session.value, same_site, session.max_age_seconds)
 }
 
 pub fn clear(node: &Node) -> Option<HeaderValue> {
@@ -81,18 +82,19 @@ pub fn end_trip(node: &Node, sent: &HeaderMap, value: Option<&str>) -> HeaderMap
 /// An empty value clears it.
 fn set_trip(node: &Node, answer: &mut HeaderMap, name: &str, value: &str) {
     let seconds = if value.is_empty() { 0 } else { TRIP_SECONDS };
-    if let Some(cookie) = write(node, (name, value), SameSite::Lax, seconds) {
+    if let Some(cookie) = write(node, name, value, SameSite::Lax, seconds) {
         answer.append(header::SET_COOKIE, cookie);
     }
 }
 
 fn write(
     node: &Node,
-    pair: (&str, &str),
+    name: &str,
+    value: &str,
     same_site: SameSite,
     seconds: u32,
 ) -> Option<HeaderValue> {
-    let cookie = Cookie::build(pair)
+    let cookie = Cookie::build((name, value))
         .http_only(true)
         .path("/")
         .secure(is_https(node))

@@ -20,14 +20,14 @@ pub fn is_preflight(method: &Method, headers: &HeaderMap) -> bool {
         && headers.contains_key(header::ACCESS_CONTROL_REQUEST_METHOD)
 }
 
-/// `add_headers` decides whether the browser goes on.
-pub fn preflight(asked: &HeaderMap) -> Response {
+/// The same for every origin. `add_headers` then allows the origin, or does not.
+pub fn preflight(request_headers: &HeaderMap) -> Response {
     let headers = [
         (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, POST, PATCH, PUT, DELETE"),
         (header::ACCESS_CONTROL_MAX_AGE, "600"),
     ];
     let mut response = (StatusCode::NO_CONTENT, headers).into_response();
-    if let Some(wanted) = asked.get(header::ACCESS_CONTROL_REQUEST_HEADERS) {
+    if let Some(wanted) = request_headers.get(header::ACCESS_CONTROL_REQUEST_HEADERS) {
         response.headers_mut().insert(header::ACCESS_CONTROL_ALLOW_HEADERS, wanted.clone());
     }
     response
@@ -56,12 +56,14 @@ pub async fn add_headers(
     headers: &mut HeaderMap,
 ) {
     headers.append(header::VARY, HeaderValue::from_static("Origin"));
+
     let name = origin.to_str().unwrap_or_default();
     let is_allowed = match tenant {
         Some(tenant) => allows(node, tenant, name),
         None if !name.contains("://") || name.len() > 255 => false,
         None => node.directory.owner_of_host(name).await.is_ok_and(|owner| owner.is_some()),
     };
+
     if is_allowed {
         headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin);
         headers.insert(header::ACCESS_CONTROL_ALLOW_CREDENTIALS, HeaderValue::from_static("true"));
@@ -69,12 +71,16 @@ pub async fn add_headers(
     }
 }
 
-/// Refuses a request that another site made the browser send. Other clients send neither header.
+/// Refuses a request that another site made the browser send (CSRF). A client that is no browser
+/// sends neither `Origin` nor `Sec-Fetch-Site`, and passes.
 pub fn require_own_origin(node: &Node, tenant: &Tenant, headers: &HeaderMap) -> Result<()> {
     let site = headers.get("sec-fetch-site");
+    // This covers a tenant's own domain, which is not the public URL.
+    if site.is_some_and(|site| site == "same-origin") {
+        return Ok(());
+    }
+
     let is_own = match headers.get(header::ORIGIN) {
-        // The browser's word covers a tenant's own domain, which is not the public URL.
-        _ if site.is_some_and(|site| site == "same-origin") => true,
         Some(origin) => allows(node, tenant, origin.to_str().unwrap_or_default()),
         None => site.is_none_or(|site| site == "none"),
     };

@@ -56,10 +56,11 @@ impl Routes {
         handler: impl Handler<T, Arc<Node>>,
         describe: Describe,
     ) -> Self {
-        let handler = P::methods().iter().fold(MethodRouter::new(), |router, method| {
-            router.on(method.to_method_filter(), handler.clone())
-        });
-        self.with::<P>(handler, describe)
+        let mut router = MethodRouter::new();
+        for method in P::methods() {
+            router = router.on(method.to_method_filter(), handler.clone());
+        }
+        self.with::<P>(router, describe)
     }
 
     pub fn with<P: utoipa::Path>(
@@ -100,9 +101,11 @@ impl Routes {
     }
 
     pub fn into_router(self) -> Router<Arc<Node>> {
-        self.0
-            .into_iter()
-            .fold(Router::new(), |router, route| router.route(&route.path, route.handler))
+        let mut router = Router::new();
+        for route in self.0 {
+            router = router.route(&route.path, route.handler);
+        }
+        router
     }
 
     pub fn describe(&self) -> OpenApi {

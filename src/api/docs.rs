@@ -8,7 +8,7 @@ use axum::{
     response::{IntoResponse, Response},
     routing::get,
 };
-use utoipa_swagger_ui::Config;
+use utoipa_swagger_ui::{Config, SwaggerFile};
 
 use super::{extract::Segment, openapi};
 use crate::{
@@ -24,7 +24,7 @@ pub fn routes() -> Router<Arc<Node>> {
         .route("/openapi.json", get(document))
         .route("/docs", get(index))
         .route("/docs/", get(index))
-        .route("/docs/{file}", get(async |Segment(name): Segment<String>| file(&name)))
+        .route("/docs/{file}", get(asset))
 }
 
 async fn document() -> Result<Response> {
@@ -37,19 +37,30 @@ async fn document() -> Result<Response> {
 }
 
 async fn index() -> Result<Response> {
-    let (media_type, page) = file("index.html")?;
-    let page = String::from_utf8_lossy(&page).replacen("<head>", "<head><base href=\"/docs/\">", 1);
-    let page = page.replacen("<title>Swagger UI", "<title>Tenantry API", 1);
-    Ok((media_type, [(header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY)], page)
-        .into_response())
+    let file = swagger_file("index.html")?;
+    let page = String::from_utf8_lossy(&file.bytes)
+        .replacen("<head>", "<head><base href=\"/docs/\">", 1)
+        .replacen("<title>Swagger UI", "<title>Tenantry API", 1);
+
+    let headers = [
+        (header::CONTENT_TYPE, file.content_type.as_str()),
+        (header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY),
+    ];
+    Ok((headers, page).into_response())
 }
 
-type MediaType = [(header::HeaderName, String); 1];
+async fn asset(Segment(name): Segment<String>) -> Result<Response> {
+    let file = swagger_file(&name)?;
+    Ok(([(header::CONTENT_TYPE, file.content_type)], file.bytes.into_owned()).into_response())
+}
 
-fn file(name: &str) -> Result<(MediaType, Vec<u8>)> {
-    let config = Config::from("/openapi.json").use_base_layout().validator_url("none");
-    let config = config.try_it_out_enabled(true).filter(true).default_models_expand_depth(0);
+fn swagger_file(name: &str) -> Result<SwaggerFile<'static>> {
+    let config = Config::from("/openapi.json")
+        .use_base_layout()
+        .validator_url("none")
+        .try_it_out_enabled(true)
+        .filter(true)
+        .default_models_expand_depth(0);
     let file = utoipa_swagger_ui::serve(name, Arc::new(config)).map_err(Error::internal)?;
-    let file = file.ok_or_else(|| Error::not_found("File"))?;
-    Ok(([(header::CONTENT_TYPE, file.content_type)], file.bytes.into_owned()))
+    file.ok_or_else(|| Error::not_found("File"))
 }

@@ -21,7 +21,8 @@ pub fn is_gate(path: &str) -> bool {
 }
 
 impl GuardedRequest<'_> {
-    /// A proxy passes on the header that it does not set itself, so every one of them counts.
+    /// A proxy sets one of these headers and passes on the visitor's own value of the other, so
+    /// every value counts. None stands for one that is no method.
     fn forwarded_methods(&self) -> Vec<Option<Method>> {
         let values = METHOD_HEADERS.iter().flat_map(|&name| self.headers.get_all(name));
         values.map(|value| Method::from_bytes(value.as_bytes()).ok()).collect()
@@ -56,7 +57,7 @@ impl GuardedRequest<'_> {
         let mut queries =
             uris.filter_map(|uri| uri.as_bytes().splitn(2, |&byte| byte == b'?').nth(1));
         queries.any(|query| {
-            form_urlencoded::parse(query).any(|pair| pair.0 == name && pair.1 == value)
+            form_urlencoded::parse(query).any(|(key, given)| key == name && given == value)
         })
     }
 }

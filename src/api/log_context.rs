@@ -5,6 +5,7 @@
 use std::{cell::OnceCell, fmt};
 
 use axum::http::HeaderValue;
+use serde_json::Value;
 use tracing::{Event, Subscriber};
 use tracing_subscriber::{
     fmt::{FmtContext, FormatEvent, FormatFields, format::Writer},
@@ -13,17 +14,24 @@ use tracing_subscriber::{
 
 use crate::access::Tenant;
 
+struct Request {
+    id: HeaderValue,
+    tenant: OnceCell<Tenant>,
+}
+
 tokio::task_local! {
-    static REQUEST: (HeaderValue, OnceCell<Tenant>);
+    static REQUEST: Request;
 }
 
 pub fn within<F: Future>(id: HeaderValue, answer: F) -> impl Future<Output = F::Output> {
-    REQUEST.scope((id, OnceCell::new()), answer)
+    REQUEST.scope(Request { id, tenant: OnceCell::new() }, answer)
 }
 
-/// The first tenant that a request is found to have stands.
+/// Only the first call in a request counts. Outside a request it does nothing.
 pub fn learn_tenant(tenant: &Tenant) {
-    let _outside_a_request = REQUEST.try_with(|(_, known)| known.get_or_init(|| tenant.clone()).id);
+    let _ = REQUEST.try_with(|request| {
+        request.tenant.get_or_init(|| tenant.clone());
+    });
 }
 
 /// Adds `request_id` and `tenant` to the lines of another format.
@@ -44,11 +52,13 @@ where
         mut out: Writer<'_>,
         event: &Event<'_>,
     ) -> fmt::Result {
-        let fields = REQUEST.try_with(|(id, tenant)| {
-            let id = serde_json::Value::from(id.to_str().unwrap_or_default());
-            (id, serde_json::Value::from(tenant.get().map(|tenant| tenant.slug.as_str())))
+        let fields = REQUEST.try_with(|request| {
+            let id = Value::from(request.id.to_str().unwrap_or_default());
+            let tenant = Value::from(request.tenant.get().map(|tenant| tenant.slug.as_str()));
+            (id, tenant)
         });
         let Ok((id, tenant)) = fields else { return self.format.format_event(context, out, event) };
+
         let mut line = String::new();
         self.format.format_event(context, Writer::new(&mut line), event)?;
         match line.trim_end().strip_suffix('}').filter(|_| self.is_json) {

@@ -61,6 +61,7 @@ pub fn document() -> Result<Value> {
     let mut described = Base::openapi();
     described.merge(routes::all().describe());
     let mut document = serde_json::to_value(described)?;
+
     let version = env!("CARGO_PKG_VERSION");
     let license = json!({"name": "Apache-2.0", "identifier": "Apache-2.0"});
     document["info"] = json!({
@@ -70,9 +71,11 @@ pub fn document() -> Result<Value> {
         {"url": "/", "description": "The credential's tenant, else the default tenant"},
         {"url": "/t/{tenant}", "description": "One tenant", "variables": {"tenant": {"default": "acme"}}},
     ]);
+
     let mut sections: Vec<Value> = SECTIONS.iter().map(|(_, name)| json!({"name": name})).collect();
     sections.dedup();
     document["tags"] = sections.into();
+
     document["security"] = json!([{"bearer": []}, {"cookie": []}, {"adminToken": []}]);
     document["components"]["securitySchemes"] = json!({
         "bearer": {"type": "http", "scheme": "bearer", "description": "A sign-in, personal or OAuth token"},
@@ -80,12 +83,14 @@ pub fn document() -> Result<Value> {
         "client": {"type": "http", "scheme": "basic", "description": "An OAuth client's id and secret"},
         "adminToken": {"type": "apiKey", "in": "header", "name": "X-Admin-Token"},
     });
+
     document["components"]["responses"] = error_responses();
     for (path, item) in document["paths"].as_object_mut().into_iter().flatten() {
         for (method, operation) in item.as_object_mut().into_iter().flatten() {
             complete(path, method, operation);
         }
     }
+
     refer_to_named_schemas(&mut document["components"]["schemas"]);
     webhook_docs::add_to(&mut document)?;
     Ok(document)
@@ -94,55 +99,42 @@ pub fn document() -> Result<Value> {
 /// One response for each status, listing its codes.
 fn error_responses() -> Value {
     let mut by_status: BTreeMap<u16, Vec<Code>> = BTreeMap::new();
-    Code::ALL.iter().for_each(|&code| by_status.entry(code.status()).or_default().push(code));
-    let response = |(status, codes): (u16, Vec<Code>)| {
+    for &code in Code::ALL.iter() {
+        by_status.entry(code.status()).or_default().push(code);
+    }
+
+    let mut responses = Map::new();
+    for (status, codes) in by_status {
         let names: Vec<String> = codes.iter().map(|code| format!("`{code:?}`")).collect();
         let example =
             json!({"error": codes[0], "message": codes[0].message(), "statusCode": status});
         let content = json!({"schema": {"$ref": "#/components/schemas/Error"}, "example": example});
-        (
-            format!("Error{status}"),
-            json!({"description": names.join(", "), "content": {"application/json": content}}),
-        )
-    };
-    Value::Object(by_status.into_iter().map(response).collect())
+        let response =
+            json!({"description": names.join(", "), "content": {"application/json": content}});
+        responses.insert(format!("Error{status}"), response);
+    }
+    Value::Object(responses)
 }
 
+/// Adds what a route does not declare: its section, its errors and the parameters of its path.
 fn complete(path: &str, method: &str, operation: &mut Value) {
     let section = SECTIONS.iter().rfind(|(prefix, _)| path.starts_with(prefix));
-    operation["tags"] = json!([section.map(|section| section.1)]);
-    let is_public = operation["security"] == json!([{}]);
-    if is_public {
+    operation["tags"] = json!([section.map(|(_, name)| name)]);
+
+    let statuses = error_statuses(path, method, operation);
+    if is_public(operation) {
         operation["security"] = json!([]);
     }
-    let has_body = operation.get("requestBody").is_some();
-    let mut statuses = vec![400, 404, 503];
-    let takes_input = has_body || operation.get("parameters").is_some();
-    statuses.extend([401, 403].into_iter().filter(|_| !is_public || method != "get"));
-    statuses.extend([409].into_iter().filter(|_| method != "get"));
-    statuses.extend([413].into_iter().filter(|_| has_body));
-    statuses.extend([422].into_iter().filter(|_| takes_input));
-    statuses.extend([423, 429].into_iter().filter(|_| method != "get" && path.contains("/auth/")));
+
     for (_, response) in operation["responses"].as_object_mut().into_iter().flatten() {
         if response["description"].as_str().is_none_or(str::is_empty) {
             response["description"] = "Success".into();
         }
     }
-    for status in statuses.into_iter().map(|status: u16| status.to_string()) {
-        let own = |description: &str, schema: Value| {
-            let content = json!({"application/json": {"schema": schema}});
-            json!({"description": description, "content": content})
-        };
-        operation["responses"][&status] = match ErrorFormat::of(path) {
-            ErrorFormat::Authzen => {
-                own("A message", json!({"type": "string", "example": "The request is malformed"}))
-            }
-            ErrorFormat::OAuth => {
-                own("An OAuth error", json!({"$ref": "#/components/schemas/OAuthError"}))
-            }
-            _ => json!({"$ref": format!("#/components/responses/Error{status}")}),
-        };
+    for status in statuses {
+        operation["responses"][status.to_string()] = error_response(ErrorFormat::of(path), status);
     }
+
     let names = path.split('/').filter_map(|segment| segment.strip_prefix('{')?.strip_suffix('}'));
     let in_path = names.map(
         |name| json!({"name": name, "in": "path", "required": true, "schema": {"type": "string"}}),
@@ -151,24 +143,77 @@ fn complete(path: &str, method: &str, operation: &mut Value) {
     operation["parameters"] = in_path.chain(others).collect();
 }
 
-/// utoipa copies `T` into the schema of `Data<T>`. A reference gives generated clients one type.
-fn refer_to_named_schemas(schemas: &mut Value) {
-    fn replace(schema: &mut Value, named: &Map<String, Value>) {
-        let children: Vec<&mut Value> = match schema {
-            Value::Object(fields) => fields.values_mut().collect(),
-            Value::Array(items) => items.iter_mut().collect(),
-            _ => Vec::new(),
-        };
-        for child in children {
-            match named.iter().find(|(_, known)| *known == child) {
-                Some((name, _)) => *child = json!({"$ref": format!("#/components/schemas/{name}")}),
-                None => replace(child, named),
-            }
+/// Whether the route declares `security(())`.
+fn is_public(operation: &Value) -> bool {
+    operation["security"] == json!([{}])
+}
+
+fn error_statuses(path: &str, method: &str, operation: &Value) -> Vec<u16> {
+    let is_write = method != "get";
+    let has_body = operation.get("requestBody").is_some();
+
+    let mut statuses = vec![400, 404, 503];
+    if is_write || !is_public(operation) {
+        statuses.extend([401, 403]);
+    }
+    if is_write {
+        statuses.push(409);
+    }
+    if has_body {
+        statuses.push(413);
+    }
+    if has_body || operation.get("parameters").is_some() {
+        statuses.push(422);
+    }
+    if is_write && path.contains("/auth/") {
+        statuses.extend([423, 429]);
+    }
+    statuses
+}
+
+fn error_response(format: ErrorFormat, status: u16) -> Value {
+    let inline = |description: &str, schema: Value| {
+        let content = json!({"application/json": {"schema": schema}});
+        json!({"description": description, "content": content})
+    };
+
+    match format {
+        ErrorFormat::Authzen => {
+            inline("A message", json!({"type": "string", "example": "The request is malformed"}))
+        }
+        ErrorFormat::OAuth => {
+            inline("An OAuth error", json!({"$ref": "#/components/schemas/OAuthError"}))
+        }
+        ErrorFormat::Standard | ErrorFormat::Cookie => {
+            json!({"$ref": format!("#/components/responses/Error{status}")})
         }
     }
+}
+
+/// utoipa copies `T` into the schema of `Data<T>`. A reference gives generated clients one type.
+fn refer_to_named_schemas(schemas: &mut Value) {
+    // utoipa names a generic type's schema like `Data_User`.
+    let is_generic = |name: &str| name.contains('_');
     let mut named = schemas.as_object().cloned().unwrap_or_default();
-    named.retain(|name, _| !name.contains('_'));
-    let generic =
-        schemas.as_object_mut().into_iter().flatten().filter(|(name, _)| name.contains('_'));
-    generic.for_each(|(_, schema)| replace(schema, &named));
+    named.retain(|name, _| !is_generic(name));
+
+    for (name, schema) in schemas.as_object_mut().into_iter().flatten() {
+        if is_generic(name) {
+            replace_copies(schema, &named);
+        }
+    }
+}
+
+fn replace_copies(schema: &mut Value, named: &Map<String, Value>) {
+    let children: Vec<&mut Value> = match schema {
+        Value::Object(fields) => fields.values_mut().collect(),
+        Value::Array(items) => items.iter_mut().collect(),
+        _ => Vec::new(),
+    };
+    for child in children {
+        match named.iter().find(|(_, known)| *known == child) {
+            Some((name, _)) => *child = json!({"$ref": format!("#/components/schemas/{name}")}),
+            None => replace_copies(child, named),
+        }
+    }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use axum::{
-    http::{HeaderMap, HeaderName, StatusCode, header},
+    http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
 use serde::Serialize;
@@ -52,7 +52,7 @@ pub struct OAuthErrorBody<'a> {
     error_description: &'a str,
 }
 
-/// The dialect that a group of routes refuses in.
+/// The shape of the error body, which differs between groups of routes.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ErrorFormat {
     Standard,
@@ -72,6 +72,7 @@ impl ErrorFormat {
     }
 }
 
+/// Only carries the error to `front`, which calls `render`.
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
         let mut response = Response::default();
@@ -94,10 +95,11 @@ pub fn render(
         details: &error.details,
         extra: &error.extra,
     };
+
     let wording = tenant.map(|tenant| &tenant.settings().errors);
     if error.code == Code::ValidationFailed {
-        let ours = wording.map_or(body.status_code, |wording| wording.validation_status);
-        body.status_code = if format == ErrorFormat::Standard { ours } else { 400 };
+        let configured = wording.map_or(body.status_code, |wording| wording.validation_status);
+        body.status_code = if format == ErrorFormat::Standard { configured } else { 400 };
     }
     if format == ErrorFormat::Cookie {
         reword_for_cookie_routes(&mut body);
@@ -105,12 +107,13 @@ pub fn render(
     if let Some(message) = wording.and_then(|wording| wording.messages.get(&body.error)) {
         body.message = message.into();
     }
+
     let status =
         StatusCode::from_u16(body.status_code).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let mut response = match format {
         ErrorFormat::Authzen => json(status, &error.to_string()),
         ErrorFormat::OAuth => in_oauth_terms(error, status),
-        _ => json(status, &body),
+        ErrorFormat::Standard | ErrorFormat::Cookie => json(status, &body),
     };
     response.headers_mut().extend(headers);
     add_advice(error, status, response.headers_mut());
@@ -118,15 +121,15 @@ pub fn render(
 }
 
 fn in_oauth_terms(error: &Error, status: StatusCode) -> Response {
-    let code = error.extra.get(oauth::ERROR_CODE).and_then(Value::as_str).unwrap_or(
-        match status.as_u16() {
-            401 => "invalid_token",
-            403 => "access_denied",
-            500 => "server_error",
-            503 => "temporarily_unavailable",
-            _ => "invalid_request",
-        },
-    );
+    let by_status = match status.as_u16() {
+        401 => "invalid_token",
+        403 => "access_denied",
+        500 => "server_error",
+        503 => "temporarily_unavailable",
+        _ => "invalid_request",
+    };
+    let code = error.extra.get(oauth::ERROR_CODE).and_then(Value::as_str).unwrap_or(by_status);
+
     let challenge = match code {
         "invalid_client" => Some(r#"Basic realm="Tenantry""#),
         "invalid_token" => Some(r#"Bearer error="invalid_token""#),
@@ -134,8 +137,8 @@ fn in_oauth_terms(error: &Error, status: StatusCode) -> Response {
         _ => None,
     };
     let body = OAuthErrorBody { error: code, error_description: &error.message };
-    (challenge.map(|challenge| [(header::WWW_AUTHENTICATE, challenge)]), json(status, &body))
-        .into_response()
+    let headers = challenge.map(|challenge| [(header::WWW_AUTHENTICATE, challenge)]);
+    (headers, json(status, &body)).into_response()
 }
 
 fn reword_for_cookie_routes(body: &mut ErrorBody<'_>) {
@@ -144,7 +147,8 @@ fn reword_for_cookie_routes(body: &mut ErrorBody<'_>) {
         (Code::ResetTokenUsed, _) => body.message = "Reset token already used".into(),
         (Code::ResetTokenInvalid, _) => body.message = "Invalid reset token".into(),
         (_, [first, ..]) if body.details.iter().all(|problem| problem.taken) => {
-            (body.error, body.status_code) = (Code::AlreadyTaken, Code::AlreadyTaken.status());
+            body.error = Code::AlreadyTaken;
+            body.status_code = Code::AlreadyTaken.status();
             body.message = first.message.as_str().into();
         }
         _ => {}
@@ -156,15 +160,12 @@ fn add_advice(error: &Error, status: StatusCode, headers: &mut HeaderMap) {
         headers.extend(quota_headers(quota));
         headers.insert(header::RETRY_AFTER, quota.reset_seconds.into());
     }
-    match status {
-        StatusCode::SERVICE_UNAVAILABLE => {
-            headers.insert(header::RETRY_AFTER, RETRY_SECONDS.into())
-        }
-        StatusCode::UNAUTHORIZED if !headers.contains_key(header::WWW_AUTHENTICATE) => {
-            headers.insert(header::WWW_AUTHENTICATE, header::HeaderValue::from_static("Bearer"))
-        }
-        _ => None,
-    };
+    if status == StatusCode::SERVICE_UNAVAILABLE {
+        headers.insert(header::RETRY_AFTER, RETRY_SECONDS.into());
+    }
+    if status == StatusCode::UNAUTHORIZED {
+        headers.entry(header::WWW_AUTHENTICATE).or_insert(HeaderValue::from_static("Bearer"));
+    }
 }
 
 pub fn quota_headers(quota: Quota) -> HeaderMap {

@@ -17,10 +17,12 @@ const HEADER_TIME: Duration = Duration::from_secs(10);
 const SHUTDOWN_TIME: Duration = Duration::from_secs(25);
 
 pub async fn serve(listener: TcpListener, front: Front, stop: CancellationToken) {
-    let (front, connections) = (Arc::new(front), GracefulShutdown::new());
+    let front = Arc::new(front);
+    let connections = GracefulShutdown::new();
     let mut http = http1::Builder::new();
     // With half-close, a client that hangs up cannot cancel a write between commit and stamp.
     http.timer(TokioTimer::new()).header_read_timeout(HEADER_TIME).half_close(true);
+
     while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {
         let (stream, peer) = match accepted {
             Ok(connection) => connection,
@@ -31,7 +33,9 @@ pub async fn serve(listener: TcpListener, front: Front, stop: CancellationToken)
             }
         };
         let _ = stream.set_nodelay(true);
-        let (front, peer) = (Arc::clone(&front), peer.ip().to_canonical());
+
+        let front = Arc::clone(&front);
+        let peer = peer.ip().to_canonical();
         let service = service_fn(move |request: hyper::Request<hyper::body::Incoming>| {
             let front = Arc::clone(&front);
             // Boxed, or each idle connection would hold the room for a whole request.
@@ -41,6 +45,7 @@ pub async fn serve(listener: TcpListener, front: Front, stop: CancellationToken)
         });
         tokio::spawn(connections.watch(http.serve_connection(TokioIo::new(stream), service)));
     }
+
     drop(listener);
     if tokio::time::timeout(SHUTDOWN_TIME, connections.shutdown()).await.is_err() {
         tracing::warn!("stopped with requests still under way");

@@ -20,31 +20,37 @@ pub fn of(config: &Config, peer: IpAddr, headers: &HeaderMap) -> RequestSource {
 
 /// The host that the client asked for, without its port.
 pub fn host<'h>(config: &Config, peer: IpAddr, headers: &'h HeaderMap) -> Option<&'h str> {
-    let forwarded = is_trusted(config, peer).then(|| headers.get("x-forwarded-host")).flatten();
-    let host = forwarded.or(headers.get(header::HOST))?.to_str().ok()?.rsplit(',').next()?.trim();
+    let forwarded = if is_trusted(config, peer) { headers.get("x-forwarded-host") } else { None };
+    let hosts = forwarded.or(headers.get(header::HOST))?.to_str().ok()?;
+    let host = hosts.rsplit(',').next()?.trim();
     Some(host.split_once(':').map_or(host, |(name, _)| name).trim_end_matches('.'))
 }
 
 /// The rightmost address that is not a proxy of ours: all left of it is the client's own claim.
 fn address(config: &Config, peer: IpAddr, headers: &HeaderMap) -> IpAddr {
-    let mut nearest = peer;
-    if is_trusted(config, peer) {
-        let lines = headers.get_all("x-forwarded-for").into_iter().rev();
-        let entries = lines.flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
-        for hop in entries.map_while(parse) {
-            nearest = hop;
-            if !is_trusted(config, hop) {
-                break;
-            }
+    if !is_trusted(config, peer) {
+        return peer;
+    }
+
+    let lines = headers.get_all("x-forwarded-for").into_iter().rev();
+    let entries = lines.flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
+    let mut client = peer;
+    for hop in entries.map_while(parse) {
+        client = hop;
+        if !is_trusted(config, hop) {
+            break;
         }
     }
-    nearest
+    client
 }
 
 fn parse(entry: &[u8]) -> Option<IpAddr> {
     let entry = str::from_utf8(entry).ok()?.trim();
-    let with_port = entry.parse().map(|socket: SocketAddr| socket.ip());
-    with_port.or_else(|_| entry.trim_matches(['[', ']']).parse()).ok().map(|ip| ip.to_canonical())
+    let address: IpAddr = match entry.parse::<SocketAddr>() {
+        Ok(with_port) => with_port.ip(),
+        Err(_) => entry.trim_matches(['[', ']']).parse().ok()?,
+    };
+    Some(address.to_canonical())
 }
 
 fn is_trusted(config: &Config, address: IpAddr) -> bool {

@@ -38,15 +38,17 @@ pub async fn named(
     Ok(found)
 }
 
+/// Sets `found` to the tenant that `reference` names. Fails if it is another tenant already.
 async fn agree(node: &Node, found: &mut Option<Tenant>, reference: &str) -> Result<()> {
     if found.as_ref().is_some_and(|found| found.slug == reference) {
         return Ok(());
     }
+
     let tenant = node.directory.open_named(reference).await?;
-    match found.get_or_insert_with(|| tenant.clone()).id == tenant.id {
-        true => Ok(()),
-        false => Err(Code::TenantMismatch.into()),
+    if found.get_or_insert_with(|| tenant.clone()).id != tenant.id {
+        return Err(Code::TenantMismatch.into());
     }
+    Ok(())
 }
 
 fn may_name_a_tenant(node: &Node, host: &str) -> bool {
@@ -54,6 +56,8 @@ fn may_name_a_tenant(node: &Node, host: &str) -> bool {
     if is_address || !host.contains('.') || host.len() > 255 {
         return false;
     }
+
+    // The host in `https://host:port`.
     let own = node.public_url.split(['/', ':']).nth(3);
     !own.is_some_and(|own| own.eq_ignore_ascii_case(host))
 }

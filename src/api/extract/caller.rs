@@ -35,12 +35,13 @@ pub(super) fn authorization<'h>(headers: &'h HeaderMap, wanted: &str) -> Option<
 }
 
 fn presented(headers: &HeaderMap) -> Option<Presented<'_>> {
-    match headers.get("x-admin-token") {
-        Some(token) => Some(Presented::AdminToken(str::from_utf8(token.as_bytes()).ok()?)),
-        None => bearer(headers)
-            .map(Presented::Bearer)
-            .or_else(|| cookie::read(headers, cookie::SESSION).map(Presented::Cookie)),
+    if let Some(token) = headers.get("x-admin-token") {
+        return Some(Presented::AdminToken(str::from_utf8(token.as_bytes()).ok()?));
     }
+    if let Some(token) = bearer(headers) {
+        return Some(Presented::Bearer(token));
+    }
+    cookie::read(headers, cookie::SESSION).map(Presented::Cookie)
 }
 
 impl FromRequestParts<Arc<Node>> for Visitor {
@@ -63,14 +64,17 @@ impl FromRequestParts<Arc<Node>> for Unverified {
         let context = RequestContext::of(parts)?;
         let presented = presented(&parts.headers).ok_or(Code::Unauthenticated)?;
         let outcome = authenticate(node, context.named(), context.source(), presented).await;
+
         let is_dead =
             |error: &Error| error.code.status() == 401 && error.message != OF_ANOTHER_TENANT;
         if matches!(presented, Presented::Cookie(_)) && outcome.as_ref().is_err_and(is_dead) {
             context.set_cookie(cookie::clear(node));
         }
+
         let Authenticated { caller, renewed } = outcome?;
         let home = caller.session().map_or(&caller.tenant, |session| &session.home);
         context.learn_home(home);
+
         if let Presented::Cookie(value) = presented {
             if !parts.method.is_safe() {
                 cors::require_own_origin(node, home, &parts.headers)?;
@@ -91,9 +95,9 @@ impl FromRequestParts<Arc<Node>> for CookieCaller {
             return Ok(Self(None));
         };
         let visitor = RequestContext::of(parts)?.visitor(node).await?;
-        match authenticate(node, Some(&visitor.tenant), visitor.source, Presented::Cookie(cookie))
-            .await
-        {
+
+        let presented = Presented::Cookie(cookie);
+        match authenticate(node, Some(&visitor.tenant), visitor.source, presented).await {
             Ok(known) => Ok(Self(Some(known.caller))),
             Err(error) if error.code.status() == 401 => Ok(Self(None)),
             Err(error) => Err(error),
@@ -106,7 +110,8 @@ impl FromRequestParts<Arc<Node>> for Caller {
 
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
         let Unverified(caller) = Unverified::from_request_parts(parts, node).await?;
-        caller.require_verified().map(|()| caller)
+        caller.require_verified()?;
+        Ok(caller)
     }
 }
 

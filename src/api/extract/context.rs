@@ -17,9 +17,10 @@ use crate::{
 };
 
 #[derive(Clone)]
-pub struct RequestContext(Arc<Learnt>);
+pub struct RequestContext(Arc<Inner>);
 
-struct Learnt {
+struct Inner {
+    /// The tenant that the path, a header or the host names.
     named: Option<Tenant>,
     source: Arc<RequestSource>,
     /// The credential's tenant, or the one that a visitor came to.
@@ -30,9 +31,16 @@ struct Learnt {
 
 impl RequestContext {
     pub(in crate::api) fn new(named: Option<Tenant>, source: RequestSource) -> Self {
-        named.iter().for_each(log_context::learn_tenant);
-        let (home, admin, cookie) = Default::default();
-        Self(Arc::new(Learnt { named, source: Arc::new(source), home, admin, cookie }))
+        if let Some(tenant) = &named {
+            log_context::learn_tenant(tenant);
+        }
+        Self(Arc::new(Inner {
+            named,
+            source: Arc::new(source),
+            home: OnceLock::new(),
+            admin: OnceLock::new(),
+            cookie: Mutex::new(None),
+        }))
     }
 
     pub(super) fn of(parts: &Parts) -> Result<&Self> {
@@ -52,9 +60,9 @@ impl RequestContext {
         self.named().or(self.0.home.get())
     }
 
-    /// The tenant whose allowed origins count. A tenant that a super-admin enters gets no say
-    /// over their cookie.
-    pub fn trusting(&self) -> Option<&Tenant> {
+    /// The tenant whose allowed origins count. When a super-admin enters another tenant, that
+    /// tenant's origins must not be able to use their cookie.
+    pub fn cors_tenant(&self) -> Option<&Tenant> {
         self.0.home.get().or(self.named())
     }
 
@@ -77,8 +85,8 @@ impl RequestContext {
         *self.0.cookie.lock() = cookie;
     }
 
-    /// Sends the cookie, if that is what the credential is.
-    pub fn hand_over(&self, node: &Node, credential: &NewCredential) {
+    /// Does nothing unless the credential is a session cookie.
+    pub fn set_cookie_of(&self, node: &Node, credential: &NewCredential) {
         if let Some(session) = &credential.cookie {
             self.set_cookie(cookie::set(node, session));
         }

@@ -29,23 +29,23 @@ use crate::{
 const USER_ID: &str = "user_id";
 
 /// An input whose fields must not be misspelt.
-pub trait Spelt {
+pub trait KnownFields {
     const FIELDS: &[&str];
 }
 
-impl Spelt for Check {
+impl KnownFields for Check {
     const FIELDS: &[&str] = &["permission", "unit", "amount", "currency", USER_ID];
 }
 
-impl Spelt for Checks {
+impl KnownFields for Checks {
     const FIELDS: &[&str] = &["checks", USER_ID];
 }
 
-impl Spelt for ScopeQuestion {
+impl KnownFields for ScopeQuestion {
     const FIELDS: &[&str] = &["permission", USER_ID];
 }
 
-impl Spelt for Question {
+impl KnownFields for Question {
     const FIELDS: &[&str] = &["permission", "unit", "amount", "currency"];
 }
 
@@ -58,7 +58,7 @@ pub struct ExactQuery<T>(pub T);
 /// For a route that takes no user in its query.
 pub struct NoUserInQuery;
 
-impl<T: DeserializeOwned + Validate + Spelt> FromRequest<Arc<Node>> for ExactBody<T> {
+impl<T: DeserializeOwned + Validate + KnownFields> FromRequest<Arc<Node>> for ExactBody<T> {
     type Rejection = Error;
 
     async fn from_request(request: Request, _: &Arc<Node>) -> Result<Self> {
@@ -78,7 +78,7 @@ impl<T: DeserializeOwned + Validate + Spelt> FromRequest<Arc<Node>> for ExactBod
     }
 }
 
-impl<T: DeserializeOwned + Validate + Spelt> FromRequestParts<Arc<Node>> for ExactQuery<T> {
+impl<T: DeserializeOwned + Validate + KnownFields> FromRequestParts<Arc<Node>> for ExactQuery<T> {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
@@ -142,12 +142,8 @@ fn refuse_in_body(text: &str, fields: &[&str]) -> Result<()> {
         if !problems.is_empty() {
             break;
         }
-        note_near_misses(
-            &names_in(check),
-            Check::FIELDS,
-            &format!("checks[{place}]."),
-            &mut problems,
-        );
+        let prefix = format!("checks[{place}].");
+        note_near_misses(&names_in(check), Check::FIELDS, &prefix, &mut problems);
     }
     problems.finish()
 }
@@ -160,7 +156,8 @@ fn refuse_user_in_query(uri: &Uri) -> Result<()> {
     }
 }
 
-/// A name beside the very field that it resembles is somebody's extra, and changes no answer.
+/// A name is let through if the field that it resembles was sent too: `userId` beside `user_id`
+/// changes no answer.
 fn note_near_misses(sent: &[String], fields: &[&str], prefix: &str, problems: &mut Problems) {
     for field in fields.iter().filter(|&field| sent.iter().all(|name| name != field)) {
         if let Some(name) = sent.iter().find(|name| resembles(name, field)) {
@@ -170,7 +167,7 @@ fn note_near_misses(sent: &[String], fields: &[&str], prefix: &str, problems: &m
     }
 }
 
-/// The same but for case and punctuation, with one slip, or with or without `id` at its end.
+/// Whether they differ only in case and punctuation, and in one typo or an `id` at the end.
 fn resembles(sent: &str, field: &str) -> bool {
     if sent.len() > 2 * field.len() {
         return false;

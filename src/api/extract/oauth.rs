@@ -25,7 +25,8 @@ impl FromRequest<Arc<Node>> for Form {
     type Rejection = Error;
 
     async fn from_request(request: Request, _: &Arc<Node>) -> Result<Self> {
-        Ok(Self(Params::parse(&body::read_body(request.into_body(), body::MOST_MIB).await?)))
+        let bytes = body::read_body(request.into_body(), body::MOST_MIB).await?;
+        Ok(Self(Params::parse(&bytes)))
     }
 }
 
@@ -34,10 +35,12 @@ impl FromRequest<Arc<Node>> for ClientCall {
 
     async fn from_request(request: Request, node: &Arc<Node>) -> Result<Self> {
         let (parts, body) = request.into_parts();
-        let (visitor, basic) =
-            (RequestContext::of(&parts)?.visitor(node).await?, basic(&parts.headers));
+        let visitor = RequestContext::of(&parts)?.visitor(node).await?;
+        let basic = basic(&parts.headers);
         let Form(params) = Form::from_request(Request::from_parts(parts, body), node).await?;
-        Ok(Self(KnownClient::authenticate(node, visitor, basic, &params).await?, params))
+
+        let client = KnownClient::authenticate(node, visitor, basic, &params).await?;
+        Ok(Self(client, params))
     }
 }
 

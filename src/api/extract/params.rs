@@ -11,7 +11,7 @@ use url::form_urlencoded;
 use utoipa::{IntoParams, ToSchema};
 use validator::Validate;
 
-use super::body::plain_words;
+use super::diagnosis::problem_of;
 use crate::{
     domain::{Code, Error, Problems, Result},
     kernel::{Node, writer::Mode},
@@ -62,9 +62,12 @@ impl<T: DeserializeOwned + Send> FromRequestParts<Arc<Node>> for Segment<T> {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
-        let path = Path::from_request_parts(parts, node).await;
-        let path = path.ok().filter(|_| !parts.uri.path().contains("%00"));
-        path.map(|Path(value)| Self(value)).ok_or(Code::NotFound.into())
+        if parts.uri.path().contains("%00") {
+            return Err(Code::NotFound.into());
+        }
+        let Path(value) =
+            Path::from_request_parts(parts, node).await.map_err(|_| Code::NotFound)?;
+        Ok(Self(value))
     }
 }
 
@@ -72,24 +75,29 @@ impl<T: DeserializeOwned + Validate> FromRequestParts<Arc<Node>> for Query<T> {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, _: &Arc<Node>) -> Result<Self> {
-        let mut filled = form_urlencoded::Serializer::new(String::new());
-        for (name, value) in
-            form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes())
-        {
-            if value.contains('\0') {
-                return Err(Error::invalid(name, "Must not hold control characters"));
-            }
-            // Without these two a route does more, so an empty one must not pass for none.
-            if !value.is_empty() || name == "dry_run" || name == "permission" {
-                filled.append_pair(&name, &value);
-            }
-        }
-        let filled = filled.finish();
-        let pairs = serde_urlencoded::Deserializer::new(form_urlencoded::parse(filled.as_bytes()));
+        let query = without_empty_values(parts.uri.query().unwrap_or_default())?;
+        let pairs = serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes()));
         let value: T = serde_path_to_error::deserialize(pairs).map_err(|error| {
-            let (field, message) = plain_words(&error);
-            Error::invalid(field, message)
+            let problem = problem_of(&error);
+            Error::invalid(problem.field, problem.message)
         })?;
-        Problems::of(&value).finish().map(|()| Self(value))
+
+        Problems::of(&value).finish()?;
+        Ok(Self(value))
     }
+}
+
+fn without_empty_values(query: &str) -> Result<String> {
+    let mut filled = form_urlencoded::Serializer::new(String::new());
+    for (name, value) in form_urlencoded::parse(query.as_bytes()) {
+        if value.contains('\0') {
+            return Err(Error::invalid(name, "Must not hold control characters"));
+        }
+        // Dropping an empty `dry_run` would make a real write, and dropping an empty `permission`
+        // would let every user through a gate.
+        if !value.is_empty() || name == "dry_run" || name == "permission" {
+            filled.append_pair(&name, &value);
+        }
+    }
+    Ok(filled.finish())
 }

@@ -7,7 +7,9 @@ use crate::{
         extract::{NodeState, Segment, Valid},
     },
     domain::Result,
-    services::access::authzen::{self, *},
+    services::access::authzen::{
+        self, AuthzenDecision, AuthzenDecisions, AuthzenMetadata, Evaluation, Evaluations,
+    },
 };
 
 pub fn routes() -> Routes {
@@ -46,5 +48,6 @@ async fn get_authzen_metadata(
     node: NodeState,
     Segment(slug): Segment<String>,
 ) -> Result<Json<AuthzenMetadata>> {
-    Ok(Json(authzen::metadata(&node, &node.directory.open_named(&slug).await?)))
+    let tenant = node.directory.open_named(&slug).await?;
+    Ok(Json(authzen::metadata(&node, &tenant)))
 }

@@ -1,4 +1,5 @@
-//! A thin second face on the same services, for browser apps. `refusal` words its errors.
+//! The `/api/auth` routes: the sign-in services again, for browser apps that use a session cookie.
+//! `refusal` gives their errors a wording of their own.
 
 use std::sync::Arc;
 
@@ -23,7 +24,6 @@ use crate::{
     services::{
         account::profile::{self, ProfilePatch},
         sign_in::{
-            SignedIn,
             password::{self, SignIn},
             password_reset::{self, EmailAddress, PasswordReset},
             register::{self, Registration},
@@ -57,7 +57,8 @@ impl FromRequestParts<Arc<Node>> for OwnSite {
 
     async fn from_request_parts(parts: &mut Parts, node: &Arc<Node>) -> Result<Self> {
         let visitor = Visitor::from_request_parts(parts, node).await?;
-        cors::require_own_origin(node, &visitor.tenant, &parts.headers).map(|()| Self(visitor))
+        cors::require_own_origin(node, &visitor.tenant, &parts.headers)?;
+        Ok(Self(visitor))
     }
 }
 
@@ -73,6 +74,19 @@ struct CookieRegistration {
     password: Secret,
     /// By default the username.
     name: Option<String>,
+}
+
+impl CookieRegistration {
+    fn into_registration(self) -> Registration {
+        Registration {
+            name: self.name.or_else(|| Some(self.username.clone())),
+            username: Some(self.username),
+            email: self.email,
+            password: self.password,
+            cookie: true,
+            ..Registration::default()
+        }
+    }
 }
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -94,19 +108,13 @@ async fn cookie_register(
     OwnSite(visitor): OwnSite,
     input: Result<Valid<CookieRegistration>>,
 ) -> WithQuota<Data<User>> {
-    let input =
-        input.map(|Valid(CookieRegistration { username, email, password, name })| Registration {
-            name: name.or_else(|| Some(username.clone())),
-            username: Some(username),
-            email,
-            password,
-            cookie: true,
-            ..Registration::default()
-        });
-    let user = register::register(&node, &visitor, input)
-        .await
-        .map(|new| with_cookie(&node, &context, new));
-    let answer = user.map(|user| Data::created(user).saying("User registered successfully"));
+    let input = input.map(|Valid(input)| input.into_registration());
+    let signed_in = register::register(&node, &visitor, input).await;
+
+    let answer = signed_in.map(|signed_in| {
+        context.set_cookie_of(&node, &signed_in.credential);
+        Data::created(signed_in.user).saying("User registered successfully")
+    });
     (quota(&node, &visitor, Limited::Register).await, answer)
 }
 
@@ -138,8 +146,11 @@ async fn cookie_login(
         _ => Ok(SignIn { cookie: true, ..input }),
     });
     let signed_in = password::with_password(&node, visitor.clone(), input).await;
-    let answer = signed_in
-        .map(|new| Data::from(with_cookie(&node, &context, new)).saying("Login successful"));
+
+    let answer = signed_in.map(|signed_in| {
+        context.set_cookie_of(&node, &signed_in.credential);
+        Data::from(signed_in.user).saying("Login successful")
+    });
     (quota(&node, &visitor, Limited::Login).await, answer)
 }
 
@@ -151,8 +162,17 @@ async fn cookie_logout(
     context: RequestContext,
     caller: Result<Unverified>,
 ) -> Result<Done> {
-    let ended = async { session::log_out(&node, &caller?.0).await }.await;
-    ended.or_else(|error| if error.code.status() == 401 { Ok(()) } else { Err(error) })?;
+    let ended = match caller {
+        Ok(Unverified(caller)) => session::log_out(&node, &caller).await,
+        Err(error) => Err(error),
+    };
+    // A 401 means that there is no session to end.
+    if let Err(error) = ended
+        && error.code.status() != 401
+    {
+        return Err(error);
+    }
+
     context.set_cookie(cookie::clear(&node));
     Ok(Done::saying("Successfully logged out"))
 }
@@ -171,8 +191,11 @@ async fn cookie_update_email(
     Unverified(caller): Unverified,
     Valid(input): Valid<NewEmail>,
 ) -> Answer<User> {
-    let (email, current_password) = (Some(input.email), input.current_password);
-    let patch = ProfilePatch { email, current_password, ..ProfilePatch::default() };
+    let patch = ProfilePatch {
+        email: Some(input.email),
+        current_password: input.current_password,
+        ..ProfilePatch::default()
+    };
     Ok(profile::update(&node, &caller.owner()?, patch).await?.into())
 }
 
@@ -184,9 +207,18 @@ async fn cookie_forgot_password(
     visitor: Visitor,
     input: Result<Valid<EmailAddress>>,
 ) -> WithQuota<Done> {
-    let sent = async { password_reset::request(&node, &visitor, &input?.0.email).await }.await;
-    let answer = sent.map(|()| Done::saying("Password reset link sent to your email"));
+    let answer = mail_reset_link(&node, &visitor, input).await;
     (quota(&node, &visitor, Limited::Forgot).await, answer)
+}
+
+async fn mail_reset_link(
+    node: &Node,
+    visitor: &Visitor,
+    input: Result<Valid<EmailAddress>>,
+) -> Result<Done> {
+    let Valid(input) = input?;
+    password_reset::request(node, visitor, &input.email).await?;
+    Ok(Done::saying("Password reset link sent to your email"))
 }
 
 /// Set a new password with the link's token
@@ -201,11 +233,7 @@ async fn cookie_reset_password(
     Ok(Done::saying("Password has been reset successfully"))
 }
 
-fn with_cookie(node: &Node, context: &RequestContext, signed_in: SignedIn) -> User {
-    context.hand_over(node, &signed_in.credential);
-    signed_in.user
-}
-
+/// Reads the quota without using any of it.
 async fn quota(node: &Node, visitor: &Visitor, limited: Limited) -> HeaderMap {
     quota_headers(limited.add(node, visitor, 0).await.quota)
 }

@@ -38,5 +38,6 @@ async fn get_oauth_metadata(
     node: NodeState,
     Segment(slug): Segment<String>,
 ) -> Result<Json<IssuerMetadata>> {
-    Ok(Json(discovery::metadata(&node, &node.directory.open_named(&slug).await?)))
+    let tenant = node.directory.open_named(&slug).await?;
+    Ok(Json(discovery::metadata(&node, &tenant)))
 }

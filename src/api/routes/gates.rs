@@ -62,23 +62,22 @@ async fn forward_auth(
     let request = GuardedRequest { method: &method, headers: &headers };
     let opts_in = preflights.is_ok_and(|Query(given)| given.preflight.as_deref() == Some("allow"));
     if opts_in && request.is_preflight() && !request.page_has("preflight", "allow") {
-        return Ok(verdict(String::new(), String::new(), &[]));
+        return Ok(allowed(String::new(), String::new(), &[]));
     }
 
     let caller = caller?;
     let Query(gate) = gate?;
-    // Without its permission the gate lets every user pass.
+    // A misspelt `permission` would be ignored, and the gate would let every user pass.
     let pairs = form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes());
     let own_names = pairs
         .filter(|(name, value)| !request.page_has(name, value))
         .map(|(name, _)| name.into_owned());
     refuse_near_misses(&Vec::from_iter(own_names), &["permission", "unit"])?;
 
-    // If the visitor chose the permission, the proxy's gate is the one without.
-    if gate
-        .permission
-        .as_deref()
-        .is_some_and(|permission| request.page_has("permission", permission))
+    // A permission that is also in the page's own query may be the visitor's choice. The proxy then
+    // meant the gate without a permission, so the caller must pass that one too.
+    if let Some(permission) = &gate.permission
+        && request.page_has("permission", permission)
     {
         forward::admit(&node, &caller, Gate::default()).await?;
     }
@@ -95,8 +94,8 @@ async fn gate_for_users(
     headers: HeaderMap,
     caller: Caller,
 ) -> Result<Response> {
-    admit(&node, &caller, &GuardedRequest { method: &method, headers: &headers }, Gate::default())
-        .await
+    let request = GuardedRequest { method: &method, headers: &headers };
+    admit(&node, &caller, &request, Gate::default()).await
 }
 
 /// Guard a page by a permission
@@ -112,7 +111,8 @@ async fn gate_for_permission(
     Segment(permission): Segment<String>,
 ) -> Result<Response> {
     let gate = Gate { permission: Some(permission), unit: None };
-    admit(&node, &caller, &GuardedRequest { method: &method, headers: &headers }, gate).await
+    let request = GuardedRequest { method: &method, headers: &headers };
+    admit(&node, &caller, &request, gate).await
 }
 
 /// Guard a page by a permission in a unit
@@ -128,7 +128,8 @@ async fn gate_for_unit(
     Segment((permission, unit)): Segment<(String, String)>,
 ) -> Result<Response> {
     let gate = Gate { permission: Some(permission), unit: Some(unit) };
-    admit(&node, &caller, &GuardedRequest { method: &method, headers: &headers }, gate).await
+    let request = GuardedRequest { method: &method, headers: &headers };
+    admit(&node, &caller, &request, gate).await
 }
 
 async fn admit(
@@ -146,11 +147,11 @@ async fn admit(
     }
 
     let roles = forward::admit(node, caller, gate).await?;
-    Ok(verdict(caller.party().id.unwrap_or_default(), caller.tenant.slug.clone(), &roles))
+    Ok(allowed(caller.party().id.unwrap_or_default(), caller.tenant.slug.clone(), &roles))
 }
 
 /// Always has all three headers, so that a proxy which copies them replaces the visitor's own.
-fn verdict(user: String, tenant: String, roles: &[String]) -> Response {
+fn allowed(user: String, tenant: String, roles: &[String]) -> Response {
     let roles: Vec<String> =
         roles.iter().map(|role| utf8_percent_encode(role, UNSAFE_IN_A_LIST).collect()).collect();
     let headers =

@@ -27,5 +27,6 @@ async fn check_alive() -> Data<Health> {
 /// Whether the database is reachable
 #[utoipa::path(get, path = "/readyz", security(()), responses((status = 200, body = Data<Health>)))]
 async fn check_ready(node: NodeState) -> Answer<Health> {
-    node.db.ping().await.map(|()| Health { status: "ok" }.into())
+    node.db.ping().await?;
+    Ok(Health { status: "ok" }.into())
 }

@@ -78,7 +78,8 @@ async fn delete_client(
     admin: Admin,
     Segment(id): Segment<ClientId>,
 ) -> Result<Done> {
-    clients::delete(&node, &admin, id).await.map(|()| Done::saying("Client deleted"))
+    clients::delete(&node, &admin, id).await?;
+    Ok(Done::saying("Client deleted"))
 }
 
 /// Give a client a new secret

@@ -46,7 +46,8 @@ async fn create_duty_rule(
     Query(dry_run): Query<DryRun>,
     Valid(input): Valid<NewRule>,
 ) -> Answer<Outcome<SavedRule>> {
-    duty_rules::create(&node, &admin, input, dry_run.mode()).await.map(Data::saved_new)
+    let outcome = duty_rules::create(&node, &admin, input, dry_run.mode()).await?;
+    Ok(Data::saved_new(outcome))
 }
 
 /// Who holds both sides of a rule, now or later
@@ -83,7 +84,8 @@ async fn update_duty_rule(
     Query(dry_run): Query<DryRun>,
     Valid(patch): Valid<RulePatch>,
 ) -> Answer<Outcome<SavedRule>> {
-    duty_rules::update(&node, &admin, &reference, patch, dry_run.mode()).await.map(Data::saved)
+    let outcome = duty_rules::update(&node, &admin, &reference, patch, dry_run.mode()).await?;
+    Ok(Data::saved(outcome))
 }
 
 /// Delete a duty rule
@@ -95,8 +97,6 @@ async fn delete_duty_rule(
     Segment(reference): Segment<String>,
     Query(dry_run): Query<DryRun>,
 ) -> Result<Done> {
-    Ok(Done::saved(
-        duty_rules::delete(&node, &admin, &reference, dry_run.mode()).await?,
-        "Rule deleted",
-    ))
+    let outcome = duty_rules::delete(&node, &admin, &reference, dry_run.mode()).await?;
+    Ok(Done::saved(outcome, "Rule deleted"))
 }

@@ -45,10 +45,11 @@ async fn list_grants(
     Query(paging): Query<Paging>,
     Query(csv): Query<CsvFormat>,
 ) -> Result<Response> {
-    Ok(match csv.is_wanted() {
-        true => download("access-review.csv", list::export(node, &admin, &filter).await?),
-        false => list::list(&node, &admin, &filter, &paging).await?.into_response(),
-    })
+    if csv.is_wanted() {
+        let chunks = list::export(node, &admin, &filter).await?;
+        return Ok(download("access-review.csv", chunks));
+    }
+    Ok(list::list(&node, &admin, &filter, &paging).await?.into_response())
 }
 
 /// Give a user a role or a permission, with conditions
@@ -60,7 +61,8 @@ async fn create_grant(
     Query(dry_run): Query<DryRun>,
     Valid(input): Valid<NewGrant>,
 ) -> Answer<Outcome<Grant>> {
-    create::create(&node, &admin, input, dry_run.mode()).await.map(Data::saved_new)
+    let outcome = create::create(&node, &admin, input, dry_run.mode()).await?;
+    Ok(Data::saved_new(outcome))
 }
 
 /// End a grant; it stays on record
@@ -72,7 +74,8 @@ async fn end_grant(
     Segment(id): Segment<GrantId>,
     Query(dry_run): Query<DryRun>,
 ) -> Answer<Outcome<Grant>> {
-    create::end(&node, &admin, id, dry_run.mode()).await.map(Data::saved)
+    let outcome = create::end(&node, &admin, id, dry_run.mode()).await?;
+    Ok(Data::saved(outcome))
 }
 
 /// Give a user roles for the whole tenant
@@ -86,7 +89,8 @@ async fn assign_roles(
     Query(dry_run): Query<DryRun>,
     Valid(input): Valid<RoleNames>,
 ) -> Answer<Outcome<User>> {
-    assign::assign(&node, &admin, id, input, dry_run.mode()).await.map(Data::saved)
+    let outcome = assign::assign(&node, &admin, id, input, dry_run.mode()).await?;
+    Ok(Data::saved(outcome))
 }
 
 /// End a user's tenant-wide grants of a role
@@ -98,5 +102,6 @@ async fn unassign_role(
     Segment((id, role)): Segment<(UserId, String)>,
     Query(dry_run): Query<DryRun>,
 ) -> Answer<Outcome<User>> {
-    assign::unassign(&node, &admin, id, &role, dry_run.mode()).await.map(Data::saved)
+    let outcome = assign::unassign(&node, &admin, id, &role, dry_run.mode()).await?;
+    Ok(Data::saved(outcome))
 }

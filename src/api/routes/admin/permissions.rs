@@ -46,9 +46,8 @@ async fn create_permission(
     Query(dry_run): Query<DryRun>,
     Valid(input): Valid<NewPermission>,
 ) -> Answer<Outcome<Permission>> {
-    permissions::create(&node, Author::Tenant(&admin), input, dry_run.mode())
-        .await
-        .map(Data::saved_new)
+    let outcome = permissions::create(&node, Author::Tenant(&admin), input, dry_run.mode()).await?;
+    Ok(Data::saved_new(outcome))
 }
 
 /// Change a permission
@@ -62,9 +61,10 @@ async fn update_permission(
     Query(dry_run): Query<DryRun>,
     Valid(patch): Valid<PermissionPatch>,
 ) -> Answer<Outcome<Permission>> {
-    permissions::update(&node, Author::Tenant(&admin), &reference, patch, dry_run.mode())
-        .await
-        .map(Data::saved)
+    let outcome =
+        permissions::update(&node, Author::Tenant(&admin), &reference, patch, dry_run.mode())
+            .await?;
+    Ok(Data::saved(outcome))
 }
 
 /// Delete a permission, from every role and grant too
@@ -76,8 +76,7 @@ async fn delete_permission(
     Segment(reference): Segment<String>,
     Query(dry_run): Query<DryRun>,
 ) -> Result<Done> {
-    Ok(Done::saved(
-        permissions::delete(&node, Author::Tenant(&admin), &reference, dry_run.mode()).await?,
-        "Permission deleted",
-    ))
+    let outcome =
+        permissions::delete(&node, Author::Tenant(&admin), &reference, dry_run.mode()).await?;
+    Ok(Done::saved(outcome, "Permission deleted"))
 }

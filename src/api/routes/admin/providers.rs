@@ -71,5 +71,6 @@ async fn delete_provider(
     admin: Admin,
     Segment(id): Segment<String>,
 ) -> Result<Done> {
-    manage::delete(&node, &admin, &id).await.map(|()| Done::saying("Provider removed"))
+    manage::delete(&node, &admin, &id).await?;
+    Ok(Done::saying("Provider removed"))
 }

@@ -45,7 +45,8 @@ async fn create_role(
     Query(dry_run): Query<DryRun>,
     Valid(input): Valid<NewRole>,
 ) -> Answer<Outcome<Role>> {
-    roles::create(&node, Author::Tenant(&admin), input, dry_run.mode()).await.map(Data::saved_new)
+    let outcome = roles::create(&node, Author::Tenant(&admin), input, dry_run.mode()).await?;
+    Ok(Data::saved_new(outcome))
 }
 
 /// Get a role
@@ -71,9 +72,10 @@ async fn update_role(
     Query(dry_run): Query<DryRun>,
     Valid(patch): Valid<RolePatch>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Tenant(&admin), &reference, RoleEdit::Patch(patch), dry_run.mode())
-        .await
-        .map(Data::saved)
+    let edit = RoleEdit::Patch(patch);
+    let outcome =
+        roles::update(&node, Author::Tenant(&admin), &reference, edit, dry_run.mode()).await?;
+    Ok(Data::saved(outcome))
 }
 
 /// Delete a role and end its grants
@@ -85,10 +87,8 @@ async fn delete_role(
     Segment(reference): Segment<String>,
     Query(dry_run): Query<DryRun>,
 ) -> Result<Done> {
-    Ok(Done::saved(
-        roles::delete(&node, Author::Tenant(&admin), &reference, dry_run.mode()).await?,
-        "Role deleted",
-    ))
+    let outcome = roles::delete(&node, Author::Tenant(&admin), &reference, dry_run.mode()).await?;
+    Ok(Done::saved(outcome, "Role deleted"))
 }
 
 /// Add permissions to a role
@@ -102,9 +102,10 @@ async fn add_role_permissions(
     Query(dry_run): Query<DryRun>,
     Valid(names): Valid<PermissionNames>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Tenant(&admin), &reference, RoleEdit::Add(names), dry_run.mode())
-        .await
-        .map(Data::saved)
+    let edit = RoleEdit::Add(names);
+    let outcome =
+        roles::update(&node, Author::Tenant(&admin), &reference, edit, dry_run.mode()).await?;
+    Ok(Data::saved(outcome))
 }
 
 /// Take a permission or pattern from a role
@@ -116,7 +117,8 @@ async fn remove_role_permission(
     Segment((reference, name)): Segment<(String, String)>,
     Query(dry_run): Query<DryRun>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Tenant(&admin), &reference, RoleEdit::Remove(name), dry_run.mode())
-        .await
-        .map(Data::saved)
+    let edit = RoleEdit::Remove(name);
+    let outcome =
+        roles::update(&node, Author::Tenant(&admin), &reference, edit, dry_run.mode()).await?;
+    Ok(Data::saved(outcome))
 }

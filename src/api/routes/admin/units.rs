@@ -45,7 +45,8 @@ async fn create_unit(
     Query(dry_run): Query<DryRun>,
     Valid(input): Valid<NewUnit>,
 ) -> Answer<Outcome<Unit>> {
-    units::create(&node, &admin, input, dry_run.mode()).await.map(Data::saved_new)
+    let outcome = units::create(&node, &admin, input, dry_run.mode()).await?;
+    Ok(Data::saved_new(outcome))
 }
 
 /// Get a unit
@@ -69,7 +70,8 @@ async fn update_unit(
     Query(dry_run): Query<DryRun>,
     Valid(patch): Valid<UnitPatch>,
 ) -> Answer<Outcome<Unit>> {
-    units::update(&node, &admin, &reference, patch, dry_run.mode()).await.map(Data::saved)
+    let outcome = units::update(&node, &admin, &reference, patch, dry_run.mode()).await?;
+    Ok(Data::saved(outcome))
 }
 
 /// Delete a unit that has no children and no live grants
@@ -81,5 +83,6 @@ async fn delete_unit(
     Segment(reference): Segment<String>,
     Query(dry_run): Query<DryRun>,
 ) -> Result<Done> {
-    Ok(Done::saved(units::delete(&node, &admin, &reference, dry_run.mode()).await?, "Unit deleted"))
+    let outcome = units::delete(&node, &admin, &reference, dry_run.mode()).await?;
+    Ok(Done::saved(outcome, "Unit deleted"))
 }

@@ -66,7 +66,8 @@ async fn restore_user(
     Segment(id): Segment<UserId>,
     Query(dry_run): Query<DryRun>,
 ) -> Answer<Outcome<User>> {
-    lifecycle::restore(&node, &admin, id, dry_run.mode()).await.map(Data::saved)
+    let outcome = lifecycle::restore(&node, &admin, id, dry_run.mode()).await?;
+    Ok(Data::saved(outcome))
 }
 
 /// Mail a new invitation to a user who has no password
@@ -101,5 +102,6 @@ async fn erase_user(
     admin: Allowed<EraseUsers>,
     Segment(id): Segment<UserId>,
 ) -> Result<Done> {
-    lifecycle::erase(&node, &admin, id).await.map(|()| Done::saying("User erased"))
+    lifecycle::erase(&node, &admin, id).await?;
+    Ok(Done::saying("User erased"))
 }

@@ -57,10 +57,11 @@ async fn list_users(
     Query(paging): Query<Paging>,
     Query(format): Query<CsvFormat>,
 ) -> Result<Response> {
-    Ok(match format.is_wanted() {
-        true => download("users.csv", staff::export::as_csv(node, &admin, &filter).await?),
-        false => list::list(&node, &admin, &filter, &paging).await?.into_response(),
-    })
+    if format.is_wanted() {
+        let chunks = staff::export::as_csv(node, &admin, &filter).await?;
+        return Ok(download("users.csv", chunks));
+    }
+    Ok(list::list(&node, &admin, &filter, &paging).await?.into_response())
 }
 
 /// Create and update users from a CSV or xlsx file
@@ -81,8 +82,8 @@ async fn import_users(
     body: Body,
 ) -> Answer<ImportReport> {
     let _turn = staff::wait_for_turn(&node).await;
-    let (file, no_progress) =
-        (read_body(body, sheets::MOST_MIB).await?, Arc::new(|_: &str, _, _| ()));
+    let file = read_body(body, sheets::MOST_MIB).await?;
+    let no_progress = Arc::new(|_: &str, _, _| ());
     Ok(staff::import(Arc::clone(&node), admin, file, options, no_progress).await?.into())
 }
 
@@ -153,5 +154,6 @@ async fn revoke_user_tokens(
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
 ) -> Result<Done> {
-    lifecycle::sign_out(&node, &admin, id).await.map(|()| Done::saying("All tokens revoked"))
+    lifecycle::sign_out(&node, &admin, id).await?;
+    Ok(Done::saying("All tokens revoked"))
 }

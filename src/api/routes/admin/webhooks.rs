@@ -82,7 +82,8 @@ async fn delete_webhook(
     admin: Admin,
     Segment(id): Segment<WebhookId>,
 ) -> Result<Done> {
-    manage::delete(&node, &admin, id).await.map(|()| Done::saying("Webhook deleted"))
+    manage::delete(&node, &admin, id).await?;
+    Ok(Done::saying("Webhook deleted"))
 }
 
 /// Give a webhook a new secret

@@ -42,8 +42,10 @@ async fn get_me(node: NodeState, Unverified(caller): Unverified) -> Result<Respo
     let Some(session) = caller.session() else {
         return Ok(Data::from(User::of_caller(&node, &caller).await?).into_response());
     };
+
     let render = || Ok(serde_json::to_vec(&Data::from(User::of_session(session, caller.now)))?);
-    Ok(json_as_is(StatusCode::OK, Bytes::from_owner(session.rendered(caller.now, render)?)))
+    let body = session.rendered(caller.now, render)?;
+    Ok(json_as_is(StatusCode::OK, Bytes::from_owner(body)))
 }
 
 /// The same as `/api/v1/auth/me`
@@ -60,7 +62,9 @@ async fn update_me(
     Unverified(caller): Unverified,
     patch: Result<Valid<ProfilePatch>>,
 ) -> Answer<User> {
-    Ok(profile::update(&node, &caller.owner()?, patch?.0).await?.into())
+    let owner = caller.owner()?;
+    let Valid(patch) = patch?;
+    Ok(profile::update(&node, &owner, patch).await?.into())
 }
 
 /// Verify an email address with the link's token
@@ -87,18 +91,17 @@ async fn resend_verification(
     caller: Result<Unverified>,
     Valid(input): Valid<Resend>,
 ) -> Result<Done> {
-    match (input.email, caller) {
-        (Some(address), Ok(Unverified(caller))) => {
-            verification::resend(&node, &Visitor::from(&caller), &address).await?
-        }
-        (Some(address), Err(_)) => {
-            verification::resend(&node, &context.visitor(&node).await?, &address).await?
-        }
-        (None, caller) => {
-            let owner = caller?.0.owner()?;
-            verification::resend(&node, &Visitor::from(&*owner), &owner.session.account.user.email)
-                .await?;
-        }
+    if let Some(address) = input.email {
+        let visitor = match caller {
+            Ok(Unverified(caller)) => Visitor::from(&caller),
+            Err(_) => context.visitor(&node).await?,
+        };
+        verification::resend(&node, &visitor, &address).await?;
+    } else {
+        let Unverified(caller) = caller?;
+        let owner = caller.owner()?;
+        let address = &owner.session.account.user.email;
+        verification::resend(&node, &Visitor::from(&*owner), address).await?;
     }
     Ok(Done::saying("Verification link sent"))
 }

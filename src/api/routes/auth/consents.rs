@@ -68,5 +68,6 @@ async fn withdraw_consent(
     owner: Owner,
     Segment(client): Segment<ClientId>,
 ) -> Result<Done> {
-    consents::withdraw(&node, &owner, client).await.map(|()| Done::saying("Consent withdrawn"))
+    consents::withdraw(&node, &owner, client).await?;
+    Ok(Done::saying("Consent withdrawn"))
 }

@@ -86,7 +86,9 @@ async fn confirm_totp(
     Valid(input): Valid<TotpCode>,
 ) -> Answer<RecoveryCodes> {
     let confirmed = mfa::confirm(&node, enrollee, &input.code).await?;
-    confirmed.sign_in.iter().for_each(|signed_in| context.hand_over(&node, &signed_in.credential));
+    if let Some(signed_in) = &confirmed.sign_in {
+        context.set_cookie_of(&node, &signed_in.credential);
+    }
     Ok(confirmed.into())
 }
 
@@ -122,9 +124,9 @@ async fn verify_mfa(
     headers: HeaderMap,
     Valid(input): Valid<ChallengeAnswer>,
 ) -> Answer<SignedIn> {
-    let pending =
-        Pending::challenge(&node, context.named(), context.source(), input.mfa_token.expose())
-            .await?;
+    let token = input.mfa_token.expose();
+    let pending = Pending::challenge(&node, context.named(), context.source(), token).await?;
     let pending = resume(&node, &context, &headers, pending)?;
-    Ok(welcome(&node, &context, challenge::answer(&node, pending, &input.code).await?))
+    let signed_in = challenge::answer(&node, pending, &input.code).await?;
+    Ok(welcome(&node, &context, signed_in))
 }

@@ -65,7 +65,10 @@ async fn finish_provider_sign_in(
     let mut trips = cookie::trips(&headers).map(|cookie| cookie.value);
     let trip = trips.find(|trip| flow::is_answered(&node, trip, &params));
     let arrival = flow::finish(&node, &visitor, &provider, &params, trip).await?;
-    arrival.credential.iter().for_each(|credential| context.hand_over(&node, credential));
+
+    if let Some(credential) = &arrival.credential {
+        context.set_cookie_of(&node, credential);
+    }
     let spent = cookie::end_trip(&node, &headers, trip);
     Ok((spent, Redirect::to(&arrival.url)).into_response())
 }
@@ -105,7 +108,8 @@ async fn unlink_account(
     owner: Owner,
     Segment(id): Segment<IdentityId>,
 ) -> Result<Done> {
-    identities::unlink(&node, &owner, id).await.map(|()| Done::saying("Account unlinked"))
+    identities::unlink(&node, &owner, id).await?;
+    Ok(Done::saying("Account unlinked"))
 }
 
 fn trip_cookies(node: &Node, sent: &HeaderMap, departure: &Departure) -> HeaderMap {

@@ -49,7 +49,7 @@ async fn register(
         cors::require_own_origin(&node, &visitor.tenant, &headers)?;
     }
     let signed_in = register::register(&node, &visitor, input).await?;
-    context.hand_over(&node, &signed_in.credential);
+    context.set_cookie_of(&node, &signed_in.credential);
     Ok(Data::created(signed_in).saying("User registered successfully"))
 }
 
@@ -72,7 +72,8 @@ async fn login(
     if input.as_ref().is_ok_and(|input| input.cookie) {
         cors::require_own_origin(&node, &visitor.tenant, &headers)?;
     }
-    Ok(welcome(&node, &context, password::with_password(&node, visitor, input).await?))
+    let signed_in = password::with_password(&node, visitor, input).await?;
+    Ok(welcome(&node, &context, signed_in))
 }
 
 /// Sign out: ends this credential only
@@ -110,7 +111,7 @@ async fn refresh(
     Unverified(caller): Unverified,
 ) -> Answer<NewCredential> {
     let credential = session::refresh(&node, &caller).await?;
-    context.hand_over(&node, &credential);
+    context.set_cookie_of(&node, &credential);
     Ok(Data::from(credential).saying("Token refreshed successfully"))
 }
 
@@ -128,7 +129,8 @@ async fn accept_invitation(
     if input.cookie {
         cors::require_own_origin(&node, &visitor.tenant, &headers)?;
     }
-    Ok(welcome(&node, &context, invitations::accept(&node, &visitor, input).await?))
+    let signed_in = invitations::accept(&node, &visitor, input).await?;
+    Ok(welcome(&node, &context, signed_in))
 }
 
 pub(super) fn welcome(
@@ -136,6 +138,6 @@ pub(super) fn welcome(
     context: &RequestContext,
     signed_in: SignedIn,
 ) -> Data<SignedIn> {
-    context.hand_over(node, &signed_in.credential);
+    context.set_cookie_of(node, &signed_in.credential);
     Data::from(signed_in).saying("Login successful")
 }

@@ -41,11 +41,13 @@ async fn create_token(
 /// End all my credentials, this one too
 #[utoipa::path(delete, path = "/api/v1/auth/tokens/all", responses((status = 200, body = Done)))]
 async fn revoke_all_tokens(node: NodeState, owner: Owner) -> Result<Done> {
-    tokens::revoke_all(&node, &owner).await.map(|()| Done::saying("All tokens revoked"))
+    tokens::revoke_all(&node, &owner).await?;
+    Ok(Done::saying("All tokens revoked"))
 }
 
 /// End one of my credentials
 #[utoipa::path(delete, path = "/api/v1/auth/tokens/{id}", responses((status = 200, body = Done)))]
 async fn revoke_token(node: NodeState, owner: Owner, Segment(id): Segment<i64>) -> Result<Done> {
-    tokens::revoke(&node, &owner, id).await.map(|()| Done::saying("Token revoked"))
+    tokens::revoke(&node, &owner, id).await?;
+    Ok(Done::saying("Token revoked"))
 }

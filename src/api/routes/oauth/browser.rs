@@ -68,7 +68,8 @@ async fn oauth_authorize(
     uri: Uri,
     headers: HeaderMap,
 ) -> Result<Response> {
-    lead(authorize::authorize(&node, &visitor, caller, &params_of(&uri)).await, &headers)
+    let outcome = authorize::authorize(&node, &visitor, caller, &params_of(&uri)).await;
+    redirect(outcome, &headers)
 }
 
 /// Authorization endpoint, by form
@@ -100,7 +101,7 @@ async fn oauth_logout(
     if outcome.as_ref().is_ok_and(|outcome| outcome.session_ended) {
         context.set_cookie(cookie::clear(&node));
     }
-    lead(outcome.map(|outcome| outcome.redirect_to), &headers)
+    redirect(outcome.map(|outcome| outcome.redirect_to), &headers)
 }
 
 /// Logout endpoint, by form
@@ -130,22 +131,27 @@ async fn as_get(
     Ok(Redirect::to(&format!("{issuer}/oauth/{endpoint}?{}", params.encode())))
 }
 
-fn lead(outcome: Result<String>, asked: &HeaderMap) -> Result<Response> {
-    let accepted = asked.get(header::ACCEPT).and_then(|accepted| accepted.to_str().ok());
+fn redirect(outcome: Result<String>, request_headers: &HeaderMap) -> Result<Response> {
     match outcome {
         Ok(url) => {
             Ok(([(header::REFERRER_POLICY, "no-referrer")], Redirect::to(&url)).into_response())
         }
-        Err(error)
-            if error.code == Code::BadRequest
-                && accepted.is_some_and(|types| types.contains("text/html")) =>
-        {
-            // The message is ours alone: it never quotes the request.
-            let page = include_str!("refused.html").replace("{message}", &error.message);
-            let policy = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'";
-            Ok((StatusCode::BAD_REQUEST, [(header::CONTENT_SECURITY_POLICY, policy)], Html(page))
-                .into_response())
+        Err(error) if error.code == Code::BadRequest && accepts_html(request_headers) => {
+            Ok(error_page(&error.message))
         }
         Err(error) => Err(error),
     }
+}
+
+fn accepts_html(headers: &HeaderMap) -> bool {
+    let accepted = headers.get(header::ACCEPT).and_then(|accepted| accepted.to_str().ok());
+    accepted.is_some_and(|types| types.contains("text/html"))
+}
+
+/// The message is not escaped. It is ours alone, and never quotes the request.
+fn error_page(message: &str) -> Response {
+    let page = include_str!("refused.html").replace("{message}", message);
+    let policy = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'";
+    let headers = [(header::CONTENT_SECURITY_POLICY, policy)];
+    (StatusCode::BAD_REQUEST, headers, Html(page)).into_response()
 }

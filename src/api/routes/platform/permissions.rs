@@ -42,7 +42,8 @@ async fn create_shared_permission(
     admin: Allowed<ManageCatalogue>,
     Valid(input): Valid<NewPermission>,
 ) -> Answer<Outcome<Permission>> {
-    permissions::create(&node, Author::Vendor(&admin), input, Mode::Save).await.map(Data::saved_new)
+    let outcome = permissions::create(&node, Author::Vendor(&admin), input, Mode::Save).await?;
+    Ok(Data::saved_new(outcome))
 }
 
 /// Change a shared permission
@@ -54,9 +55,9 @@ async fn update_shared_permission(
     Segment(reference): Segment<String>,
     Valid(patch): Valid<PermissionPatch>,
 ) -> Answer<Outcome<Permission>> {
-    permissions::update(&node, Author::Vendor(&admin), &reference, patch, Mode::Save)
-        .await
-        .map(Data::saved)
+    let outcome =
+        permissions::update(&node, Author::Vendor(&admin), &reference, patch, Mode::Save).await?;
+    Ok(Data::saved(outcome))
 }
 
 /// Delete a shared permission, from every role and grant too
@@ -67,8 +68,7 @@ async fn delete_shared_permission(
     admin: Allowed<ManageCatalogue>,
     Segment(reference): Segment<String>,
 ) -> Result<Done> {
-    Ok(Done::saved(
-        permissions::delete(&node, Author::Vendor(&admin), &reference, Mode::Save).await?,
-        "Permission deleted",
-    ))
+    let outcome =
+        permissions::delete(&node, Author::Vendor(&admin), &reference, Mode::Save).await?;
+    Ok(Done::saved(outcome, "Permission deleted"))
 }

@@ -45,7 +45,8 @@ async fn create_shared_role(
     admin: Allowed<ManageCatalogue>,
     Valid(input): Valid<NewRole>,
 ) -> Answer<Outcome<Role>> {
-    roles::create(&node, Author::Vendor(&admin), input, Mode::Save).await.map(Data::saved_new)
+    let outcome = roles::create(&node, Author::Vendor(&admin), input, Mode::Save).await?;
+    Ok(Data::saved_new(outcome))
 }
 
 /// Get a shared role
@@ -68,9 +69,10 @@ async fn update_shared_role(
     Segment(reference): Segment<String>,
     Valid(patch): Valid<RolePatch>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Vendor(&admin), &reference, RoleEdit::Patch(patch), Mode::Save)
-        .await
-        .map(Data::saved)
+    let edit = RoleEdit::Patch(patch);
+    let outcome =
+        roles::update(&node, Author::Vendor(&admin), &reference, edit, Mode::Save).await?;
+    Ok(Data::saved(outcome))
 }
 
 /// Delete a shared role and end its grants
@@ -81,10 +83,8 @@ async fn delete_shared_role(
     admin: Allowed<ManageCatalogue>,
     Segment(reference): Segment<String>,
 ) -> Result<Done> {
-    Ok(Done::saved(
-        roles::delete(&node, Author::Vendor(&admin), &reference, Mode::Save).await?,
-        "Role deleted",
-    ))
+    let outcome = roles::delete(&node, Author::Vendor(&admin), &reference, Mode::Save).await?;
+    Ok(Done::saved(outcome, "Role deleted"))
 }
 
 /// Add permissions to a shared role
@@ -97,9 +97,10 @@ async fn add_shared_role_permissions(
     Segment(reference): Segment<String>,
     Valid(names): Valid<PermissionNames>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Vendor(&admin), &reference, RoleEdit::Add(names), Mode::Save)
-        .await
-        .map(Data::saved)
+    let edit = RoleEdit::Add(names);
+    let outcome =
+        roles::update(&node, Author::Vendor(&admin), &reference, edit, Mode::Save).await?;
+    Ok(Data::saved(outcome))
 }
 
 /// Take a permission or pattern from a shared role
@@ -110,7 +111,8 @@ async fn remove_shared_role_permission(
     admin: Allowed<ManageCatalogue>,
     Segment((reference, name)): Segment<(String, String)>,
 ) -> Answer<Outcome<Role>> {
-    roles::update(&node, Author::Vendor(&admin), &reference, RoleEdit::Remove(name), Mode::Save)
-        .await
-        .map(Data::saved)
+    let edit = RoleEdit::Remove(name);
+    let outcome =
+        roles::update(&node, Author::Vendor(&admin), &reference, edit, Mode::Save).await?;
+    Ok(Data::saved(outcome))
 }
