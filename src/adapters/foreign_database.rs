@@ -1,9 +1,11 @@
 //! Reads another application's database, as text, in one read-only snapshot.
 
+use std::{path::Path, time::Duration};
+
 use anyhow::{Context, Result, anyhow, ensure};
 use sea_orm::{
     AccessMode, ConnectOptions, ConnectionTrait, Database, DatabaseTransaction, DbBackend, DbErr,
-    IsolationLevel, Statement, TransactionTrait,
+    IsolationLevel, RuntimeErr, Statement, TransactionTrait,
 };
 
 pub struct ForeignDatabase(DatabaseTransaction);
@@ -25,9 +27,10 @@ impl Table {
     }
 
     pub fn require(&self, columns: &[&str]) -> Result<()> {
-        let missing = columns.iter().find(|&&column| self.first_of([column]).is_none());
-        missing
-            .map_or(Ok(()), |column| Err(anyhow!("the table {} has no column {column}", self.name)))
+        for column in columns {
+            ensure!(self.has(column), "the table {} has no column {column}", self.name);
+        }
+        Ok(())
     }
 }
 
@@ -39,35 +42,27 @@ impl ForeignDatabase {
         let is_server = ["postgres://", "postgresql://", "mysql://"]
             .iter()
             .any(|scheme| url.starts_with(scheme));
+
         let mut options = ConnectOptions::new(if is_server { &url } else { "sqlite://source" });
-        options
-            .max_connections(1)
-            .sqlx_logging(false)
-            .connect_timeout(std::time::Duration::from_secs(10));
+        options.max_connections(1).sqlx_logging(false).connect_timeout(Duration::from_secs(10));
         // Times are read as the application reads them, in the server's own zone.
         options.map_sqlx_mysql_opts(|options| options.timezone(None));
         if !is_server {
-            let path =
-                url.strip_prefix("sqlite://").or(url.strip_prefix("sqlite:")).unwrap_or(&url);
-            ensure!(
-                !path.contains("://"),
-                "the URL must start with postgres://, mysql:// or sqlite://"
-            );
-            let path = path.split('?').next().unwrap_or_default().to_owned();
-            ensure!(std::path::Path::new(&path).is_file(), "there is no file {path}");
+            let path = sqlite_path(&url)?;
             options.map_sqlx_sqlite_opts(move |options| options.filename(&path).read_only(true));
         }
+
         let pool = Database::connect(options).await.map_err(|error| match error {
-            DbErr::Conn(sea_orm::RuntimeErr::Internal(_)) => anyhow!("the URL is not usable"),
+            DbErr::Conn(RuntimeErr::Internal(_)) => anyhow!("the URL is not usable"),
             other => anyhow!("cannot connect: {other}"),
         })?;
-        let (isolation, access) =
-            (Some(IsolationLevel::RepeatableRead), Some(AccessMode::ReadOnly));
-        Ok(Self(if is_server {
-            pool.begin_with_config(isolation, access).await?
+        let transaction = if is_server {
+            let isolation = Some(IsolationLevel::RepeatableRead);
+            pool.begin_with_config(isolation, Some(AccessMode::ReadOnly)).await?
         } else {
             pool.begin().await?
-        }))
+        };
+        Ok(Self(transaction))
     }
 
     pub async fn table(&self, name: &str) -> Result<Option<Table>> {
@@ -83,11 +78,9 @@ impl ForeignDatabase {
                 WHERE table_schema = DATABASE() AND table_name = ? ORDER BY ordinal_position"
             }
         };
-        let rows = self
-            .0
-            .query_all_raw(Statement::from_sql_and_values(backend, query, [name.into()]))
-            .await;
-        let rows = rows.context("cannot read the database")?;
+
+        let statement = Statement::from_sql_and_values(backend, query, [name.into()]);
+        let rows = self.0.query_all_raw(statement).await.context("cannot read the database")?;
         let columns =
             rows.iter().map(|row| row.try_get_by_index(0)).collect::<Result<Vec<String>, _>>()?;
         Ok((!columns.is_empty()).then(|| Table { name: name.into(), columns }))
@@ -100,23 +93,24 @@ impl ForeignDatabase {
         columns: [&str; N],
     ) -> Result<Vec<[Option<String>; N]>> {
         let backend = self.0.get_database_backend();
-        let (quote, text) =
-            if backend == DbBackend::MySql { ("`", "CHAR") } else { ("\"", "TEXT") };
+        let is_mysql = backend == DbBackend::MySql;
+        let quote = if is_mysql { "`" } else { "\"" };
+        let text_type = if is_mysql { "CHAR" } else { "TEXT" };
         let quoted =
             |name: &str| format!("{quote}{}{quote}", name.replace(quote, &quote.repeat(2)));
-        let cell = |name| {
-            format!("CAST({} AS {text})", table.first_of([name]).map_or("NULL".into(), quoted))
+        let as_text = |name: &str| {
+            let value = if table.has(name) { quoted(name) } else { "NULL".into() };
+            format!("CAST({value} AS {text_type})")
         };
-        let (cells, from) = (columns.map(cell).join(", "), quoted(&table.name));
+
+        let cells = columns.map(as_text).join(", ");
+        let from = quoted(&table.name);
         let query = format!("SELECT {cells} FROM {from} ORDER BY {from}.{}", quoted(columns[0]));
+
         let unreadable = || format!("cannot read the table {}", table.name);
+        let statement = Statement::from_string(backend, query);
         let mut rows = Vec::new();
-        for row in self
-            .0
-            .query_all_raw(Statement::from_string(backend, query))
-            .await
-            .with_context(unreadable)?
-        {
+        for row in self.0.query_all_raw(statement).await.with_context(unreadable)? {
             let mut cells = [const { None }; N];
             for (place, cell) in cells.iter_mut().enumerate() {
                 *cell = row.try_get_by_index(place).with_context(unreadable)?;
@@ -125,4 +119,13 @@ impl ForeignDatabase {
         }
         Ok(rows)
     }
+}
+
+fn sqlite_path(url: &str) -> Result<String> {
+    let path = url.strip_prefix("sqlite://").or(url.strip_prefix("sqlite:")).unwrap_or(url);
+    ensure!(!path.contains("://"), "the URL must start with postgres://, mysql:// or sqlite://");
+
+    let path = path.split('?').next().unwrap_or_default();
+    ensure!(Path::new(path).is_file(), "there is no file {path}");
+    Ok(path.into())
 }

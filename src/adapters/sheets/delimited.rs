@@ -1,31 +1,33 @@
 //! CSV, with any usual separator and line ending.
 
-use std::{borrow::Cow, io::Read};
+use std::{borrow::Cow, cmp::Reverse, io::Read};
 
 use super::{
-    Cell, MOST_COLUMNS, Reading, Row, Sink, bad_file, find_header, pour, too_large, too_wide,
+    Cell, MOST_COLUMNS, Reading, Row, Sink, bad_file, find_header, send_rows, too_large, too_wide,
 };
 use crate::domain::Result;
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const LONGEST_LINE: usize = 1 << 20;
-/// A last line of our own: a quote that is never closed swallows it. The text holds no NUL.
+/// Appended to the text, which holds no NUL. If it does not come back as a row of its own, a quote
+/// was never closed.
 const END: &str = "\n\0";
 
-pub fn read(text: Cow<'_, str>, reading: &Reading<'_>, sink: Sink<'_>) -> Result<bool> {
+pub fn read(text: Cow<'_, str>, reading: &Reading<'_>, sink: Sink<'_>) -> Result<()> {
     let text = with_plain_line_ends(text);
     if text.split('\n').any(|line| line.len() > LONGEST_LINE) {
         return Err(too_large("A line may be at most 1 MiB long"));
     }
+
     let (declared, text) = declared_separator(text.trim_start_matches('\u{feff}'));
     let candidates = declared.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
     let headers = candidates
         .iter()
         .filter_map(|&separator| Some((find_header(rows(text, separator), reading)?, separator)));
-    match headers.min_by_key(|&((score, _), _)| std::cmp::Reverse(score)) {
-        Some(((_, header), separator)) => pour(rows(text, separator), header, sink),
-        None => Ok(false),
-    }
+    let Some((header, separator)) = headers.min_by_key(|(header, _)| Reverse(header.score)) else {
+        return Ok(());
+    };
+    send_rows(rows(text, separator), &header, sink)
 }
 
 fn with_plain_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
@@ -59,30 +61,32 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Result<Row>> {
     let mut builder = csv::ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(separator);
     let records = builder.from_reader(text.as_bytes().chain(END.as_bytes())).into_records();
+
     let mut number = 0;
-    let row = move |record: csv::Result<csv::StringRecord>| {
+    records.map(move |record| {
         let record = record.map_err(|_| bad_file("The file cannot be read as CSV"))?;
         // The reader passes over empty lines, which a spreadsheet counts.
         let start = record.position().map_or(0, |position| position.byte() as usize);
-        number += 1 + text.as_bytes().iter().skip(start).take_while(|&&byte| byte == b'\n').count()
-            as u32;
-        match record.iter().next_back().filter(|last| last.ends_with('\0')) {
-            Some("\0") => Ok(Row { number, cells: Vec::new() }),
-            Some(_) => Err(bad_file(format!("A quote in row {number} is never closed"))),
-            None if record.iter().skip(MOST_COLUMNS).any(|cell| !cell.is_empty()) => {
-                Err(too_wide())
-            }
-            None => Ok(Row {
-                number,
-                cells: record
-                    .iter()
-                    .take(MOST_COLUMNS)
-                    .map(|cell| Cell::of(&unpadded(cell)))
-                    .collect(),
-            }),
-        }
-    };
-    records.map(row)
+        let empty_lines = text.as_bytes().iter().skip(start).take_while(|&&byte| byte == b'\n');
+        number += 1 + empty_lines.count() as u32;
+        row_of(&record, number)
+    })
+}
+
+fn row_of(record: &csv::StringRecord, number: u32) -> Result<Row> {
+    let last = record.iter().next_back().unwrap_or_default();
+    if last == "\0" {
+        return Ok(Row { number, cells: Vec::new() });
+    }
+    if last.ends_with('\0') {
+        return Err(bad_file(format!("A quote in row {number} is never closed")));
+    }
+    if record.iter().skip(MOST_COLUMNS).any(|cell| !cell.is_empty()) {
+        return Err(too_wide());
+    }
+
+    let cells = record.iter().take(MOST_COLUMNS).map(|cell| Cell::of(&unpadded(cell)));
+    Ok(Row { number, cells: cells.collect() })
 }
 
 /// After `, ` the reader takes quotes for part of the value.

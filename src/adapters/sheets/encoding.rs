@@ -24,16 +24,18 @@ pub fn decode<'f>(file: &'f [u8], named: Option<&str>) -> Result<Cow<'f, str>> {
         (None, Some(named)) => (named, 0),
         (None, None) => (detect(file)?, 0),
     };
+
     let text = encoding.decode_without_bom_handling_and_without_replacement(&file[skip..]);
     let text = text
         .ok_or_else(|| bad_file(format!("The file is not valid {}. {ADVICE}", encoding.name())))?;
-    match text.contains('\0') {
-        true => Err(bad_file("This is neither a CSV nor an xlsx file: it holds NUL characters")),
-        false => Ok(text),
+    if text.contains('\0') {
+        return Err(bad_file("This is neither a CSV nor an xlsx file: it holds NUL characters"));
     }
+    Ok(text)
 }
 
 fn detect(file: &[u8]) -> Result<&'static Encoding> {
+    // In UTF-16, every other byte of Latin text is zero.
     let start = &file[..file.len().min(1000)];
     let zeros_from = |first| start.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     match (zeros_from(0), zeros_from(1)) {
@@ -54,6 +56,7 @@ fn detect_legacy(file: &[u8]) -> Result<&'static Encoding> {
         }
         sample.extend(line.iter().take(SAMPLE_BYTES).chain(b"\n"));
     }
+
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, true);
     let guess = detector.guess(None, Utf8Detection::Deny);
@@ -61,39 +64,43 @@ fn detect_legacy(file: &[u8]) -> Result<&'static Encoding> {
     if guess.is_single_byte() && accented().any(|line| str::from_utf8(line).is_ok()) {
         return Err(bad_file(format!("The file mixes UTF-8 with another encoding. {ADVICE}")));
     }
-    let [western, guessed] =
-        [WINDOWS_1252, guess].map(|encoding| encoding.decode_without_bom_handling(&sample).0);
+
+    let (western, _) = WINDOWS_1252.decode_without_bom_handling(&sample);
+    let (guessed, _) = guess.decode_without_bom_handling(&sample);
     let odd_word = words(&western).find(|word| !is_plausible(word));
     let difference = words(&western).zip(words(&guessed)).find(|(one, other)| one != other);
     match (odd_word, difference) {
         (None, None) => Ok(WINDOWS_1252),
         (Some(_), Some(_)) => match rival_of(guess, &sample) {
             None => Ok(guess),
-            Some(rival) => {
-                let readings = format!("it may be {} or {}", guess.name(), rival.name());
-                Err(bad_file(format!("The encoding is unclear: {readings}. {ADVICE}")))
-            }
+            Some(rival) => Err(unclear(format!("it may be {} or {}", guess.name(), rival.name()))),
         },
         (Some(word), None) => {
-            let word = text::clip(word, 40);
-            Err(bad_file(format!(
-                "The encoding is unclear: a word would read \"{word}\". {ADVICE}"
-            )))
+            Err(unclear(format!("a word would read \"{}\"", text::clip(word, 40))))
         }
-        (None, Some((one, other))) => {
-            let (one, other, name) = (text::clip(one, 40), text::clip(other, 40), guess.name());
-            let readings = format!("\"{one}\" in windows-1252, or \"{other}\" in {name}");
-            Err(bad_file(format!("The encoding is unclear: a word reads {readings}. {ADVICE}")))
-        }
+        (None, Some((one, other))) => Err(unclear(format!(
+            "a word reads \"{}\" in windows-1252, or \"{}\" in {}",
+            text::clip(one, 40),
+            text::clip(other, 40),
+            guess.name()
+        ))),
     }
+}
+
+fn unclear(cause: String) -> Error {
+    bad_file(format!("The encoding is unclear: {cause}. {ADVICE}"))
 }
 
 /// Another double-byte encoding in which a short sample reads just as well.
 fn rival_of(guess: &'static Encoding, sample: &[u8]) -> Option<&'static Encoding> {
     let is_short = sample.iter().filter(|byte| !byte.is_ascii()).count() < TELLING_BYTES;
-    let others = [EUC_KR, GBK, BIG5, EUC_JP, SHIFT_JIS].into_iter().filter(|&other| other != guess);
-    others
-        .filter(|_| is_short && !guess.is_single_byte())
+    if !is_short || guess.is_single_byte() {
+        return None;
+    }
+
+    [EUC_KR, GBK, BIG5, EUC_JP, SHIFT_JIS]
+        .into_iter()
+        .filter(|&other| other != guess)
         .find(|other| other.decode_without_bom_handling_and_without_replacement(sample).is_some())
 }
 

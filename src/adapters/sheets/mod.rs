@@ -6,7 +6,7 @@ mod merged;
 pub mod writing;
 mod xlsx;
 
-use std::rc::Rc;
+use std::{borrow::Cow, cmp::Reverse, rc::Rc};
 
 use crate::domain::{Code, Error, Result};
 
@@ -42,8 +42,8 @@ pub struct Reading<'a> {
     pub sheet: Option<&'a str>,
 }
 
-/// Whether it found a header.
-pub fn read(file: &[u8], reading: &Reading<'_>, sink: Sink<'_>) -> Result<bool> {
+/// Gives the sink nothing if no row can be the header.
+pub fn read(file: &[u8], reading: &Reading<'_>, sink: Sink<'_>) -> Result<()> {
     match file {
         [b'P', b'K', 3, 4, ..] => xlsx::read(file, reading, sink),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => {
@@ -91,31 +91,41 @@ impl Row {
     }
 }
 
-/// The row that is most likely the header, with its score.
+struct HeaderRow {
+    number: u32,
+    score: usize,
+}
+
+/// The row that is most likely the header. Of equally likely ones, the first.
 fn find_header(
     rows: impl Iterator<Item = Result<Row>>,
     reading: &Reading<'_>,
-) -> Option<(usize, u32)> {
+) -> Option<HeaderRow> {
     let top = rows.map_while(Result::ok).take_while(|row| row.number <= LAST_HEADER_ROW);
-    let scored = top.map(|row| ((reading.header_score)(&row), row.number));
-    scored.filter(|&(score, _)| score > 0).min_by_key(|&(score, _)| std::cmp::Reverse(score))
+    let scored =
+        top.map(|row| HeaderRow { number: row.number, score: (reading.header_score)(&row) });
+    scored.filter(|header| header.score > 0).min_by_key(|header| Reverse(header.score))
 }
 
-fn pour(rows: impl Iterator<Item = Result<Row>>, header: u32, sink: Sink<'_>) -> Result<bool> {
+fn send_rows(
+    rows: impl Iterator<Item = Result<Row>>,
+    header: &HeaderRow,
+    sink: Sink<'_>,
+) -> Result<()> {
     for row in rows {
         let row = row?;
-        if row.number >= header && !row.is_empty() {
+        if row.number >= header.number && !row.is_empty() {
             sink(row)?;
         }
     }
-    Ok(true)
+    Ok(())
 }
 
 fn bad_file(cause: impl Into<String>) -> Error {
     Error::invalid("file", cause)
 }
 
-fn too_large(limit: impl Into<std::borrow::Cow<'static, str>>) -> Error {
+fn too_large(limit: impl Into<Cow<'static, str>>) -> Error {
     Code::PayloadTooLarge.saying(limit)
 }
 
