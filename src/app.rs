@@ -35,15 +35,19 @@ impl App {
         if let Some(address) = config.metrics_listen {
             serve_metrics(listen(address, "TENANTRY_METRICS_LISTEN")?)?;
         }
+
         let node = Arc::new(setup::open(config, clock).await?);
-        Ok(Self { generated_password: setup::seed_admin(&node).await?, node, listener })
+        let generated_password = setup::seed_admin(&node).await?;
+        Ok(Self { node, generated_password, listener })
     }
 
     /// Serves HTTP and runs the background jobs until `stop`.
     pub async fn run(self, stop: CancellationToken) -> Result<()> {
-        let (node, stop_jobs) = (Arc::clone(&self.node), CancellationToken::new());
+        let node = Arc::clone(&self.node);
+        let stop_jobs = CancellationToken::new();
         let jobs = tokio::spawn(worker::run(Arc::clone(&node), stop_jobs.clone()));
         self.serve(stop).await;
+
         stop_jobs.cancel();
         jobs.await?;
         // A database that is away must not hold up the exit.
@@ -76,6 +80,7 @@ fn serve_metrics(listener: TcpListener) -> Result<()> {
             upkeep.run_upkeep();
         }
     });
+
     let routes = Router::new().route("/metrics", get(async move || recorder.render()));
     tokio::spawn(axum::serve(listener, routes).into_future());
     Ok(())

@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::{collections::BTreeSet, path::PathBuf};
 
 use anyhow::{Context, Result};
 use serde_json::Value;
@@ -33,15 +33,19 @@ pub async fn run(config: Config, Args { file, tenant, dry_run, prune }: Args) ->
     let refusal = || format!("cannot apply {}; nothing was changed", file.display());
     let source = config::read_text(&file).with_context(refusal)?;
     let policy = PolicyFile::parse(&source, tenant.as_deref()).with_context(refusal)?;
+
     let node = super::open(config).await?;
     let operator = node.command_line(node.directory.platform().await?).into_operator()?;
     let applied = apply::apply(&node, &operator, policy, Options { dry_run, prune }).await;
     let Applied { differences, preview } = applied.with_context(refusal)?;
 
     let lines: Vec<String> = differences.iter().filter_map(describe).collect();
-    lines.iter().try_for_each(say)?;
+    for line in &lines {
+        say(line)?;
+    }
     show(&preview)?;
     preview.refuse_if_blocked().with_context(refusal)?;
+
     match lines.len() {
         0 => say("No changes."),
         count if dry_run => say(format_args!("Dry run: {count} to change, nothing changed.")),
@@ -69,13 +73,9 @@ fn compare(field: &str, before: &Value, after: &Value, lines: &mut Vec<String>) 
     match (before, after) {
         _ if before == after => {}
         (Value::Object(old), Value::Object(new)) => {
-            for name in std::collections::BTreeSet::from_iter(old.keys().chain(new.keys())) {
-                compare(
-                    format!("{field}.{name}").trim_start_matches('.'),
-                    &before[name],
-                    &after[name],
-                    lines,
-                );
+            for name in BTreeSet::from_iter(old.keys().chain(new.keys())) {
+                let path = format!("{field}.{name}");
+                compare(path.trim_start_matches('.'), &before[name], &after[name], lines);
             }
         }
         (Value::Array(old), Value::Array(new)) => {
@@ -93,12 +93,12 @@ fn show(preview: &Preview) -> Result<()> {
     for (verb, shifts) in [("gains", &preview.gains), ("loses", &preview.losses)] {
         for shift in shifts {
             let place = shift.unit.as_deref().unwrap_or("the whole tenant");
-            say(format_args!(
-                "{} {verb} {} in {place}",
-                shift.user.email,
-                shift.permissions.join(", ")
-            ))?;
+            let permissions = shift.permissions.join(", ");
+            say(format_args!("{} {verb} {permissions} in {place}", shift.user.email))?;
         }
     }
-    preview.conflicts.iter().try_for_each(|conflict| say(format_args!("! {conflict}")))
+    for conflict in &preview.conflicts {
+        say(format_args!("! {conflict}"))?;
+    }
+    Ok(())
 }

@@ -34,15 +34,16 @@ pub fn run(Command::Verify { file, key, checkpoint }: Command) -> Result<()> {
     let pins = Pins { key, earlier: checkpoint.map(read_earlier).transpose()? };
     let signed = verify::verify(open(&file)?, &pins);
     let signed = signed.with_context(|| format!("{} does not verify", file.display()))?;
-    let (run, key) = (signed.checkpoint, signed.key);
+
+    let end = signed.checkpoint;
     say(format_args!(
         "Verified {} events of tenant {}, up to event {}, exported at {}.",
-        run.seq - run.after_seq,
-        run.tenant_id,
-        run.seq,
-        run.at
+        end.seq - end.after_seq,
+        end.tenant_id,
+        end.seq,
+        end.at
     ))?;
-    say(format_args!("Key: {key}"))?;
+    say(format_args!("Key: {}", signed.key))?;
     if pins.key.is_none() && pins.earlier.is_none() {
         say("The key came from the file itself: keep it, and pass it as --key next time.")?;
     }

@@ -15,12 +15,11 @@ pub struct Args {
 pub async fn run(config: &Config, Args { file }: Args) -> Result<()> {
     ensure!(!file.exists(), "{} exists already", file.display());
     Database::back_up(config, &file).await?;
+
     say(format_args!("Wrote {}.", file.display()))?;
-    match config.secret_key {
-        Some(_) => say("It opens only with the present TENANTRY_SECRET_KEY."),
-        None => say(format_args!(
-            "It opens only with {}: keep a copy of that too.",
-            keyring::key_file(config).display()
-        )),
+    if config.secret_key.is_some() {
+        return say("It opens only with the present TENANTRY_SECRET_KEY.");
     }
+    let key_file = keyring::key_file(config);
+    say(format_args!("It opens only with {}: keep a copy of that too.", key_file.display()))
 }

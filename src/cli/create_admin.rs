@@ -28,7 +28,9 @@ pub async fn run(node: &Node, args: Args) -> Result<()> {
         Some(given) => given.to_owned(),
         None => secret::random_phrase(),
     };
-    let (role, email) = (tenant.admin_role().name(), &args.email);
+
+    let role = tenant.admin_role().name();
+    let email = &args.email;
     if args.rescue {
         setup::rescue_admin(node, tenant, email, password.as_str().into()).await?;
     } else {
@@ -38,9 +40,10 @@ pub async fn run(node: &Node, args: Args) -> Result<()> {
         );
         setup::create_admin(node, tenant, &args.name, email, password.as_str().into()).await?;
     }
+
     say(format_args!("{email} is {role} of {}.", args.tenant))?;
-    match args.password {
-        None => say(format_args!("Password, shown only now: {password}")),
-        Some(_) => Ok(()),
+    if args.password.is_none() {
+        say(format_args!("Password, shown only now: {password}"))?;
     }
+    Ok(())
 }

@@ -15,5 +15,7 @@ pub async fn run(node: &Node, args: Args) -> Result<()> {
         Some(slug) => Some(node.directory.open_named(&slug).await.context(slug)?),
         None => None,
     };
-    super::say(export::export(node, &operator, tenant.as_ref()).await?.trim_end())
+
+    let policy = export::export(node, &operator, tenant.as_ref()).await?;
+    super::say(policy.trim_end())
 }

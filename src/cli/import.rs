@@ -1,7 +1,7 @@
-use std::{io::Read, path::PathBuf, sync::Arc};
+use std::{fs::File, io::Read, path::PathBuf, sync::Arc};
 
 use anyhow::{Context, Result, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::say;
 use crate::{
@@ -43,15 +43,19 @@ const DRY_RUN: &str = "Dry run: nothing was changed.";
 
 pub async fn run(node: Node, command: Command) -> Result<()> {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {human_pos}/{human_len}")?;
-    let bar =
-        ProgressBar::no_length().with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
+    let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
     let progress = progress_on(bar.clone());
+
     let lines = match command {
         Command::Users(args) => users(node, args, progress).await,
         Command::Laravel(options) => from_laravel(&node, &options, &progress).await,
     };
     bar.finish_and_clear();
-    lines?.iter().try_for_each(say)
+
+    for line in lines? {
+        say(line)?;
+    }
+    Ok(())
 }
 
 /// A bar on a terminal; in a log, a line for every 10,000 people.
@@ -69,32 +73,33 @@ fn progress_on(bar: ProgressBar) -> Progress {
 async fn users(node: Node, args: UsersArgs, progress: Progress) -> Result<Vec<String>> {
     let UsersArgs { file: path, tenant, dry_run, invite, encoding, sheet } = args;
     let refusal = || format!("cannot import {}", path.display());
+
     let mut file = Vec::new();
-    let opened = std::fs::File::open(&path).with_context(refusal)?;
+    let opened = File::open(&path).with_context(refusal)?;
     opened.take((MOST_MIB << 20) as u64 + 1).read_to_end(&mut file).with_context(refusal)?;
     ensure!(file.len() <= MOST_MIB << 20, "{}: a file may be at most {MOST_MIB} MiB", refusal());
+
     let tenant = node
         .directory
         .open_named(&tenant)
         .await
         .with_context(|| format!("there is no tenant {tenant}"))?;
-    let (admin, options) = (
-        node.command_line(tenant).into_operator()?,
-        staff::Options { dry_run, invite, encoding, sheet },
-    );
+    let admin = node.command_line(tenant).into_operator()?;
+    let options = staff::Options { dry_run, invite, encoding, sheet };
     let report = staff::import(Arc::new(node), admin, file, options, progress)
         .await
         .with_context(refusal)?;
 
-    let mut lines = Vec::from_iter(
-        report.ignored_columns.iter().map(|name| format!("Ignored the column {name}")),
-    );
+    let mut lines = Vec::new();
+    lines.extend(report.ignored_columns.iter().map(|name| format!("Ignored the column {name}")));
     lines.extend(report.skipped.iter().map(|problem| format!("Skipped {problem}")));
     lines.push(format!(
         "{} created, {} updated, {} unchanged.",
         report.created, report.updated, report.unchanged
     ));
-    lines.extend(dry_run.then(|| DRY_RUN.into()));
+    if dry_run {
+        lines.push(DRY_RUN.into());
+    }
     Ok(lines)
 }
 
@@ -107,14 +112,17 @@ async fn from_laravel(
     let report = laravel::import(node, &operator, options, progress)
         .await
         .context("cannot import from Laravel")?;
+
     let laravel::Report { tenants, permissions, roles, users, grants, tokens, known, .. } = report;
     let mut lines = Vec::from_iter(report.skipped.iter().map(|item| format!("Skipped {item}")));
     lines.extend(report.notes.iter().map(|note| format!("Note on {note}")));
     lines.push(format!(
-        "Imported {tenants} tenants, {permissions} permissions, {roles} roles, {users} users, {grants} grants \
-         and {tokens} tokens; {known} were here already, {} skipped.",
+        "Imported {tenants} tenants, {permissions} permissions, {roles} roles, {users} users, \
+         {grants} grants and {tokens} tokens; {known} were here already, {} skipped.",
         report.skipped.len()
     ));
-    lines.extend(options.dry_run.then(|| DRY_RUN.into()));
+    if options.dry_run {
+        lines.push(DRY_RUN.into());
+    }
     Ok(lines)
 }

@@ -66,7 +66,10 @@ pub async fn run() -> Result<()> {
     match Cli::from_arg_matches(&matches)?.command {
         Command::Serve(args) => serve::run(config()?, args).await,
         Command::CreateAdmin(args) => create_admin::run(&open(config()?).await?, args).await,
-        Command::Migrate => open(config()?).await.and_then(|_| say("The database is up to date.")),
+        Command::Migrate => {
+            open(config()?).await?;
+            say("The database is up to date.")
+        }
         Command::Openapi => say(format_args!("{:#}", api::openapi::document()?)),
         Command::Apply(args) => apply::run(config()?, args).await,
         Command::Export(args) => export::run(&open(config()?).await?, args).await,
@@ -101,16 +104,13 @@ fn start_logging(config: &Config) {
     let logs = tracing_subscriber::fmt()
         .with_env_filter(format!("{libraries},tenantry={}", config.log_level))
         .with_writer(std::io::stderr);
-    let (format, is_json) =
-        (tracing_subscriber::fmt::format().with_target(false), config.log_as_json);
-    match is_json {
-        true => {
-            let format = format.json().flatten_event(true).with_span_list(false);
-            logs.json().event_format(WithRequest { format, is_json }).init();
-        }
-        false => logs
-            .with_ansi(std::io::stderr().is_terminal())
-            .event_format(WithRequest { format, is_json })
-            .init(),
+    let format = tracing_subscriber::fmt::format().with_target(false);
+
+    if config.log_as_json {
+        let format = format.json().flatten_event(true).with_span_list(false);
+        logs.json().event_format(WithRequest { format, is_json: true }).init();
+    } else {
+        let logs = logs.with_ansi(std::io::stderr().is_terminal());
+        logs.event_format(WithRequest { format, is_json: false }).init();
     }
 }

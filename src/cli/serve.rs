@@ -18,7 +18,9 @@ pub async fn run(config: Config, args: Args) -> Result<()> {
     }
     let stop = stop_on_signal()?;
     let app = App::build(config, Clock::System).await?;
-    let (node, url) = (&app.node, &app.node.public_url);
+
+    let node = &app.node;
+    let url = &node.public_url;
     if let Some(password) = &app.generated_password {
         let email = &node.config.admin_email;
         say(format_args!(
@@ -32,6 +34,7 @@ pub async fn run(config: Config, args: Args) -> Result<()> {
         "Tenantry is listening on {}; the API is described at {url}/docs",
         node.config.listen
     ))?;
+
     app.run(stop).await?;
     tracing::info!("stopped");
     Ok(())
@@ -42,11 +45,13 @@ async fn show_demo(node: &Node) -> Result<()> {
     let Some(first) = sign_ins.first() else {
         return say("The tenant acme exists already, and its passwords are not known here.\n");
     };
+
     let url = format!("{}/t/{}", node.public_url, demo::SLUG);
     say(format_args!("Demo tenant: sign in at {url}/login\n"))?;
     for person in &sign_ins {
         say(format_args!("  {:<20} {}  {}", person.email, person.password, person.about))?;
     }
+
     let body = serde_json::json!({"email": first.email, "password": first.password});
     say(format_args!(
         "\n  curl {url}/api/v1/auth/login -H 'Content-Type: application/json' -d '{body}'\n"
@@ -58,6 +63,7 @@ fn stop_on_signal() -> Result<CancellationToken> {
     let mut terminate = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())?;
     #[cfg(windows)]
     let mut terminate = tokio::signal::windows::ctrl_close()?;
+
     let stop = CancellationToken::new();
     let stop_when_dropped = stop.clone().drop_guard();
     tokio::spawn(async move {

@@ -1,4 +1,5 @@
-//! The background loops. Each is safe on every node at once, and no refusal waits for one.
+//! The background loops. Each can run on every node at once. No access decision depends on one
+//! having run.
 
 use std::{sync::Arc, time::Duration};
 
@@ -35,6 +36,15 @@ impl Job {
         Self::Webhooks,
     ];
 
+    async fn repeat(self, node: Arc<Node>) {
+        loop {
+            if let Err(error) = self.run(&node).await {
+                tracing::debug!(job = ?self, %error, "a background job will be tried again");
+            }
+            self.pause(&node).await;
+        }
+    }
+
     async fn run(self, node: &Arc<Node>) -> Result<()> {
         match self {
             Self::Leases => node.directory.renew_leases().await,
@@ -65,27 +75,25 @@ impl Job {
 pub async fn run(node: Arc<Node>, stop: CancellationToken) {
     let loops = TaskTracker::new();
     for job in Job::ALL {
-        let node = Arc::clone(&node);
-        loops.spawn(stop.clone().run_until_cancelled_owned(async move {
-            loop {
-                if let Err(error) = job.run(&node).await {
-                    tracing::debug!(?job, %error, "a background job will be tried again");
-                }
-                job.pause(&node).await;
-            }
-        }));
+        let repeating = job.repeat(Arc::clone(&node));
+        loops.spawn(stop.clone().run_until_cancelled_owned(repeating));
     }
     loops.close();
     loops.wait().await;
-    let flush = async {
-        let uses = last_use::flush(&node).await;
-        let floods = floods::flush(&node, Timestamp(i64::MAX)).await;
-        let denials = denials::flush(&node, Timestamp(i64::MAX)).await;
-        uses.and(floods).and(denials)
-    };
-    if !matches!(tokio::time::timeout(Duration::from_secs(4), flush).await, Ok(Ok(()))) {
+
+    let flushed = tokio::time::timeout(Duration::from_secs(4), flush_all(&node)).await;
+    if !matches!(flushed, Ok(Ok(()))) {
         tracing::warn!("the last use of some tokens, or a count of refusals, was not stored");
     }
+}
+
+/// Tries each one, even if an earlier one fails.
+async fn flush_all(node: &Node) -> Result<()> {
+    let end_of_time = Timestamp(i64::MAX);
+    let uses = last_use::flush(node).await;
+    let floods = floods::flush(node, end_of_time).await;
+    let denials = denials::flush(node, end_of_time).await;
+    uses.and(floods).and(denials)
 }
 
 /// One round of every job, for tests that move a clock in place of waiting.
