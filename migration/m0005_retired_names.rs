@@ -1,4 +1,4 @@
-//! The permission names and unit codes that are no longer in use.
+//! The names of permissions and roles, and the unit codes, that are no longer in use.
 
 use sea_orm_migration::{
     DbErr, MigrationTrait, SchemaManager, async_trait, sea_orm::DeriveMigrationName,

@@ -37,7 +37,7 @@ test("a new address waits for its link through other edits, until it is cancelle
   await inspect(page, "user-pending");
 
   await tenant.signIn(email, "/account");
-  await button(page, "Cancel the change").click();
+  await button(page, "Keep my present email").click();
   await confirm(page, "Keep my email");
   await expect(waiting).toBeHidden();
   expect(await server.mailsTo(wanted)).toHaveLength(1);

@@ -18,7 +18,8 @@ test("an admin who turns the requirement on is warned, enrols, and goes on in th
   tenant,
 }) => {
   await tenant.signInAsNewAdmin("/admin/settings/security");
-  const cookies = await page.context().cookies();
+  const cookieValues = async () => (await page.context().cookies()).map(({ value }) => value);
+  const cookies = await cookieValues();
   const setting = card(page, "Two-step sign-in");
   await field(page, "Required of").selectOption("Administrators");
   await expect(setting).toContainText("You have not set up two-step sign-in");
@@ -33,7 +34,7 @@ test("an admin who turns the requirement on is warned, enrols, and goes on in th
   await expect(setting).not.toContainText("This applies to you too");
   await link(page, "Users").click();
   await expect(link(page, "Robin Adler")).toBeVisible();
-  expect(await page.context().cookies()).toEqual(cookies);
+  expect(await cookieValues()).toEqual(cookies);
 
   await tenant.open("/account/devices");
   await expect(row(page, "This device")).toContainText("Password and code from phone");

@@ -141,6 +141,10 @@ test("the currency is offered by code and name, and an unknown one is warned of 
   await button(page, "Grant access").click();
   await field(page, "Give").selectOption("permission");
   await pick(page, "Permission", "invoices.approve");
+  await fill(page, { Currency: "CHF" });
+  await button(page, "Review").click();
+  await expect(field(page, "Limit")).toHaveAttribute("aria-invalid", "true");
+
   await fill(page, { Limit: "5000", Currency: "franc" });
   await inspect(page, "currency-list");
   await fill(page, { Currency: "franc swiss" });

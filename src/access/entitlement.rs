@@ -33,6 +33,15 @@ pub struct Difference<'a> {
     pub losses: Vec<Entitlement<'a>>,
 }
 
+/// The first condition at which a grant fails to cover an entitlement, in the order of checking.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Shortfall {
+    Permission,
+    Unit,
+    Dates,
+    Limit,
+}
+
 impl<'a> Entitlement<'a> {
     /// What the grant gives of one permission, in its own unit.
     pub fn new(policy: &'a Policy, grant: &'a grants::Model, slot: Slot) -> Self {
@@ -67,17 +76,30 @@ impl<'a> Entitlement<'a> {
 impl<'a> UserAccess<'a> {
     /// Whether one grant allows all that the entitlement does.
     pub fn covers(&self, wanted: &Entitlement<'_>, now: Timestamp) -> bool {
+        self.shortfall(wanted, now).is_none()
+    }
+
+    /// Where the grant that comes closest falls short. None if one covers the entitlement.
+    pub fn shortfall(&self, wanted: &Entitlement<'_>, now: Timestamp) -> Option<Shortfall> {
         let Policy { book, units } = self.policy;
-        let Some(slot) = book.slot(wanted.permission) else { return false };
+        let Some(slot) = book.slot(wanted.permission) else { return Some(Shortfall::Permission) };
         // Only a grant for the whole tenant covers a code that this policy does not know.
         let unit = wanted.unit.and_then(|code| units.find(code)).map(|unit| unit.id);
 
-        self.grants.iter().any(|grant| {
-            book.gives(grant, slot)
-                && units.covers(grant.unit_id, unit)
-                && wanted.is_within_dates_of(grant, now)
-                && wanted.is_within_limit(self.policy.limit_on(grant, slot))
-        })
+        let mut closest = Shortfall::Permission;
+        for grant in self.grants.iter().filter(|grant| book.gives(grant, slot)) {
+            let shortfall = if !units.covers(grant.unit_id, unit) {
+                Shortfall::Unit
+            } else if !wanted.is_within_dates_of(grant, now) {
+                Shortfall::Dates
+            } else if !wanted.is_within_limit(self.policy.limit_on(grant, slot)) {
+                Shortfall::Limit
+            } else {
+                return None;
+            };
+            closest = closest.max(shortfall);
+        }
+        Some(closest)
     }
 
     /// What this allows and `other` does not.

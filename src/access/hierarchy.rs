@@ -1,7 +1,9 @@
 //! Prevents privilege escalation: a caller may not change a user who outranks them, nor give access
 //! that they do not hold themselves.
 
-use super::{Account, BuiltInRole, Caller, Entitlement, Policy, Slot, Tenant, UserAccess};
+use super::{
+    Account, BuiltInRole, Caller, Entitlement, Policy, Shortfall, Slot, Tenant, UserAccess,
+};
 use crate::{
     domain::{Code, Error, Result, Right, Rights, Timestamp},
     store::grants,
@@ -36,13 +38,13 @@ impl Rank {
     }
 
     pub fn of_account(policy: &Policy, account: &Account, now: Timestamp) -> Self {
-        Self::of(rights_of_account(policy, account, now))
+        Self::of(rights_from(policy, &account.grants, now))
     }
 }
 
 /// Grants that start later count: whoever takes over the account now has them then.
-fn rights_of_account(policy: &Policy, account: &Account, now: Timestamp) -> Rights {
-    let live = account.grants.iter().filter(|grant| grant.is_live(now));
+fn rights_from(policy: &Policy, grants: &[grants::Model], now: Timestamp) -> Rights {
+    let live = grants.iter().filter(|grant| grant.is_live(now));
     live.flat_map(|grant| policy.conferred(grant)).filter_map(Slot::right).collect()
 }
 
@@ -54,15 +56,22 @@ fn rights_of_caller(caller: &Caller) -> Rights {
 /// The caller must hold every right that the target holds, and have a higher rank. Tenant admins
 /// and super-admins may also change their equals.
 pub fn may_change(caller: &Caller, policy: &Policy, target: &Account) -> Result<()> {
+    may_change_holder(caller, policy, &target.grants)
+}
+
+/// `may_change` for the user who has these grants.
+pub fn may_change_holder(caller: &Caller, policy: &Policy, grants: &[grants::Model]) -> Result<()> {
     let own_rights = rights_of_caller(caller);
-    let their_rights = rights_of_account(policy, target, caller.now);
+    let their_rights = rights_from(policy, grants, caller.now);
     let own = Rank::of(own_rights);
     let theirs = Rank::of(their_rights);
 
     let may_change_equals = matches!(own, Rank::TenantAdmin | Rank::SuperAdmin);
     let outranks = own > theirs || (own == theirs && may_change_equals);
     if !outranks || their_rights.beyond(own_rights).is_some() {
-        return Err(Code::Forbidden.saying("You may not change a user who ranks with or above you"));
+        return Err(Code::Forbidden.saying(
+            "This user has admin permissions, so only someone of a higher rank may change them",
+        ));
     }
     Ok(())
 }
@@ -70,7 +79,7 @@ pub fn may_change(caller: &Caller, policy: &Policy, target: &Account) -> Result<
 /// The caller must hold all of these rights for the whole tenant.
 pub fn may_hand_out(caller: &Caller, rights: Rights) -> Result<()> {
     match rights.beyond(caller.rights()) {
-        Some(right) => Err(not_yours(right.name())),
+        Some(right) => Err(not_yours(right.name(), "")),
         None => Ok(()),
     }
 }
@@ -81,8 +90,17 @@ pub fn may_act_as_anyone(caller: &Caller, tenant: &Tenant) -> Result<()> {
     may_hand_out(caller, if tenant.is_platform() { Rights::all() } else { Rights::in_a_tenant() })
 }
 
-/// Whether the caller may make, or end, this grant.
+/// Whether the caller may make this grant.
 pub fn may_grant(caller: &Caller, policy: &Policy, grant: &grants::Model) -> Result<()> {
+    may_end(caller, policy, grant)?;
+    for slot in policy.conferred(grant) {
+        must_not_outlast(caller, &Entitlement::new(policy, grant, slot))?;
+    }
+    Ok(())
+}
+
+/// Whether the caller may end this grant.
+pub fn may_end(caller: &Caller, policy: &Policy, grant: &grants::Model) -> Result<()> {
     if has_full_authority(caller) {
         return may_hand_out(caller, policy.book.given_by(grant).filter_map(Slot::right).collect());
     }
@@ -117,6 +135,24 @@ pub fn may_give_or_take(caller: &Caller, entitlement: &Entitlement<'_>) -> Resul
     require_own(caller, entitlement)
 }
 
+/// Refuses a right that would last longer than the caller's own, or a stand-in could make theirs
+/// permanent. Whoever can take over any account is exempt, since no date would hold them.
+pub fn must_not_outlast(caller: &Caller, given: &Entitlement<'_>) -> Result<()> {
+    let Some(session) = caller.session() else { return Ok(()) };
+    if Right::named(given.permission).is_none() || may_act_as_anyone(caller, &caller.tenant).is_ok()
+    {
+        return Ok(());
+    }
+
+    let own = UserAccess { policy: &session.policy, grants: &session.account.grants };
+    if own.covers(given, caller.now) {
+        return Ok(());
+    }
+    let permission = given.permission;
+    let message = format!("You cannot give {permission} for longer than you hold it yourself");
+    Err(Code::Forbidden.saying(message))
+}
+
 /// Whether the caller may give a permission to whoever holds a role, wherever they hold it.
 pub fn may_widen(caller: &Caller, permission: &str) -> Result<()> {
     let everywhere =
@@ -125,21 +161,28 @@ pub fn may_widen(caller: &Caller, permission: &str) -> Result<()> {
 }
 
 /// Whether the caller may grant any business access, whatever they hold themselves.
-pub fn has_full_authority(caller: &Caller) -> bool {
+fn has_full_authority(caller: &Caller) -> bool {
     caller.holds(Right::ManageGrants) && caller.holds(Right::DelegateAccess)
 }
 
 /// Refuses unless one of the caller's own grants, and their credential, cover the entitlement.
 fn require_own(caller: &Caller, entitlement: &Entitlement<'_>) -> Result<()> {
-    let is_own = caller.local_session().is_some_and(|session| {
-        let access = UserAccess { policy: &session.policy, grants: &session.account.grants };
-        session.credential.allows(entitlement.permission) && access.covers(entitlement, caller.now)
-    });
-    if is_own { Ok(()) } else { Err(not_yours(entitlement.permission)) }
+    let permission = entitlement.permission;
+    let session = caller.local_session().filter(|session| session.credential.allows(permission));
+    let Some(session) = session else { return Err(not_yours(permission, "")) };
+
+    let own = UserAccess { policy: &session.policy, grants: &session.account.grants };
+    let condition = match (own.shortfall(entitlement, caller.now), entitlement.unit) {
+        (None, _) => return Ok(()),
+        (Some(Shortfall::Permission), _) => String::new(),
+        (Some(Shortfall::Unit), Some(unit)) => format!(" in the unit {unit}"),
+        (Some(Shortfall::Unit), None) => " in every unit".into(),
+        (Some(Shortfall::Dates), _) => " for all of the time in question".into(),
+        (Some(Shortfall::Limit), _) => " with as high a limit in the same currency".into(),
+    };
+    Err(not_yours(permission, &condition))
 }
 
-fn not_yours(permission: &str) -> Error {
-    Code::Forbidden.saying(format!(
-        "You do not hold {permission} for the units, dates and limit that this needs"
-    ))
+fn not_yours(permission: &str, condition: &str) -> Error {
+    Code::Forbidden.saying(format!("This involves {permission}, which you do not hold{condition}"))
 }

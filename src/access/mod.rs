@@ -31,7 +31,7 @@ pub use credential::Credential;
 pub use decision::{Asked, Decision, Policy, Question, Reason};
 pub use directory::Directory;
 pub use enforcer::Enforcer;
-pub use entitlement::{Difference, Entitlement, UserAccess};
+pub use entitlement::{Difference, Entitlement, Shortfall, UserAccess};
 pub use guard::{Allowed, Guard};
 pub use ledger::Stamped;
 pub use role_book::{RoleBook, Rule};

@@ -1,9 +1,11 @@
-//! A write that has no dry run must refuse `dry_run`, not ignore it and write.
+//! A write that has no dry run must refuse `dry_run`, not ignore it and write. So must any write
+//! where it is misspelt.
 
 use axum::{
     http::{Method, Uri},
     routing::MethodFilter,
 };
+use url::form_urlencoded;
 
 use crate::domain::{Error, Result};
 
@@ -17,17 +19,30 @@ impl DryRuns {
     }
 
     pub fn check(&self, method: &Method, uri: &Uri) -> Result<()> {
-        let mut pairs = uri.query().into_iter().flat_map(|query| query.split('&'));
-        let asks_for_one = pairs.any(|pair| pair.starts_with("dry_run") && pair != "dry_run=false");
-        if method.is_safe() || !asks_for_one {
-            return Ok(());
-        }
+        let Some(query) = uri.query().filter(|_| !method.is_safe()) else { return Ok(()) };
 
-        let method = MethodFilter::try_from(method.clone()).ok();
-        let has_one =
-            self.0.iter().any(|(own, template)| Some(*own) == method && fits(template, uri.path()));
-        if has_one { Ok(()) } else { Err(Error::invalid("dry_run", "This route has no dry run")) }
+        for (name, value) in form_urlencoded::parse(query.as_bytes()) {
+            if !means_dry_run(&name) || value == "false" {
+                continue;
+            }
+            if !self.has(method, uri.path()) {
+                return Err(Error::invalid("dry_run", "This route has no dry run"));
+            }
+            if name != "dry_run" {
+                return Err(Error::invalid(name, "Unknown parameter; did you mean dry_run?"));
+            }
+        }
+        Ok(())
     }
+
+    fn has(&self, method: &Method, path: &str) -> bool {
+        let method = MethodFilter::try_from(method.clone()).ok();
+        self.0.iter().any(|(own, template)| Some(*own) == method && fits(template, path))
+    }
+}
+
+fn means_dry_run(name: &str) -> bool {
+    name.to_lowercase().replace(['_', '-'], "").starts_with("dryrun")
 }
 
 fn fits(template: &str, path: &str) -> bool {

@@ -17,7 +17,7 @@ pub struct GuardedRequest<'a> {
 
 /// The routes that a proxy asks. They get every method, and whatever query a visitor typed.
 pub fn is_gate(path: &str) -> bool {
-    path == "/api/v1/access/forward" || path.starts_with("/api/v1/access/gate")
+    path.starts_with("/api/v1/access/forward") || path.starts_with("/api/v1/access/gate")
 }
 
 impl GuardedRequest<'_> {

@@ -83,7 +83,7 @@ async fn users(node: Node, args: UsersArgs, progress: Progress) -> Result<Vec<St
         .directory
         .open_named(&tenant)
         .await
-        .with_context(|| format!("there is no tenant {tenant}"))?;
+        .with_context(|| format!("cannot open the tenant {tenant}"))?;
     let admin = node.command_line(tenant).into_operator()?;
     let options = staff::Options { dry_run, invite, encoding, sheet };
     let report = staff::import(Arc::new(node), admin, file, options, progress)

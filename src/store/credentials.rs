@@ -130,6 +130,17 @@ pub async fn page(
     Ok(query.limit(paging.rows_to_fetch()).all(&db.orm()).await?)
 }
 
+/// Whether the user has a credential that has not expired.
+pub async fn has_any(
+    db: &Connection,
+    tenant: TenantId,
+    user: UserId,
+    now: Timestamp,
+) -> Result<bool> {
+    let is_live = Column::ExpiresAt.is_null().or(Column::ExpiresAt.gt(now));
+    Ok(of_user(tenant, user).filter(is_live).one(&db.orm()).await?.is_some())
+}
+
 /// Returns how many there were.
 pub async fn delete_of_user(
     db: &Connection,
@@ -154,8 +165,8 @@ pub async fn delete_of_client(db: &Connection, tenant: TenantId, client: ClientI
     Ok(())
 }
 
-/// Call when the user's second factor is removed. Otherwise a credential that passed the old factor
-/// would count as having passed the next one.
+/// Call when the user's second factor is removed or replaced. Otherwise a credential that passed the
+/// old factor would count as having passed the next one.
 pub async fn forget_second_factor(db: &Connection, tenant: TenantId, user: UserId) -> Result<()> {
     let is_second_factor =
         |method: &SignInMethod| matches!(method, SignInMethod::Totp | SignInMethod::RecoveryCode);

@@ -1,5 +1,6 @@
-//! The permission names and unit codes that were deleted or renamed away. An application may
-//! still ask by one, so the guard against privilege escalation does not treat it as a new name.
+//! The names of permissions and roles, and the unit codes, that were deleted or renamed away. People
+//! and applications may still use one, so the guard against privilege escalation does not treat it
+//! as a new name.
 
 use sea_orm::{
     ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
@@ -28,6 +29,11 @@ table!(access);
 impl Model {
     pub fn of_permission(tenant_id: TenantId, name: &str) -> Self {
         let digest = Digest::of(format!("permission {}", text::visible(name)));
+        Self { tenant_id, digest: digest.to_vec() }
+    }
+
+    pub fn of_role(tenant_id: TenantId, name: &str) -> Self {
+        let digest = Digest::of(format!("role {}", text::visible_key(name)));
         Self { tenant_id, digest: digest.to_vec() }
     }
 

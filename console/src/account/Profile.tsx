@@ -49,7 +49,7 @@ function PendingEmail({ present, pending }: { present: string; pending: string }
       <p>Your email changes once you open it. Until then, you sign in with {present}.</p>
       <Action
         look="link"
-        label="Cancel the change"
+        label="Keep my present email"
         title={`Keep ${present}?`}
         intro={`The link sent to ${pending} stops working.`}
         submit="Keep my email"

@@ -6816,6 +6816,8 @@ export interface components {
             unchanged: number;
             /** Format: int32 */
             updated: number;
+            /** @description What is imported but should be checked, like a role for an unverified address. The first 1,000. */
+            warnings?: components["schemas"]["Problem"][];
         };
         /**
          * @description What was imported. Later releases may add sources.
@@ -7424,11 +7426,16 @@ export interface components {
             name: string;
             origin: components["schemas"]["Origin"];
         };
-        /** @description Its shape follows the event's subject, which is a user or a role. */
-        PermissionChange: (components["schemas"]["GrantTerms"] & {
-            permission: string;
-        }) | {
-            permissions: string[];
+        /** @description An event about a user has `permission`, `grant_id` and the grant's conditions. An event about a role has `permissions`. */
+        PermissionChange: {
+            expires_at?: components["schemas"]["Timestamp"] | null;
+            grant_id?: components["schemas"]["GrantId"];
+            limit?: components["schemas"]["Limit"] | null;
+            permission?: string;
+            permissions?: string[];
+            starts_at?: components["schemas"]["Timestamp"] | null;
+            /** @description The unit's code. */
+            unit?: string | null;
         };
         /** @description A permission was added to the catalogue. */
         PermissionCreatedData: {

@@ -131,21 +131,29 @@ fn parse_if_all_known<T: DeserializeOwned>(text: &str) -> Option<T> {
 
 fn refuse_in_body(text: &str, fields: &[&str]) -> Result<()> {
     let body: Value = serde_json::from_str(text).unwrap_or_default();
-    let names_in = |object: &Value| {
-        Vec::from_iter(object.as_object().into_iter().flat_map(|fields| fields.keys().cloned()))
-    };
 
     let mut problems = Problems::default();
-    note_near_misses(&names_in(&body), fields, "", &mut problems);
+    note_near_misses(&names_in(&body, fields), fields, "", &mut problems);
     let checks = body["checks"].as_array().filter(|_| fields.contains(&"checks"));
     for (place, check) in checks.into_iter().flatten().enumerate() {
         if !problems.is_empty() {
             break;
         }
         let prefix = format!("checks[{place}].");
-        note_near_misses(&names_in(check), Check::FIELDS, &prefix, &mut problems);
+        note_near_misses(&names_in(check, Check::FIELDS), Check::FIELDS, &prefix, &mut problems);
     }
     problems.finish()
+}
+
+/// A field that is `null` counts as not sent.
+fn names_in(object: &Value, fields: &[&str]) -> Vec<String> {
+    let mut names = Vec::new();
+    for (name, value) in object.as_object().into_iter().flatten() {
+        if !value.is_null() || !fields.contains(&name.as_str()) {
+            names.push(name.clone());
+        }
+    }
+    names
 }
 
 fn refuse_user_in_query(uri: &Uri) -> Result<()> {

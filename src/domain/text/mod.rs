@@ -43,6 +43,7 @@ pub fn search_key(text: &str) -> String {
             'đ' | 'ð' => key.push('d'),
             'ı' => key.push('i'),
             'ς' => key.push('σ'),
+            '’' | 'ʼ' => key.push('\''),
             other => key.push(other),
         }
     }
@@ -51,7 +52,9 @@ pub fn search_key(text: &str) -> String {
 
 /// A row matches the query if its search key contains every one of these.
 pub fn search_words(query: &str) -> Vec<String> {
-    search_key(query).split_whitespace().map(String::from).collect()
+    let key = search_key(query);
+    // People paste "Rivera, Tomás" from a list.
+    key.split_whitespace().map(|word| word.strip_suffix(',').unwrap_or(word).into()).collect()
 }
 
 /// A name as it is to be stored: without invisible characters, unless it is the stored one.

@@ -1,7 +1,10 @@
 //! Events about who may do what. Only the writer of access records them.
 
 use serde::Serialize;
-use utoipa::ToSchema;
+use utoipa::{
+    PartialSchema, ToSchema,
+    openapi::{RefOr, Schema},
+};
 
 use super::{PermissionSnapshot, RoleSnapshot, RuleSnapshot, UnitSnapshot, payloads};
 use crate::{
@@ -84,7 +87,7 @@ pub struct GrantTerms {
 }
 
 /// Its shape follows the event's subject, which is a user or a role.
-#[derive(Serialize, ToSchema)]
+#[derive(Serialize)]
 #[serde(untagged)]
 pub enum PermissionChange {
     OfUser {
@@ -95,6 +98,28 @@ pub enum PermissionChange {
     OfRole {
         permissions: Vec<String>,
     },
+}
+
+/// One object with optional fields, because client generators cannot merge a `oneOf` into a payload.
+impl PartialSchema for PermissionChange {
+    fn schema() -> RefOr<Schema> {
+        let mut schema = GrantTerms::schema();
+        if let RefOr::T(Schema::Object(object)) = &mut schema {
+            let description = "An event about a user has `permission`, `grant_id` and the grant's \
+                conditions. An event about a role has `permissions`.";
+            object.description = Some(description.into());
+            object.required.clear();
+            object.properties.insert("permission".into(), String::schema());
+            object.properties.insert("permissions".into(), Vec::<String>::schema());
+        }
+        schema
+    }
+}
+
+impl ToSchema for PermissionChange {
+    fn schemas(schemas: &mut Vec<(String, RefOr<Schema>)>) {
+        GrantTerms::schemas(schemas);
+    }
 }
 
 impl From<&grants::Model> for GrantTerms {

@@ -121,7 +121,7 @@ impl AccountEdit {
             self.may_give(admin, policy, grant)?;
         }
         for grant in &self.ended {
-            hierarchy::may_grant(admin, policy, grant)?;
+            hierarchy::may_end(admin, policy, grant)?;
         }
         Ok(())
     }

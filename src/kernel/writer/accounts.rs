@@ -14,7 +14,7 @@ use crate::{
         },
     },
     store::{
-        access_rows, events,
+        access_rows, events, identities,
         inventory::{self, ErasedPerson},
         users,
     },
@@ -136,6 +136,9 @@ async fn erase(change: &mut Change<'_>, user: &users::Model) -> Result<()> {
 
     let mut names = events::erasure::names_of(&change.tx, tenant, user.id).await?;
     names.extend(user.username.as_deref().map(Email::key_of));
+    for linked in identities::of_user(&change.tx, tenant, user.id).await? {
+        names.extend(linked.email.as_deref().map(Email::key_of));
+    }
     let lockout_keys =
         names.iter().map(|name| lockout::key_of_name(change.node, tenant, name)).collect();
     let person = ErasedPerson { tenant, id: user.id, names: Vec::from_iter(names), lockout_keys };

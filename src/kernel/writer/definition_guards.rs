@@ -6,7 +6,7 @@ use crate::{
     access::{RoleBook, hierarchy},
     domain::{Code, Error, Result, Right, RoleId, TenantId, UnitId},
     kernel::Change,
-    store::grants,
+    store::{grants, retired_names},
 };
 
 const MOST_LEVELS: usize = 16;
@@ -16,10 +16,12 @@ pub async fn check(draft: &Draft<'_>) -> Result<()> {
     check_inheritance(&draft.before.policy.book, &draft.built.policy.book)?;
     check_rights(draft, TenantId::SHARED)?;
     check_rights(draft, draft.change.tenant.id)?;
+    check_renamed_duties(draft)?;
 
     if draft.owner != TenantId::SHARED && !draft.author.holds(Right::ManageGrants) {
         check_widening(draft)?;
         check_renamed_roles(draft).await?;
+        check_reused_role_names(draft).await?;
     }
     check_deleted_units(draft).await
 }
@@ -43,6 +45,27 @@ fn check_rights(draft: &Draft<'_>, owner: TenantId) -> Result<()> {
     for role in changed(&old.roles, &new.roles) {
         hierarchy::may_hand_out(author, before.book_of(owner).rights_of_role(role.id))?;
         hierarchy::may_hand_out(author, after.book_of(owner).rights_of_role(role.id))?;
+    }
+    Ok(())
+}
+
+/// A rule follows its permission to the new name, and so stops guarding the old one.
+fn check_renamed_duties(draft: &Draft<'_>) -> Result<()> {
+    if draft.author.holds(Right::ManageDuties) {
+        return Ok(());
+    }
+
+    let before = &draft.before.rows.own;
+    for row in changed(&before.permissions, &draft.rows.own.permissions) {
+        let is_renamed = row.before.zip(row.after).is_some_and(|(old, new)| old.name != new.name);
+        let naming_rule = before.rules.values().find(|rule| rule.names_any(&[row.id]));
+        if is_renamed && let Some(rule) = naming_rule {
+            return Err(Code::Forbidden.saying(format!(
+                "The duty rule {} names this permission, so renaming it needs the permission {}",
+                rule.name,
+                Right::ManageDuties.name()
+            )));
+        }
     }
     Ok(())
 }
@@ -80,6 +103,32 @@ async fn check_renamed_roles(draft: &Draft<'_>) -> Result<()> {
     let needed = Right::ManageGrants.name();
     let message = format!("Renaming a role that people hold needs the permission {needed}");
     Err(Code::Forbidden.saying(message))
+}
+
+/// A role that takes over the name of another is granted for what that other one was, so all that
+/// it gives counts as added.
+async fn check_reused_role_names(draft: &Draft<'_>) -> Result<()> {
+    let Change { tx, tenant, .. } = &draft.change;
+    let before = &draft.before.policy.book;
+    let after = &draft.built.policy.book;
+
+    for row in changed(&draft.before.rows.own.roles, &draft.rows.own.roles) {
+        let Some(role) = row.after else { continue };
+        let is_reused = match before.find_role(&role.name) {
+            Some(namesake) => namesake.id != role.id,
+            None => {
+                let as_own = retired_names::Model::of_role(tenant.id, &role.name);
+                let as_shared = retired_names::Model::of_role(TenantId::SHARED, &role.name);
+                retired_names::has(tx, &as_own).await? || retired_names::has(tx, &as_shared).await?
+            }
+        };
+        if is_reused {
+            for slot in after.given_by_role(role.id) {
+                hierarchy::may_widen(&draft.author, after.name(slot))?;
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Losing a scope must never widen access.

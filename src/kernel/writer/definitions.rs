@@ -107,6 +107,13 @@ async fn write_rows_of(
             retire(change, retired_names::Model::of_permission(owner, &old.name)).await?;
         }
     }
+    for row in changed(&before.roles, &after.roles) {
+        if let Some(old) = row.before
+            && row.after.is_none_or(|new| new.name != old.name)
+        {
+            retire(change, retired_names::Model::of_role(owner, &old.name)).await?;
+        }
+    }
     Ok(())
 }
 

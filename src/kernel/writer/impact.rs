@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     access::{Difference, Policy, UserAccess, hierarchy},
-    domain::{Result, TenantId, UnitId, UserId},
+    domain::{Result, Right, TenantId, UnitId, UserId},
     kernel::Change,
     store::{
         grants, retired_names,
@@ -40,8 +40,8 @@ struct Assessment<'a> {
 
 pub async fn assess(draft: &Draft<'_>, mode: Mode) -> Result<Preview> {
     // The vendor's right to edit shared definitions is the authority over all that they give.
-    let is_guarded =
-        draft.owner != TenantId::SHARED && !hierarchy::has_full_authority(&draft.author);
+    let is_guarded = draft.owner != TenantId::SHARED
+        && hierarchy::may_act_as_anyone(&draft.author, &draft.change.tenant).is_err();
     if mode == Mode::Save && !is_guarded && draft.built.policy.book.rules.is_empty() {
         return Ok(Preview::default());
     }
@@ -89,10 +89,20 @@ impl<'a> Assessment<'a> {
             return Ok(());
         }
 
+        let author = &self.draft.author;
         let Difference { gains, losses } = self.difference(grants);
-        let gains = gains.iter().filter(|gain| !self.new_permissions.contains(gain.permission));
-        for entitlement in gains.chain(&losses) {
-            hierarchy::may_give_or_take(&self.draft.author, entitlement)?;
+        for gain in gains.iter().filter(|gain| !self.new_permissions.contains(gain.permission)) {
+            hierarchy::may_give_or_take(author, gain)?;
+            hierarchy::must_not_outlast(author, gain)?;
+        }
+        for loss in &losses {
+            hierarchy::may_give_or_take(author, loss)?;
+        }
+
+        // Otherwise the author could lower a peer's rank, take over their account, and undo the edit.
+        let loses_right = losses.iter().any(|loss| Right::named(loss.permission).is_some());
+        if loses_right && !author.is(grants[0].user_id) {
+            hierarchy::may_change_holder(author, &self.draft.before.policy, grants)?;
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::AccountEdit;
 use crate::{
     domain::{Code, Result},
     kernel::Change,
-    store::{grants, identities, users},
+    store::{credentials, grants, identities, users},
 };
 
 /// Refuses an edit that would leave the tenant without one.
@@ -33,5 +33,7 @@ async fn can_sign_in(change: &Change<'_>, user: &users::Model) -> Result<bool> {
         return Ok(true);
     }
     let linked = identities::of_user(&change.tx, user.tenant_id, user.id).await?;
-    Ok(!linked.is_empty())
+    let is_signed_in =
+        credentials::has_any(&change.tx, user.tenant_id, user.id, change.now).await?;
+    Ok(is_signed_in || !linked.is_empty())
 }

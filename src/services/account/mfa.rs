@@ -93,6 +93,7 @@ pub async fn confirm(node: &Node, enrollee: Enrollee, code: &Secret) -> Result<R
         return refuse_wrong_code(&attempt, change, &user).await;
     };
 
+    store::credentials::forget_second_factor(&change.tx, user.tenant_id, user.id).await?;
     user.totp_secret = user.totp_pending.take();
     user.totp_last_step = step;
     let recovery_codes = second_factor::renew_codes(&mut user);

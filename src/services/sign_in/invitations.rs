@@ -9,9 +9,9 @@ use crate::{
     domain::{Code, Result, Secret, SignInMethod, secret},
     kernel::{
         Change, Node, Visitor,
-        accounts::passwords,
+        accounts::{address, passwords},
         credentials::issuing,
-        events::{Payload, UserInvitationAccepted},
+        events::{EndReason, Payload, UserInvitationAccepted},
         one_time::{self, Purpose},
     },
     services::sign_in,
@@ -46,6 +46,9 @@ pub async fn accept(node: &Node, visitor: &Visitor, input: Acceptance) -> Result
     }
 
     let mut user = change.user(user.id).await?;
+    if user.email_verified_at.is_none() {
+        address::hand_to_owner(&mut change, &mut user, EndReason::PasswordReset).await?;
+    }
     user.invited_at = None;
     user.email_verified_at = Some(change.now);
     passwords::replace(&change, &mut user, hash).await?;

@@ -116,7 +116,9 @@ pub async fn reset_second_factor(node: &Node, admin: &Admin, id: UserId) -> Resu
 
 pub async fn sign_out(node: &Node, admin: &Admin, id: UserId) -> Result<()> {
     let UserChange { mut change, account, .. } = UserChange::begin(node, admin, id).await?;
-    // Sign-ins under way end too. Links in mail stay, or an invitation would be lost.
+    // Sign-ins under way end too, and so does a change of address that a thief may have asked for.
+    // Other links in mail stay, or an invitation would be lost.
+    address::cancel_move(&mut change, &account.user).await?;
     one_time::void_sign_ins(&change, id).await?;
     one_time::void(&change, id, Some(Purpose::AuthorizationCode)).await?;
     ending::end(&mut change, &account.user, Selection::All, EndReason::Admin).await?;

@@ -145,3 +145,12 @@ async fn a_preflight_to_the_other_access_routes_is_answered_as_any_preflight() {
 
     assert_eq!(reply.expect(204).header("access-control-allow-origin"), Some(ERP));
 }
+
+#[tokio::test]
+async fn a_preflight_to_a_mistyped_gate_is_not_let_through() {
+    let browser = asking_guest().await;
+
+    for reply in preflights(&browser, "access/forward/").await {
+        reply.expect(404);
+    }
+}

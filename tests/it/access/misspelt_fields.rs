@@ -135,3 +135,11 @@ async fn other_unknown_parameters_of_a_query_are_ignored() {
     assert_eq!(gateway.expect(200).header("x-auth-user"), Some(&*ann.id));
     assert_eq!(check.ok()["reason"], "granted");
 }
+
+#[tokio::test]
+async fn a_near_miss_is_refused_where_the_field_that_it_resembles_is_null() {
+    let (back_end, bob) = back_end_and_plain_user().await;
+    let question = json!({"permission": "invoices.approve", "user_id": null, "userId": bob.id});
+
+    back_end.post("access/check", question).await.invalid(&["userId"]);
+}

@@ -212,3 +212,19 @@ async fn an_exception_expires_comes_from_another_who_may_override_and_is_listed(
     assert!(!ann.may("payments.release").await);
     assert_eq!(violations(&acme).await, json!([]));
 }
+
+#[tokio::test]
+async fn renaming_a_permission_that_a_rule_names_needs_the_right_to_change_rules() {
+    let acme = erp().await;
+    let rights = ["iam.permissions.manage", "iam.grants.manage", "iam.grants.delegate"];
+    let lou = acme.user_holding("lou", &rights).await;
+    acme.permissions(&["cash.count", "cash.book"]).await;
+    acme.add("duty-rules", json!({"name": "Cash", "left": ["cash.count"], "right": ["cash.book"]}))
+        .await;
+    let rename = || lou.patch("admin/permissions/cash.book", json!({"name": "old"}));
+
+    rename().await.refused(403, "Forbidden");
+
+    acme.grant(&lou, json!({"permission": "iam.duties.manage"})).await;
+    rename().await.ok();
+}

@@ -160,3 +160,17 @@ async fn erasing_a_platform_user_blanks_their_acts_in_a_tenant() {
         {"actor": {"id": sam.id, "name": null, "email": null}, "ip": null, "user_agent": null},
     ]));
 }
+
+#[tokio::test]
+async fn erasure_blanks_failed_sign_ins_under_the_address_of_a_linked_account() {
+    let acme = acme_with_provider().await;
+    let ann = acme.user("ann").await;
+    Partner::sign_in(&acme.guest, "ann@home.example").await;
+    Partner::link(&ann, "ann@home.example").await;
+    let failures = || async { acme.events("type=login.failed").await.to_string() };
+    assert!(failures().await.contains("ann@home.example"));
+
+    erase(&ann).await;
+
+    assert!(!failures().await.contains("ann@home.example"));
+}

@@ -115,3 +115,43 @@ async fn the_access_review_lists_who_holds_what_and_no_cell_opens_as_a_formula()
         "permissions": "orders.read; receipts.post", "limit": "5", "currency": "EUR", "reason": "'@home",
     }]));
 }
+
+#[tokio::test]
+async fn a_misspelt_dry_run_writes_nothing() {
+    let acme = erp().await;
+    let ann = acme.user("ann").await;
+
+    for name in ["dryRun", "dry-run", "DRY_RUN"] {
+        let path = format!("admin/grants?{name}=true");
+        acme.root.post(&path, ann.grant(json!({"role": "viewer"}))).await.invalid(&[name]);
+    }
+    acme.root.call(&ann.path("/suspend?dry%5Frun=true")).await.invalid(&["dry_run"]);
+
+    ann.me().await.ok();
+    assert!(!ann.may("orders.read").await);
+}
+
+#[tokio::test]
+async fn a_refused_grant_names_the_condition_that_the_giver_does_not_meet() {
+    let acme = erp().await;
+    let manager = acme.user_with("max", &["manager"]).await;
+    let own = json!({
+        "permission": "invoices.approve", "unit": "DE", "expires_at": acme.app.after(DAY),
+        "limit": euros("500"),
+    });
+    acme.grant(&manager, own.clone()).await;
+    let ann = acme.user("ann").await;
+    let cases = [
+        (json!({"unit": "LYO"}), "in the unit LYO"),
+        (json!({"unit": null}), "in every unit"),
+        (json!({"expires_at": null}), "for all of the time in question"),
+        (json!({"limit": euros("501")}), "with as high a limit in the same currency"),
+    ];
+
+    for (difference, condition) in cases {
+        let reply = manager.post("admin/grants", ann.grant(merged(own.clone(), difference))).await;
+
+        let message = format!("This involves invoices.approve, which you do not hold {condition}");
+        reply.refused(403, "Forbidden").saying(&message);
+    }
+}

@@ -47,3 +47,15 @@ async fn signing_in_through_a_linked_account_ends_the_status_invited() {
     assert_eq!(pia.record().await["status"], "active");
     assert_eq!(browser.me().await.ok()["status"], "active");
 }
+
+#[tokio::test]
+async fn an_invited_admin_who_is_signed_in_counts_without_a_linked_account() {
+    let pia = admin_without_password().await;
+    let root = &pia.tenant.root;
+    root.call(&pia.path("/invite")).await.ok();
+    root.delete(&pia.path("/identities")).await.ok();
+
+    let reply = root.delete(&pia.path("/roles/tenant-admin")).await;
+
+    reply.refused(409, "LastAdmin");
+}

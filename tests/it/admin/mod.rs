@@ -10,6 +10,7 @@ mod erasure;
 mod grants;
 mod invisible_characters;
 mod last_admin;
+mod lasting_authority;
 mod linked_accounts;
 mod no_way_up;
 mod paging;

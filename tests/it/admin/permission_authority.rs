@@ -2,11 +2,13 @@
 
 use crate::harness::*;
 
-/// Eve edits the catalogue and reads invoices. It also has `stock.count`, which no role holds.
+/// Eve edits the catalogue and the duty rules, and reads invoices. The catalogue also has
+/// `stock.count`, which no role holds.
 async fn editor() -> User {
     let acme = erp().await;
     acme.permissions(&["stock.count"]).await;
-    acme.user_holding("eve", &["iam.permissions.manage", "invoices.read"]).await
+    acme.user_holding("eve", &["iam.permissions.manage", "iam.duties.manage", "invoices.read"])
+        .await
 }
 
 /// Ann holds the pattern `reports.*`, which covers `reports.read` and `reports.export`.

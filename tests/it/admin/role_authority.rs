@@ -229,3 +229,37 @@ async fn widening_even_an_unheld_role_needs_the_permission_without_conditions() 
     let widened = eve.post(path, addition).await.ok();
     assert_eq!(widened["permissions"], json!(["journal.read", "payments.release"]));
 }
+
+#[tokio::test]
+async fn a_peers_rank_cannot_be_lowered_by_editing_their_role() {
+    for more in [&[][..], &["iam.grants.delegate", "iam.grants.manage"]] {
+        let acme = erp().await;
+        let rights = [&["iam.roles.manage", "iam.users.manage"], more].concat();
+        let lou = acme.user_holding("lou", &rights).await;
+        acme.role("personnel", &["iam.users.manage"]).await;
+        let peer = acme.user_with("pia", &["personnel"]).await;
+
+        let emptying = lou.patch("admin/roles/personnel", json!({"permissions": []})).await;
+        let deletion = lou.delete("admin/roles/personnel").await;
+
+        emptying.refused(403, "Forbidden");
+        deletion.refused(403, "Forbidden");
+        assert!(peer.may("iam.users.manage").await);
+    }
+}
+
+#[tokio::test]
+async fn a_role_under_a_deleted_roles_name_needs_authority_over_what_it_gives() {
+    let eve = editor().await;
+    eve.tenant.role("reader", &["orders.read"]).await;
+    eve.delete("admin/roles/reader").await.ok();
+    let paying = |name| json!({"name": name, "permissions": ["payments.release"]});
+
+    let again = eve.post("admin/roles", paying("Reader")).await;
+    let renamed = eve.patch("admin/roles/treasurer", json!({"name": "reader"})).await;
+
+    again.refused(403, "Forbidden");
+    renamed.refused(403, "Forbidden");
+    eve.post("admin/roles", paying("payer")).await.created();
+    eve.tenant.root.post("admin/roles", paying("reader")).await.created();
+}

@@ -101,3 +101,13 @@ async fn a_unit_is_found_by_words_of_its_code_and_name_without_accents() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_name_is_found_with_a_plain_apostrophe_and_with_the_last_name_first() {
+    let acme = acme().await;
+    acme.add_user("sean", json!({"name": "Seán O’Brien"})).await;
+
+    for words in ["o'brien", "O’Brien, Sean"] {
+        assert_eq!(found(&acme, "admin/users", words).await, json!(["Seán O’Brien"]), "{words}");
+    }
+}

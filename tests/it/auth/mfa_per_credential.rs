@@ -249,3 +249,17 @@ async fn where_mfa_is_not_required_a_token_from_before_an_enrolment_works_on() {
 
     assert_eq!(refreshed.list("admin/users").await.each("id"), json!([admin.id]));
 }
+
+#[tokio::test]
+async fn a_credential_that_passed_only_a_replaced_factor_must_sign_in_again() {
+    let admin = acme().await.admin().await;
+    let old_phone = Authenticator::enrol(&admin).await;
+    let on_old_phone = admin.signed_in_with(json!({"code": old_phone.code()})).await;
+    require_mfa(&admin.tenant, "admins").await;
+    on_old_phone.get("admin/users").await.ok();
+
+    Authenticator::enrol(&admin).await;
+
+    on_old_phone.get("admin/users").await.refused(403, "MfaSignInRequired");
+    admin.get("admin/users").await.ok();
+}

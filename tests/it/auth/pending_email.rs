@@ -108,3 +108,13 @@ async fn an_application_without_the_scope_email_does_not_learn_the_address_that_
 
     assert!(!reply.expect(200).text.contains(MISTYPED), "{reply}");
 }
+
+#[tokio::test]
+async fn an_admins_sign_out_voids_the_link_to_a_new_address() {
+    let (ann, token) = moving_user().await;
+
+    ann.tenant.root.delete(&ann.path("/tokens")).await.ok();
+
+    verify(&ann, &token).await.refused(403, "VerificationInvalid");
+    ann.record().await.assert_has(json!({"email": ann.email, "pending_email": null}));
+}

@@ -79,3 +79,36 @@ async fn replacing_an_expired_password_keeps_the_factor_of_an_unproved_address()
 
     ann.sign_in_with(json!({"password": NEW_PASSWORD})).await.refused(401, "MfaRequired");
 }
+
+#[tokio::test]
+async fn accepting_an_invitation_removes_all_that_was_set_up_before_the_address_was_proved() {
+    let acme = acme_with_provider().await;
+    acme.set(json!({"require_verified_email": false})).await;
+    let account = acme.add_user("eve", json!({"password": null})).await;
+    let stranger =
+        acme.guest.cookie(&Partner::sign_in(&acme.guest, &account.email).await.session());
+    let stranger = stranger.with("origin", &acme.app.url());
+    stranger.patch("auth/me", json!({"email": "bob@example.com"})).await.ok();
+    acme.root.call(&account.path("/invite")).await.ok();
+    let token = acme.app.last_mail_to("bob@example.com").await.token();
+
+    let acceptance = json!({"token": token, "password": NEW_PASSWORD});
+    let bob =
+        account.holding(&acme.guest.post("auth/invitations/accept", acceptance).await.token());
+
+    stranger.me().await.refused(401, "Unauthenticated");
+    assert_eq!(bob.list("auth/identities").await, json!([]));
+}
+
+#[tokio::test]
+async fn an_import_warns_of_roles_for_an_address_that_was_never_verified() {
+    let acme = erp().await;
+    acme.set(json!({"registration": "open", "require_verified_email": false})).await;
+    acme.user("ann").await;
+    acme.registered_user("bob").await;
+    let list = "email,roles\nann@example.com,treasurer\nbob@example.com,treasurer";
+
+    let reply = acme.root.send_bytes("POST", "admin/users/import?dry_run=true", list).await;
+
+    reply.ok()["warnings"].assert_has(json!([{"row": 3, "column": "email"}]));
+}

@@ -45,7 +45,7 @@ def test_a_merged_unit_confines_every_row(erp):
     ok(upload(erp.admin, Path(__file__).with_name("merged-unit.xlsx").read_bytes()))
 
     [li] = erp.users(email=LI[0])
-    [grant] = erp.admin.every(f"/api/v1/admin/users/{li['id']}/grants")
+    [grant] = erp.admin.every("/api/v1/admin/grants", user_id=li["id"])
     assert grant["unit"] == "HAM"
 
 

@@ -38,7 +38,7 @@ const SENTENCES: Record<string, string> = {
   "user.password_reset": "{subject} reset their password",
   "user.verification_requested": "A verification link was requested for {subject}",
   "user.email_verified": "{subject} verified their email",
-  "user.email_changed": "The email of {subject} changed to {after}",
+  "user.email_changed": "{actor} changed the email of {subject} from {before} to {after}",
   "user.email_change_cancelled": "{subject} cancelled the change of their email to {email}",
   "user.suspended": "{actor} suspended {subject}",
   "user.resumed": "{actor} lifted the suspension of {subject}",

@@ -1,5 +1,5 @@
 import { useCombobox } from "downshift";
-import { type ComponentProps, use, useState } from "react";
+import { type ComponentProps, use } from "react";
 import { matching } from "../../access/sources";
 import { FormContext } from "../../ui/form/context";
 import { Field } from "../../ui/form/Field";
@@ -16,13 +16,14 @@ const CURRENCIES: Option[] = Intl.supportedValuesOf("currency").map((code) => ({
 
 const currencyOf = (text: string) => CURRENCIES.find(({ value }) => value === text.trim().toUpperCase());
 
+type Props = { name: string; optional: boolean; text: string; onText: (text: string) => void };
+
 /** Offers the known currencies by code and name. Any other code is taken too, with a warning. */
-export function CurrencyField({ name, optional }: { name: string; optional: boolean }) {
-  const [text, setText] = useState("");
+export function CurrencyField({ name, optional, text, onText }: Props) {
   const hint = currencyOf(text)?.detail ?? <UnknownCode code={text.trim().toUpperCase()} />;
   return (
     <Field name={name} label="Currency" optional={optional} hint={hint}>
-      {(control) => <CurrencyInput {...control} required={!optional} text={text} onText={setText} />}
+      {(control) => <CurrencyInput {...control} required={!optional} text={text} onText={onText} />}
     </Field>
   );
 }

@@ -10,23 +10,24 @@ type Props = {
   prefix?: string;
 };
 
-/** An optional amount, which needs a currency once it is given. */
+/** An optional amount with its currency. Each needs the other, or a forgotten amount would mean no limit. */
 export function MoneyFields({ label, hint, prefix = "" }: Props) {
   const [hasAmount, setHasAmount] = useState(false);
+  const [currency, setCurrency] = useState("");
   return (
     <FieldRow>
       <TextField
         name={`${prefix}amount`}
         label={label}
         hint={hint}
-        optional
+        optional={currency.trim() === ""}
         inputMode="decimal"
         // Three decimals are refused: to many readers 10.000 is ten thousand.
         pattern="\s*\d+(\.\d{1,2})?\s*"
         mismatch="Enter an amount like 10000 or 99.50, with no thousands separator"
         onChange={(event) => setHasAmount(event.target.value.trim() !== "")}
       />
-      <CurrencyField name={`${prefix}currency`} optional={!hasAmount} />
+      <CurrencyField name={`${prefix}currency`} optional={!hasAmount} text={currency} onText={setCurrency} />
     </FieldRow>
   );
 }

@@ -22,6 +22,7 @@ export function ImportPreview({ report, onImport }: Props) {
       {ignored_columns.length > 0 && (
         <Notice tone="warning">These columns are ignored: {listed(ignored_columns)}.</Notice>
       )}
+      {report.warnings && <RowProblems title="Check these first" problems={report.warnings} />}
       {skipped.length > 0 && <RowProblems title="Left as it is" problems={skipped} />}
       <Card
         isResult

@@ -42,7 +42,7 @@ function Linked({ user, account }: { user: Schema["User"]; account: Schema["Link
         <Action
           label="Unlink"
           title={`Unlink ${account.provider_name} from ${user.name}`}
-          intro="This may be their only way to sign in. Their devices stay signed in, unless you also sign them out everywhere."
+          intro="This may be their only way to sign in. Their devices stay signed in, unless you also sign them out everywhere. A provider that is trusted for their address links them again at their next sign-in, so suspend them to keep them out."
           danger
           done="Account unlinked"
           save={() => api.DELETE("/api/v1/admin/users/{id}/identities/{identity}", { params: { path } })}

@@ -105,6 +105,7 @@ async fn run(
         let steps = planner.plan(batch).await?;
         for step in &steps {
             report.count(step);
+            report.warn_if_unverified(step);
             if options.dry_run {
                 report.add_to_preview(step);
             }

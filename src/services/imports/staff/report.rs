@@ -22,6 +22,10 @@ pub struct ImportReport {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(required = false)]
     pub skipped: Vec<Problem>,
+    /// What is imported but should be checked, like a role for an unverified address. The first 1,000.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    pub warnings: Vec<Problem>,
     /// Of a dry run: the first 100 people who would be created or updated.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(required = false)]
@@ -53,6 +57,16 @@ impl ImportReport {
     pub(super) fn skip_named(&mut self, row: u32, column: &'static str, why: &str) {
         if self.skipped.len() < MOST_LISTED {
             self.skipped.push(Problem::in_row(row, Some(column), why));
+        }
+    }
+
+    /// Anyone may have typed an unverified address as their own.
+    pub(super) fn warn_if_unverified(&mut self, step: &Step) {
+        let is_doubtful = step.user.email_verified_at.is_none() && !step.access.given().is_empty();
+        if is_doubtful && self.warnings.len() < MOST_LISTED {
+            let why = "The account that gets these roles never verified this address. \
+                Check that it is the right person's";
+            self.warnings.push(Problem::in_row(step.row, Some(Column::Email.name()), why));
         }
     }
 
