@@ -32,3 +32,16 @@ test("a staff list is mended, previewed, imported and exported", async ({ page, 
   const [download] = await Promise.all([page.waitForEvent("download"), link(page, "Export").click()]);
   expect(await text(await download.createReadStream())).toMatch(/jurgen@example\.com.*Jürgen Müller.*manager/);
 });
+
+test("the preview warns of a role for an address that was never verified", async ({ page, tenant }) => {
+  await tenant.configure({ require_verified_email: false });
+  const { email } = await tenant.addUser();
+  await tenant.api("PATCH", "/auth/me", { email: "cfo@example.com" }, await tenant.tokenOf(email));
+  await tenant.signInAsNewAdmin("/admin/users");
+  await link(page, "Import").click();
+
+  await preview(page, "cfo@example.com;Chief Financial Officer;manager;1");
+
+  await expect(row(card(page, "Check these first"), "Row 2")).toContainText("never verified this address");
+  await inspect(page, "import-warning");
+});

@@ -84,11 +84,12 @@ test("the dashboard counts sign-ins, and a locked account is unlocked from it", 
 });
 
 test("a long list is read a page at a time, and searched by the server", async ({ page, tenant }) => {
-  for (let number = 1; number <= 55; number++) await tenant.addUser({ name: `Clerk ${number}`, password: undefined });
+  // With "No", since digits alone could also match the random part of an address.
+  for (let number = 1; number <= 55; number++) await tenant.addUser({ name: `Clerk No${number}`, password: undefined });
   await tenant.signInAsNewAdmin("/admin/users");
   await expect(row(page, "Clerk")).toHaveCount(50);
-  await page.getByRole("searchbox").pressSequentially("clerk 54");
-  await expect(row(page, "Clerk")).toHaveText([/Clerk 54/]);
+  await page.getByRole("searchbox").pressSequentially("clerk no54");
+  await expect(row(page, "Clerk")).toHaveText([/Clerk No54/]);
   await page.getByRole("searchbox").clear();
   await button(page, "Show more").click();
   await expect(row(page, "Clerk")).toHaveCount(55);
