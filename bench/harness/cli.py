@@ -1,7 +1,7 @@
 """Runs the scenarios and prints their figures as Markdown; progress goes to standard error.
 
-Needs Linux, wrk, cargo, Node.js and, for the scenario `postgres`, psql and running PostgreSQL and
-Redis servers. Exits with 1 if a scenario broke. A missed target is a result, not a failure.
+Needs Linux, wrk, cargo and Node.js; for PostgreSQL's figures also psql, redis-server and a running
+PostgreSQL. Exits with 1 if a scenario broke. A missed target is a result, not a failure.
 """
 
 import argparse
@@ -11,12 +11,13 @@ import resource
 import sys
 import time
 import traceback
+from dataclasses import replace
 from pathlib import Path
 
 from .peers import SOURCES, Peers
 from .processes import output_of
 from .report import Figure, hardware, table
-from .scale import SCALES
+from .scale import SCALES, Scale
 from .scenarios import SCENARIOS
 from .seeds import Seeds
 from .session import Session
@@ -28,24 +29,40 @@ def main() -> int:
     options = _parser().parse_args()
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
-    work_dir, scale = options.work_dir.resolve(), SCALES[options.scale]
+    work_dir, scale = options.work_dir.resolve(), _scale(options)
     work_dir.mkdir(parents=True, exist_ok=True)
     binary = options.binary.resolve() if options.binary else _release_build()
-    seeds = Seeds(binary, work_dir / "seeds" / options.scale, scale.size)
+    baseline = options.baseline.resolve() if options.baseline else None
+    # The older binary seeds, since the newer one can migrate what it made.
+    seeds = Seeds(baseline or binary, work_dir / "seeds" / options.scale, scale.size)
     if options.seed_only:
         seeds.make_all()
         return 0
 
-    peers = Peers(work_dir)
-    baseline = options.baseline.resolve() if options.baseline else None
     session = Session(
-        scale, work_dir, seeds, peers, options.postgres_url, options.redis_url, baseline
+        scale=scale,
+        work_dir=work_dir,
+        binary=binary,
+        baseline=baseline,
+        seeds=seeds,
+        peers=Peers(work_dir),
+        postgres_url=options.postgres_url,
+        jobs_on_postgres=options.jobs_on == "postgres",
     )
     figures: list[Figure] = []
     whole = [_run(name, session, figures) for name in options.only]
     print(f"{table(figures)}\n\nHardware: {hardware()}.")
-    print(f"Scale {options.scale}; rates are medians of {scale.rounds} runs of {scale.seconds} s.")
+    print(f"Scale {options.scale}; a round lasts {scale.seconds} s, or twice that for slow loads.")
     return 0 if all(whole) else 1
+
+
+def _scale(options: argparse.Namespace) -> Scale:
+    scale = SCALES[options.scale]
+    if options.rounds:
+        scale = replace(scale, rounds=options.rounds, most_rounds=options.rounds)
+    if options.seconds:
+        scale = replace(scale, seconds=options.seconds)
+    return scale
 
 
 def _run(name: str, session: Session, figures: list[Figure]) -> bool:
@@ -90,8 +107,16 @@ def _parser() -> argparse.ArgumentParser:
         help="run these scenarios",
     )
     add("--binary", type=Path, help="measure this binary, and skip the release build")
-    add("--baseline", type=Path, help="an earlier binary, for the scenario `baseline`")
+    add("--baseline", type=Path, help="an earlier binary, for `refresh` and `baseline`")
     add("--scale", choices=SCALES, default="full", help="small only tries the benchmark out")
+    add("--rounds", type=int, help="exactly this many rounds for every ratio, steady or not")
+    add("--seconds", type=int, help="length of a round (default: 1)")
+    add(
+        "--jobs-on",
+        choices=["sqlite", "postgres"],
+        default="sqlite",
+        help="database of the scenario `jobs` (default: %(default)s)",
+    )
     add(
         "--work-dir",
         type=Path,
@@ -104,5 +129,4 @@ def _parser() -> argparse.ArgumentParser:
         default="postgres://postgres@127.0.0.1:5432/postgres",
         help="server on which a database is made and dropped (default: %(default)s)",
     )
-    add("--redis-url", default="redis://127.0.0.1:6379", help="(default: %(default)s)")
     return parser

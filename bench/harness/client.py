@@ -82,6 +82,11 @@ class Client:
         with ThreadPoolExecutor(4) as pool:
             return [answer for share in pool.map(self.send_in_order, shares) for answer in share]
 
+    def status_of(self, ask: Ask) -> int:
+        """For a request that should be refused."""
+        with self._connect() as connection:
+            return _response(connection, ask).status
+
     def every_page(self, path: str, headers: Headers) -> list[Any]:
         """All items of a list whose path already has a query."""
         items: list[Any] = []
@@ -99,12 +104,16 @@ class Client:
             yield _exchange(connection, ask)
 
     def _connect(self) -> closing[HTTPConnection]:
-        return closing(HTTPConnection(HOST, self.port, timeout=180))
+        return closing(HTTPConnection(HOST, self.port, timeout=600))
+
+
+def _response(connection: HTTPConnection, ask: Ask) -> HTTPResponse:
+    connection.request(ask.method, ask.path, ask.body.encode() or None, dict(ask.headers))
+    return connection.getresponse()
 
 
 def _exchange(connection: HTTPConnection, ask: Ask) -> HTTPResponse:
-    connection.request(ask.method, ask.path, ask.body.encode() or None, dict(ask.headers))
-    response = connection.getresponse()
+    response = _response(connection, ask)
     if response.status >= 300:
         raise BenchError(f"{ask.method} {ask.path}: {response.status} {response.read(300)!r}")
     return response

@@ -1,7 +1,8 @@
--- The one load script: sends prepared requests in turn and checks every answer.
+-- Sends prepared requests in turn and checks every answer.
 -- Arguments: a file of NUL-terminated requests, how many to skip, the text every answer holds.
 
-local requests, position, marker = {}, 0, nil
+requests = {}
+local position, marker = 0, nil
 local threads = {}
 wrong, first_wrong = 0, ""
 

@@ -2,16 +2,17 @@
 
 import base64
 import filecmp
+import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from .client import HOST, Ask, Headers, bearer, get, post
+from .client import HOST, Ask, Headers, bearer, get, post, require
 from .processes import Command, Server, output_of, serving
 from .product import PASSWORD, email, names
 from .wrk import Load
@@ -62,11 +63,31 @@ class Peers:
                 "permissions": {"member": ["create"]},
             }
             check = post(f"{api}/organization/has-permission", signed, question, '"success":true')
+            sign_in = post(f"{api}/sign-in/email", origin, user, names(0))
             yield BetterAuth(
-                _repeated(server, get(f"{api}/get-session", signed, names(0))),
-                _repeated(server, check),
-                _repeated(server, post(f"{api}/sign-in/email", origin, user, names(0)), 8),
+                _repeated(server, get(f"{api}/get-session", signed, names(0)), is_slow=True),
+                _repeated(server, check, is_slow=True),
+                _repeated(server, sign_in, connections=8, is_slow=True),
             )
+
+    @contextmanager
+    def cerbos(self, policies: Iterable[object]) -> Iterator[Server]:
+        program = self._node_project / "node_modules/@cerbos/cerbos-linux-x64/cerbos-linux-x64"
+        require(program.exists(), "npm installs Cerbos only on Linux for x86-64")
+        with tempfile.TemporaryDirectory() as folder:
+            for number, policy in enumerate(policies):
+                Path(folder, f"{number}.json").write_text(json.dumps(policy))
+            command: Command = [
+                program,
+                "server",
+                f"--config={SOURCES / 'peers/cerbos.yaml'}",
+                "--log-level=error",
+                f"--set=storage.disk.directory={folder}",
+                f"--set=server.httpListenAddr={HOST}:{{port}}",
+                f"--set=server.grpcListenAddr=unix:{folder}/.grpc.sock",
+            ]
+            with serving(command, env=os.environ | {"CERBOS_NO_TELEMETRY": "1"}) as server:
+                yield server
 
     def oidc_provider(self) -> AbstractContextManager[Server]:
         return self._node("oidc-provider.mjs")
@@ -118,5 +139,5 @@ def oauth_loads(
     return OAuthLoads(_repeated(server, introspect), _repeated(server, grant))
 
 
-def _repeated(server: Server, ask: Ask, connections: int = 64) -> Load:
-    return Load(server, [ask], ask.expect, connections, JIT_SECONDS)
+def _repeated(server: Server, ask: Ask, connections: int = 64, is_slow: bool = False) -> Load:
+    return Load(server, [ask], ask.expect, connections, JIT_SECONDS, is_slow=is_slow)

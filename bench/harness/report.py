@@ -7,7 +7,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Literal
+
+from .rounds import Ratio, Series
 
 Relation = Literal["≥", ">", "≤", "<", "="]
 RELATIONS = {
@@ -28,6 +31,7 @@ class Figure:
     ratio: str = ""
     target: str = ""
     met: bool | None = None
+    spread: str = ""
 
 
 def amount(value: float, unit: str) -> str:
@@ -46,23 +50,42 @@ def bounded(name: str, value: float, relation: Relation, bound: float, unit: str
 
 
 def compared(
-    name: str, value: float, other: float, relation: Relation, bound: float, unit: str = PER_SECOND
+    name: str,
+    values: Series,
+    others: Series,
+    relation: Relation,
+    bound: float,
+    unit: str = PER_SECOND,
 ) -> Figure:
-    """The ratio of `value` to `other`, shown as a percentage if the bound is below one."""
+    """The median of the rounds' ratios, shown as a percentage if the bound is below one."""
     factor, sign = (100, "%") if bound < 1 else (1, TIMES)
+
+    def shown(*ratios: float) -> str:
+        return " to ".join(amount(it * factor, sign) for it in ratios)
+
+    ratio = Ratio.of(values, others)
+    interval = f" ({shown(*ratio.interval)})" if ratio.interval else ""
+    spread = ""
+    if len(values) > 1:
+        spread = f"{len(values)}: {shown(ratio.ascending[0], ratio.ascending[-1])}"
+        if not ratio.is_steady:
+            spread += ", not steady"
     return Figure(
         name,
-        f"{amount(value, unit)} to {amount(other, unit)}",
-        amount(value / other * factor, sign),
-        f"{relation} {amount(bound * factor, sign)}",
-        RELATIONS[relation](value / other, bound),
+        f"{amount(median(values), unit)} to {amount(median(others), unit)}",
+        shown(ratio.median) + interval,
+        f"{relation} {shown(bound)}",
+        RELATIONS[relation](ratio.median, bound),
+        spread,
     )
 
 
 def table(figures: Iterable[Figure]) -> str:
     verdicts = {True: "yes", False: "**no**", None: ""}
-    rows = [("Figure", "Measured", "Ratio", "Target", "Met"), ("---",) * 5]
-    rows += [(it.name, it.measured, it.ratio, it.target, verdicts[it.met]) for it in figures]
+    header = ["Figure", "Measured", "Ratio (95% interval)", "Rounds: range", "Target", "Met"]
+    rows = [header, ["---"] * len(header)]
+    for it in figures:
+        rows.append([it.name, it.measured, it.ratio, it.spread, it.target, verdicts[it.met]])
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 

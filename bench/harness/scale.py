@@ -33,7 +33,14 @@ class Size:
 class Scale:
     size: Size
     rounds: int
+    most_rounds: int
+    """For the ratios that are measured until they are steady."""
     seconds: int
+
+    @property
+    def slow_seconds(self) -> int:
+        """A round of a load whose answers each take a tenth of a second or more."""
+        return self.seconds * 2
 
 
 SCALES = {
@@ -41,12 +48,14 @@ SCALES = {
         Size(
             tenants=1000, users=10_000, active_users=10_000, events=100_000, roles=500, units=5000
         ),
-        rounds=3,
-        seconds=3,
+        rounds=6,
+        most_rounds=30,
+        seconds=1,
     ),
     "small": Scale(
         Size(tenants=10, users=100, active_users=100, events=500, roles=50, units=100),
         rounds=1,
+        most_rounds=2,
         seconds=1,
     ),
 }

@@ -6,15 +6,16 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from signal import SIGINT
 
 from .client import HOST, Ask, Client, require
 
 SCRIPT = Path(__file__).with_name("load.lua")
+CHAIN_SCRIPT = Path(__file__).with_name("chain.lua")
 SPOT_CHECKS = 10
-DRAIN_SECONDS = 0.2
-"""Requests that a run left under way must not eat into the next run."""
+LONGEST_DRAIN_SECONDS = 2
 
 
 @dataclass
@@ -35,6 +36,9 @@ class Load:
     warm_seconds: int = 1
     warm_each: bool = True
     """Whether the warm-up goes on until every request has been sent once."""
+    is_slow: bool = False
+    """Whether answers take so long that a short round would lose many of them at its end."""
+    script: Path = SCRIPT
     sent: int = field(default=0, init=False)
 
     def aimed_at(self, server: Client, marker: str) -> "Load":
@@ -62,6 +66,10 @@ class Load:
             yield run
             wrk.send_signal(SIGINT)
 
+    @cached_property
+    def _on_the_wire(self) -> bytes:
+        return b"".join(ask.on_the_wire() + b"\0" for ask in self.asks)
+
     def _run(self, seconds: int) -> Run:
         with self._started(seconds) as (_, run):
             return run
@@ -70,10 +78,10 @@ class Load:
     def _started(self, seconds: int) -> Iterator[tuple[subprocess.Popen[str], Run]]:
         run = Run()
         with tempfile.NamedTemporaryFile() as requests:
-            requests.writelines(ask.on_the_wire() + b"\0" for ask in self.asks)
+            requests.write(self._on_the_wire)
             requests.flush()
             command = ["wrk", "-t1", f"-c{self.connections}", f"-d{seconds}s", "--timeout=60s"]
-            command += [f"-s{SCRIPT}", f"http://{HOST}:{self.server.port}"]
+            command += [f"-s{self.script}", f"http://{HOST}:{self.server.port}"]
             command += ["--", requests.name, str(self.sent), self.marker]
             pipe = subprocess.PIPE
             with subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True) as wrk:
@@ -88,4 +96,5 @@ class Load:
         run.answers, run.per_second = int(answers), answers / microseconds * 1e6
         run.mean_ms, run.p99_ms = mean / 1000, p99 / 1000
         self.sent += run.answers
-        time.sleep(DRAIN_SECONDS)
+        # Requests that this run left under way must not eat into the next one.
+        time.sleep(min(0.05 + run.p99_ms / 1000, LONGEST_DRAIN_SECONDS))

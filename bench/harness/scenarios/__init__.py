@@ -4,19 +4,34 @@ from collections.abc import Callable, Iterator
 
 from ..report import Figure
 from ..session import Session
-from . import audit_export, baseline, erp, growth, imports, oauth, pressure, sign_in, throughput
+from . import (
+    audit_export,
+    baseline,
+    erp,
+    growth,
+    jobs,
+    oauth,
+    pressure,
+    refresh,
+    sign_in,
+    throughput,
+)
 
 SCENARIOS: dict[str, Callable[[Session], Iterator[Figure]]] = {
+    "me": throughput.current_user,
+    "check": throughput.conditional_check,
+    "sign-in": sign_in.sign_ins,
+    "refresh": refresh.refreshes,
+    "oauth": oauth.machine_clients,
+    "jobs": jobs.heavy_work,
+    "idle": pressure.idle,
+    "connected": pressure.connected,
+    "storm": pressure.storm,
     "one-node": throughput.one_node,
     "postgres": throughput.postgres_with_redis,
     "credentials": throughput.credential_kinds,
-    "sign-in": sign_in.sign_ins,
-    "storm": pressure.storm,
-    "connected": pressure.connected,
     "growth": growth.ten_times_the_data,
     "erp": erp.access_rules,
     "export": audit_export.whole_log,
-    "oauth": oauth.machine_clients,
-    "import": imports.staff_list,
     "baseline": baseline.beside_baseline,
 }

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from statistics import median
 from urllib.parse import urlencode
 
 from ..client import Client, compact, post, require
@@ -14,7 +15,6 @@ from ..wrk import Load
 
 API = f"/t/{erp.SLUG}/api/v1"
 BATCH = 100
-AMOUNT = {"amount": "8000", "currency": "EUR"}
 
 
 def access_rules(session: Session) -> Iterator[Figure]:
@@ -41,8 +41,8 @@ def access_rules(session: Session) -> Iterator[Figure]:
         yield compared("Such checks, plain data to tenfold", single, tenfold, "≤", 10)
         for name, review in (("Who", _who), ("Full scan for violations", _violations)):
             timers = review(first, small.size), review(second, large.size)
-            fast, slow = session.medians(*timers, repeats=2)
-            yield bounded(name, fast, "<", 1000, "ms")
+            fast, slow = session.rounds(*timers)
+            yield bounded(name, median(fast), "<", 1000, "ms")
             yield compared(f"{name}, tenfold data to plain", slow, fast, "≤", 10, "ms")
 
 
@@ -55,16 +55,11 @@ def _plain_checks(server: Client, seed: Seed) -> Load:
 
 
 def _question(ladder: int, unit: int) -> dict[str, str]:
-    return {"permission": erp.permission(ladder), "unit": erp.unit_code(unit), **AMOUNT}
+    return {"permission": erp.permission(ladder), "unit": erp.unit_code(unit), **erp.AMOUNT}
 
 
 def _questions(user: int, size: Size) -> list[dict[str, str]]:
-    """One for each conditional grant, about a unit below the granted one."""
-    return [
-        _question(grant.ladder, erp.first_child(grant.unit))
-        for grant in erp.grants_of(user, size)
-        if grant.unit is not None
-    ]
+    return [_question(ladder, unit) for ladder, unit in erp.questions_of(user, size)]
 
 
 def conditional_checks(server: Client, seed: Seed) -> Load:
@@ -72,7 +67,7 @@ def conditional_checks(server: Client, seed: Seed) -> Load:
     user, token = holders[0]
     for beyond in ({"amount": "10000.01"}, {"unit": erp.unit_code(0)}):
         server.send(check(token, _questions(user, seed.size)[0] | beyond, DENIED))
-    asks = [check(token, _questions(user, seed.size)[user % 4]) for user, token in holders]
+    asks = [check(token, _question(*erp.question_of(user, seed.size))) for user, token in holders]
     return Load(server, asks, ALLOWED)
 
 

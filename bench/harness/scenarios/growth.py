@@ -35,7 +35,7 @@ def ten_times_the_data(session: Session) -> Iterator[Figure]:
     }
     with session.copy_of(small) as plain, session.copy_of(large) as tenfold:
         starts = partial(_start_ms, tenfold, large), partial(_start_ms, plain, small)
-        slow, fast = session.medians(*starts, repeats=3)
+        slow, fast = session.rounds(*starts)
         yield compared("Start, tenfold data to plain", slow, fast, "≤", MOST_SLOWDOWN, "ms")
         with plain.serve() as first, tenfold.serve() as second:
             for name, work in works.items():

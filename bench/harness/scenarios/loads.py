@@ -23,7 +23,7 @@ def checks(server: Client, seed: Seed) -> Load:
 
 def sign_ins(server: Client, tenant: str, users: Iterable[int], at_a_time: int = 8) -> Load:
     asks = [product.sign_in(tenant, user) for user in users]
-    return Load(server, asks, "|tnt_", at_a_time, warm_each=False)
+    return Load(server, asks, "|tnt_", at_a_time, warm_each=False, is_slow=True)
 
 
 def other_tenant_sign_ins(server: Client, at_a_time: int) -> Load:

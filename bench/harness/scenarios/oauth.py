@@ -35,5 +35,5 @@ def machine_clients(session: Session) -> Iterator[Figure]:
         # Introspection goes first: new tokens push old ones out of the peer's store.
         rate, peer = session.rates(ours.introspection, theirs.introspection)
         yield compared("Introspection to oidc-provider", rate, peer, "≥", 5)
-        rate, peer = session.rates(ours.client_credentials, theirs.client_credentials)
-        yield compared("Client credentials to oidc-provider", rate, peer, "≥", 1.5)
+        rate, peer = session.steady_rates(ours.client_credentials, theirs.client_credentials)
+        yield compared("Client credentials to oidc-provider", rate, peer, "≥", 2)

@@ -14,7 +14,7 @@ def sign_ins(session: Session) -> Iterator[Figure]:
 
     All three hash with 19 MiB and two passes; the bare measure uses the server's own crate.
     """
-    seed, seconds = session.seeds.platform(), session.scale.seconds
+    seed, seconds = session.seeds.platform(), session.scale.slow_seconds
     with (
         session.copy_of(seed) as tenantry,
         tenantry.serve() as server,
@@ -28,13 +28,11 @@ def sign_ins(session: Session) -> Iterator[Figure]:
             means.append(run.mean_ms)
             return run.per_second
 
-        better_auth.sign_in.warm_up()
+        theirs = session.warmed(better_auth.sign_in)
         load.warm_up()
-        ours, hashes, peer = session.medians(
-            rate,
-            lambda: session.peers.hashes_per_second(seconds),
-            session.rate_of(better_auth.sign_in),
+        ours, hashes, peer = session.steady_rounds(
+            rate, lambda: session.peers.hashes_per_second(seconds), theirs
         )
-    yield compared("Sign-ins to what the cores can hash", ours, hashes, "≥", 0.85)
-    yield compared("Sign-ins to Better Auth", ours, peer, ">", 1)
+    yield compared("Sign-ins to what the cores can hash", ours, hashes, "≥", 0.9)
+    yield compared("Sign-ins to Better Auth", ours, peer, "≥", 1.3)
     yield bounded("A sign-in, mean at 8 at a time", median(means), "<", 300, "ms")

@@ -2,15 +2,20 @@
 
 Tenants, policies, a first user and every credential come from the product itself. The bulk of
 tenants, users, grants and events is written straight into the SQLite file while the server is
-stopped, as copies of rows that the product made.
+stopped, as copies of rows that the product made. A seed stays as it was made, so it serves every
+binary that knows its migrations.
 """
 
 import json
 import shutil
+import sqlite3
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 
 from ..client import Headers
@@ -56,12 +61,19 @@ class Seeds:
         for make in (self.platform, self.tenfold_platform, self.erp, self.tenfold_erp):
             make()
 
+    @cached_property
+    def _known_migrations(self) -> set[str]:
+        with tempfile.TemporaryDirectory() as folder:
+            tenantry = Tenantry(self.binary, Path(folder))
+            tenantry.command("migrate")
+            return _migrations(tenantry)
+
     def _kept(self, name: str, size: Size, fill: Callable[[Tenantry, Size], Credentials]) -> Seed:
         data_dir, manifest = self.folder / name, self.folder / f"{name}.json"
         if manifest.exists() and time.time() - manifest.stat().st_mtime < KEEP_SECONDS:
             kept = json.loads(manifest.read_text())
-            if kept["size"] == asdict(size):
-                Tenantry(self.binary, data_dir).command("migrate")
+            is_known = _migrations(Tenantry(self.binary, data_dir)) <= self._known_migrations
+            if is_known and kept["size"] == asdict(size):
                 return Seed(data_dir, size, kept["credentials"])
         began = time.monotonic()
         manifest.unlink(missing_ok=True)
@@ -71,3 +83,8 @@ class Seeds:
         manifest.write_text(json.dumps({"size": asdict(size), "credentials": credentials}))
         print(f"seeded {name} in {time.monotonic() - began:.0f} s", file=sys.stderr)
         return Seed(data_dir, size, credentials)
+
+
+def _migrations(tenantry: Tenantry) -> set[str]:
+    with closing(sqlite3.connect(tenantry.database)) as database:
+        return {name for (name,) in database.execute("SELECT version FROM seaql_migrations")}

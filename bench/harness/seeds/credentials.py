@@ -34,7 +34,7 @@ def cookies(tenantry: Tenantry, slug: str, users: Sequence[int]) -> list[Headers
 
     asks = [
         post(REFRESH, {"Cookie": f"tenantry_session={secret}", "Origin": PUBLIC_URL}, {})
-        for secret in _plant(tenantry, slug, users, cookie=True)
+        for secret in plant(tenantry, slug, users, cookie=True)
     ]
     with tenantry.serve() as server:
         return [cookie(answer) for answer in server.send_all(asks)]
@@ -43,7 +43,7 @@ def cookies(tenantry: Tenantry, slug: str, users: Sequence[int]) -> list[Headers
 def _bearers(
     tenantry: Tenantry, slug: str, users: Sequence[int], token_format: str, telltale: str
 ) -> list[Headers]:
-    planted = _plant(tenantry, slug, users, cookie=False)
+    planted = plant(tenantry, slug, users, cookie=False)
     setting = post(f"/t/{slug}/api/v1/admin/settings", ADMIN, {"token": {"format": token_format}})
     with tenantry.serve() as server:
         server.send(replace(setting, method="PATCH"))
@@ -51,7 +51,8 @@ def _bearers(
     return [bearer(answer.json()["data"]["token"]) for answer in answers]
 
 
-def _plant(tenantry: Tenantry, slug: str, users: Sequence[int], cookie: bool) -> list[str]:
+def plant(tenantry: Tenantry, slug: str, users: Sequence[int], cookie: bool) -> list[str]:
+    """Stores a credential for each user while the server is stopped, and gives the secrets."""
     planted = [secrets.token_hex(20) for _ in users]
     with editing(tenantry.database) as rows:
         founder = models(rows, slug).user

@@ -25,6 +25,8 @@ GRANTS_PER_USER = 5
 MOST_RULES = 50
 VIOLATOR_EVERY = 100
 LIMIT = {"amount": "10000", "currency": "EUR"}
+AMOUNT = {"amount": "8000", "currency": "EUR"}
+"""What checks ask about."""
 YEAR_MILLISECONDS = 365 * 24 * 3600 * 1000
 
 
@@ -70,6 +72,18 @@ def grants_of(user: int, size: Size) -> list[Grant]:
         Grant(ladder, (user // 7 + place) % RUNGS, (user * 7 + place) % parents if place else None)
         for place, ladder in enumerate(ladders)
     ]
+
+
+def questions_of(user: int, size: Size) -> list[tuple[int, int]]:
+    """A ladder and a unit for each conditional grant: a unit below the granted one."""
+    grants = grants_of(user, size)
+    return [(grant.ladder, first_child(grant.unit)) for grant in grants if grant.unit is not None]
+
+
+def question_of(user: int, size: Size) -> tuple[int, int]:
+    """The one of those that this user asks under load."""
+    questions = questions_of(user, size)
+    return questions[user % len(questions)]
 
 
 def with_tokens(tenantry: Tenantry, size: Size) -> credentials.Credentials:

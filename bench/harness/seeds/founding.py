@@ -19,8 +19,7 @@ class Models:
     grant: Row
 
 
-def found(tenantry: Tenantry, slug: str, policy: Policy, role: str) -> None:
-    """Applies the policy, and has the founder sign in for a token and for a cookie."""
+def apply(tenantry: Tenantry, slug: str, policy: Policy) -> None:
     lines = ["[tenant]", f'slug = "{slug}"', f'name = "{slug.title()}"']
     for section, entries in policy.items():
         for entry in entries:
@@ -30,6 +29,11 @@ def found(tenantry: Tenantry, slug: str, policy: Policy, role: str) -> None:
     file.write_text("\n".join(lines))
     tenantry.command("apply", file)
     file.unlink()
+
+
+def found(tenantry: Tenantry, slug: str, policy: Policy, role: str) -> None:
+    """Applies the policy, and has the founder sign in for a token and for a cookie."""
+    apply(tenantry, slug, policy)
     with tenantry.serve() as server:
         user = {"name": "Founder", "email": email(FOUNDER), "password": PASSWORD, "roles": [role]}
         server.send(post(f"/t/{slug}/api/v1/admin/users", ADMIN, user))

@@ -9,7 +9,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use argon2::{Algorithm, Argon2, Block, Params, Version};
+use argon2_rust::{
+    Algorithm, Argon2, Params, Version,
+    params::{Memory, TagLen},
+};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let seconds = std::env::args().nth(1).ok_or("usage: hashes SECONDS")?;
@@ -24,18 +27,20 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-/// The memory is reused, as in the server, so that allocation does not lower the limit.
-fn rate(duration: Duration) -> argon2::Result<f64> {
-    let params = Params::new(19_456, 2, 1, None)?;
-    let mut memory = vec![Block::default(); params.block_count()];
-    let argon2 = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
+/// One hasher keeps its memory, as in the server, so that allocation does not lower the limit.
+fn rate(duration: Duration) -> Result<f64, argon2_rust::Error> {
+    let cost = Params::builder().memory(Memory::kib(19_456)).passes(2).lanes(1);
+    let params = cost.tag_len(TagLen::bytes(32)).build()?;
+    let mut hasher = Argon2::new(Algorithm::Argon2id, Version::V0x13, params).hasher();
+    let mut output = [0; 32];
     let mut hash = || {
-        let (password, mut output) = (black_box(b"plum tractor lantern 42"), [0; 32]);
-        argon2.hash_password_into_with_memory(password, &[7; 16], &mut output, &mut memory[..])?;
-        argon2::Result::Ok(black_box(output))
+        let password = black_box(b"plum tractor lantern 42");
+        hasher.hash_into(password, &[7; 16], black_box(&mut output[..]))
     };
+
     hash()?;
-    let (began, mut done) = (Instant::now(), 0_u32);
+    let began = Instant::now();
+    let mut done = 0_u32;
     while began.elapsed() < duration {
         hash()?;
         done += 1;
