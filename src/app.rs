@@ -9,9 +9,9 @@ use tokio::net::{TcpListener, TcpSocket};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
-    api::{self, Front},
+    api::{self, Front, server::Tls},
     config::Config,
-    domain::Clock,
+    domain::{Clock, event::EventType},
     kernel::Node,
     services::setup,
     worker,
@@ -25,6 +25,7 @@ pub struct App {
     /// The first super-admin's password, if this start generated it.
     pub generated_password: Option<String>,
     listener: TcpListener,
+    tls: Option<Tls>,
 }
 
 impl App {
@@ -32,13 +33,17 @@ impl App {
     pub async fn build(mut config: Config, clock: Clock) -> Result<Self> {
         let listener = listen(config.listen, "TENANTRY_LISTEN")?;
         config.listen = listener.local_addr()?;
+        let tls = match &config.tls {
+            Some(files) => Some(Tls::load(files).await?),
+            None => None,
+        };
         if let Some(address) = config.metrics_listen {
             serve_metrics(listen(address, "TENANTRY_METRICS_LISTEN")?)?;
         }
 
         let node = Arc::new(setup::open(config, clock).await?);
         let generated_password = setup::seed_admin(&node).await?;
-        Ok(Self { node, generated_password, listener })
+        Ok(Self { node, generated_password, listener, tls })
     }
 
     /// Serves HTTP and runs the background jobs until `stop`.
@@ -57,7 +62,7 @@ impl App {
 
     /// Serves HTTP alone.
     pub async fn serve(self, stop: CancellationToken) {
-        api::server::serve(self.listener, Front::new(self.node), stop).await;
+        api::server::serve(self.listener, self.tls, Front::new(self.node), stop).await;
     }
 }
 
@@ -73,6 +78,8 @@ fn listen(address: SocketAddr, setting: &str) -> Result<TcpListener> {
 
 fn serve_metrics(listener: TcpListener) -> Result<()> {
     let recorder = PrometheusBuilder::new().set_buckets(&LATENCY_BUCKETS)?.install_recorder()?;
+    start_counters();
+
     let upkeep = recorder.clone();
     tokio::spawn(async move {
         loop {
@@ -84,4 +91,23 @@ fn serve_metrics(listener: TcpListener) -> Result<()> {
     let routes = Router::new().route("/metrics", get(async move || recorder.render()));
     tokio::spawn(axum::serve(listener, routes).into_future());
     Ok(())
+}
+
+/// Prometheus sees no increase in a series whose first value is 1.
+fn start_counters() {
+    for name in [
+        "tenantry_changes_total",
+        "tenantry_commits_total",
+        "tenantry_database_failures_total",
+        "tenantry_hash_queue_refusals_total",
+    ] {
+        metrics::counter!(name).increment(0);
+    }
+    for outcome in ["done", "failed"] {
+        metrics::counter!("tenantry_jobs_total", "outcome" => outcome).increment(0);
+    }
+    for kind in [EventType::LoginFailed, EventType::AccountLocked] {
+        metrics::counter!("tenantry_events_total", "type" => kind.name()).increment(0);
+    }
+    metrics::gauge!("tenantry_hash_queue_length").set(0);
 }

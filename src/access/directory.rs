@@ -21,14 +21,12 @@ use crate::{
 };
 
 const POLICY_BYTES: u64 = 256 << 20;
-const REDIS_RECORD_SECONDS: u32 = 300;
 const HOST_OWNER_MILLISECONDS: i64 = 1000;
 
 type Cached<K, V> = Cache<K, Stamped<V>>;
 
 pub struct Directory {
     db: Database,
-    redis: Option<Redis>,
     clock: Clock,
     freshness: Freshness,
     /// A slug never changes and is never used again.
@@ -71,9 +69,8 @@ impl Directory {
             bytes.min(POLICY_BYTES as usize / 4) as u32
         };
         Self {
-            freshness: Freshness::new(db.clone(), redis.clone(), clock.clone(), platform),
+            freshness: Freshness::new(db.clone(), redis, clock.clone(), platform),
             db,
-            redis,
             clock,
             slugs: bounded(50_000).build(),
             hosts: bounded(50_000).build(),
@@ -132,8 +129,8 @@ impl Directory {
     }
 
     /// Makes a committed change known before it is answered.
-    pub async fn announce(&self, id: TenantId, stamp: i64) {
-        self.freshness.announce_everywhere(id, stamp).await;
+    pub async fn announce(&self, stamps: &[(TenantId, i64)]) {
+        self.freshness.announce_everywhere(stamps).await;
     }
 
     pub async fn renew_leases(&self) -> Result<()> {
@@ -205,7 +202,7 @@ impl Directory {
         credential: &Credential,
     ) -> Result<Option<Arc<Account>>> {
         let id = credential.row.user_id;
-        let is_valid = |as_of| tenant.ledger.is_valid(Dependency::User(id), as_of);
+        let is_valid = |as_of| tenant.ledger.is_valid(Dependency::Account(id), as_of);
         if let Some(account) = credential.holder.follow(is_valid) {
             return Ok(Some(account));
         }
@@ -220,7 +217,7 @@ impl Directory {
         id: UserId,
     ) -> Result<Option<Stamped<Arc<Account>>>> {
         if let Some(account) = self.accounts.get(&(tenant.id, id))
-            && tenant.ledger.is_valid(Dependency::User(id), account.as_of)
+            && tenant.ledger.is_valid(Dependency::Account(id), account.as_of)
         {
             return Ok(Some(account));
         }
@@ -264,7 +261,9 @@ impl Directory {
         digest: Digest,
         used_at: Option<Timestamp>,
     ) -> Result<Option<Arc<Credential>>> {
-        let Some(Stamped { as_of, value: row }) = self.credential_row(tenant, digest).await? else {
+        let as_of = tenant.ledger.mark();
+        let row = credentials::by_digest(&self.db.reader, digest).await?;
+        let Some(row) = row.filter(|row| row.tenant_id == tenant.id) else {
             self.credentials.invalidate(&digest);
             return Ok(None);
         };
@@ -273,39 +272,6 @@ impl Directory {
         credential.learn_of_use(used_at.unwrap_or_default());
         self.credentials.insert(digest, Stamped { as_of, value: Arc::clone(&credential) });
         Ok(Some(credential))
-    }
-
-    /// From Redis, or else from the database, in which case Redis gets a copy.
-    async fn credential_row(
-        &self,
-        tenant: &Tenant,
-        digest: Digest,
-    ) -> Result<Option<Stamped<credentials::Model>>> {
-        if let Some(copy) = self.credential_in_redis(digest).await
-            && is_still_valid(tenant, &copy.value, copy.as_of)
-        {
-            return Ok(Some(copy));
-        }
-
-        let as_of = tenant.ledger.mark();
-        let row = credentials::by_digest(&self.db.reader, digest).await?;
-        let Some(row) = row.filter(|row| row.tenant_id == tenant.id) else { return Ok(None) };
-        let row = Stamped { as_of, value: row };
-
-        if let Some(redis) = &self.redis {
-            let mut command = redis::cmd("SETEX");
-            command.arg(redis.key("token", digest.to_hex()));
-            command.arg(REDIS_RECORD_SECONDS).arg(serde_json::to_vec(&row)?);
-            redis.ask::<()>(&command).await;
-        }
-        Ok(Some(row))
-    }
-
-    async fn credential_in_redis(&self, digest: Digest) -> Option<Stamped<credentials::Model>> {
-        let redis = self.redis.as_ref()?;
-        let key = redis.key("token", digest.to_hex());
-        let answer = redis.ask::<Option<Vec<u8>>>(redis::cmd("GET").arg(key)).await?;
-        serde_json::from_slice(&answer.value?).ok()
     }
 
     async fn tenant_of(&self, ledger: Arc<Ledger>) -> Result<Tenant> {
@@ -365,5 +331,6 @@ impl Directory {
 }
 
 fn is_still_valid(tenant: &Tenant, row: &credentials::Model, as_of: i64) -> bool {
-    row.tenant_id == tenant.id && tenant.ledger.is_valid(Dependency::User(row.user_id), as_of)
+    row.tenant_id == tenant.id
+        && tenant.ledger.is_valid(Dependency::Credentials(row.user_id), as_of)
 }

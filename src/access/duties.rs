@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{
-    Policy, RoleBook, Rule, Slot,
+    Policy, RoleBook, Rule, Slot, UnitTree,
     role_book::{RuleSide, Side},
 };
 use crate::{
-    domain::{GrantId, PermissionId, RoleId, RuleId, Timestamp},
+    domain::{GrantId, PermissionId, RoleId, RuleId, Timestamp, UnitId},
     store::{duty_rules::DutyMode, grants},
 };
 
@@ -43,6 +43,41 @@ impl<'a> HeldDuties<'a> {
             duties.push(duty);
         }
     }
+
+    /// The left and right duties of which one's unit covers the other's, in the order of the left.
+    fn pairs_in_one_place(&self, units: &UnitTree) -> Vec<(Duty<'a>, Duty<'a>)> {
+        if self.left.is_empty() || self.right.is_empty() {
+            return Vec::new();
+        }
+
+        let mut places = covered_by(units, &self.left, &self.right);
+        for (right, left) in covered_by(units, &self.right, &self.left) {
+            places.push((left, right));
+        }
+        // Two duties in the same unit cover each other.
+        places.sort_unstable();
+        places.dedup();
+        places.into_iter().map(|(left, right)| (self.left[left], self.right[right])).collect()
+    }
+}
+
+/// The place of each of `inner` with the place of each of `outer` whose unit covers its own.
+/// It walks up the tree, since trying every pair is too slow for someone with thousands of grants.
+fn covered_by(units: &UnitTree, inner: &[Duty<'_>], outer: &[Duty<'_>]) -> Vec<(usize, usize)> {
+    let mut outer_by_unit: BTreeMap<Option<UnitId>, Vec<usize>> = BTreeMap::new();
+    for (place, duty) in outer.iter().enumerate() {
+        outer_by_unit.entry(duty.grant.unit_id).or_default().push(place);
+    }
+
+    let mut pairs = Vec::new();
+    for (place, duty) in inner.iter().enumerate() {
+        let lineage = duty.grant.unit_id.into_iter().flat_map(|unit| units.lineage(unit));
+        for unit in lineage.map(Some).chain([None]) {
+            let covering = outer_by_unit.get(&unit).into_iter().flatten();
+            pairs.extend(covering.map(|&outer| (place, outer)));
+        }
+    }
+    pairs
 }
 
 impl Violation<'_> {
@@ -83,11 +118,9 @@ pub fn violations<'a>(
     let mut found = Vec::new();
     for (place, held) in held_by_rule {
         let rule = &policy.book.rules[place];
-        for &left in &held.left {
-            for &right in &held.right {
-                if overlap(policy, left.grant, right.grant) {
-                    found.push(Violation { rule, left, right });
-                }
+        for (left, right) in held.pairs_in_one_place(&policy.units) {
+            if overlap_in_time(left.grant, right.grant) {
+                found.push(Violation { rule, left, right });
             }
         }
     }
@@ -125,12 +158,9 @@ fn sides_given_by(book: &RoleBook, grant: grants::Summary) -> Vec<RuleSide> {
     Vec::from_iter(distinct)
 }
 
-/// Whether there is a unit and a time at which both grants hold.
-fn overlap(policy: &Policy, one: &grants::Model, other: &grants::Model) -> bool {
+fn overlap_in_time(one: &grants::Model, other: &grants::Model) -> bool {
     let starts_in_time = |first: &grants::Model, second: &grants::Model| {
         first.starts_at.zip(second.expires_at).is_none_or(|(start, end)| start < end)
     };
-    let same_place = policy.units.covers(one.unit_id, other.unit_id)
-        || policy.units.covers(other.unit_id, one.unit_id);
-    same_place && starts_in_time(one, other) && starts_in_time(other, one)
+    starts_in_time(one, other) && starts_in_time(other, one)
 }

@@ -2,9 +2,11 @@
 //!
 //! Ids would hide a change: after two renames, the same ids answer other questions.
 
+use std::collections::HashMap;
+
 use super::{Policy, Slot};
 use crate::{
-    domain::{Limit, Timestamp, UnitId},
+    domain::{GrantId, Limit, Timestamp, UnitId},
     store::grants,
 };
 
@@ -110,8 +112,17 @@ impl<'a> UserAccess<'a> {
         now: Timestamp,
     ) -> Vec<Entitlement<'a>> {
         let policy = self.policy;
+        let others: HashMap<GrantId, &grants::Model> =
+            other.grants.iter().map(|grant| (grant.id, grant)).collect();
+
         let mut found = Vec::new();
         for grant in self.grants.iter().filter(|grant| grant.is_live(now)) {
+            // Mostly the same grant covers it there too, which spares a search through all.
+            let same = others.get(&grant.id).map_or(&[][..], |&same| std::slice::from_ref(same));
+            let same = UserAccess { policy: other.policy, grants: same };
+            let is_covered =
+                |wanted: &Entitlement<'_>| same.covers(wanted, now) || other.covers(wanted, now);
+
             let is_below = |unit: &&UnitId| {
                 grant.unit_id.is_some_and(|own| own != **unit)
                     && policy.units.covers(grant.unit_id, Some(**unit))
@@ -124,7 +135,7 @@ impl<'a> UserAccess<'a> {
                 let in_relocated =
                     below.iter().map(|unit| Entitlement { unit: Some(&unit.code), ..in_own_unit });
                 let all = std::iter::once(in_own_unit).chain(in_relocated);
-                found.extend(all.filter(|entitlement| !other.covers(entitlement, now)));
+                found.extend(all.filter(|entitlement| !is_covered(entitlement)));
             }
         }
         found

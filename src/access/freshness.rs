@@ -10,13 +10,15 @@ use std::{
         Arc,
         atomic::Ordering::{Relaxed, SeqCst},
     },
+    time::Duration,
 };
 
 use parking_lot::RwLock;
+use tokio::time::Instant;
 
-use super::ledger::Ledger;
+use super::ledger::{LEASE_MILLISECONDS, Ledger};
 use crate::{
-    adapters::redis::Redis,
+    adapters::redis::{Link, Redis},
     domain::{Clock, Code, Result, TenantId, Timestamp},
     store::{Database, log_heads},
 };
@@ -25,12 +27,22 @@ use crate::{
 const ACTIVE_SECONDS: i64 = 20;
 /// A ledger that was not used for this long is dropped.
 const FORGET_SECONDS: i64 = Timestamp::HOUR;
+const OUTLASTS_A_LEASE: Duration = Duration::from_millis(LEASE_MILLISECONDS as u64 + 20);
 
 /// Stamps only rise. They expire, which heals one from a database that was since restored.
 const RAISE: &str = "
     if tonumber(ARGV[1]) > (tonumber(redis.call('GET', KEYS[1])) or -1) then
         redis.call('SET', KEYS[1], ARGV[1], 'EX', 300)
     end";
+
+/// What Redis holds.
+#[derive(Default)]
+struct Stamps {
+    /// The number of the connection that they were read on; 0 if they were not.
+    connection: u64,
+    own: Option<i64>,
+    platform: Option<i64>,
+}
 
 pub struct Freshness {
     db: Database,
@@ -77,10 +89,22 @@ impl Freshness {
         self.ledger(tenant).announce(stamp);
     }
 
-    pub async fn announce_everywhere(&self, tenant: TenantId, stamp: i64) {
-        self.announce_here(tenant, stamp);
-        if let Some(redis) = &self.redis {
-            redis.send_with_retry(&raise_stamp(redis, tenant, stamp)).await;
+    /// When this returns, no node answers from what these stamps make stale.
+    pub async fn announce_everywhere(&self, stamps: &[(TenantId, i64)]) {
+        let committed_at = Instant::now();
+        for &(tenant, stamp) in stamps {
+            self.announce_here(tenant, stamp);
+        }
+
+        let Some(redis) = &self.redis else { return };
+        let mut is_heard = true;
+        for &(tenant, stamp) in stamps {
+            is_heard &= raise_stamp(redis.link(), tenant, stamp).await.is_some();
+        }
+        if !is_heard {
+            // Another node may still read an old stamp there. It asks the database when its lease
+            // runs out.
+            tokio::time::sleep_until(committed_at + OUTLASTS_A_LEASE).await;
         }
     }
 
@@ -112,14 +136,9 @@ impl Freshness {
 
     /// Brings this ledger and the platform's up to their stamps in Redis.
     async fn follow_stamps(&self, redis: &Redis, ledger: &Ledger) -> Result<()> {
-        let mut command = redis::cmd("MGET");
-        command.arg(redis.key("stamp", ledger.tenant));
-        command.arg(redis.key("stamp", self.platform.tenant));
-        let answer = redis.ask::<(Option<i64>, Option<i64>)>(&command).await;
-
-        // Connections are numbered from 1.
-        let connection = answer.as_ref().map_or(0, |answer| answer.connection);
-        let (own_stamp, platform_stamp) = answer.map(|answer| answer.value).unwrap_or_default();
+        let read = self.read_stamps(redis, ledger.tenant).await;
+        let Stamps { connection, own: own_stamp, platform: platform_stamp } =
+            read.unwrap_or_default();
         let now = self.clock.now();
 
         for (ledger, stamp) in [(ledger, own_stamp), (&*self.platform, platform_stamp)] {
@@ -132,11 +151,23 @@ impl Freshness {
 
             self.catch_up(ledger).await?;
             if trusted.is_none() {
-                redis.ask::<()>(&raise_stamp(redis, ledger.tenant, ledger.position())).await;
-                ledger.redis_connection.store(connection, SeqCst);
+                let link = redis.link().filter(|link| link.number == connection);
+                if raise_stamp(link, ledger.tenant, ledger.position()).await.is_some() {
+                    ledger.redis_connection.store(connection, SeqCst);
+                }
             }
         }
         Ok(())
+    }
+
+    /// `None` while Redis is away, or other nodes may be writing to another server.
+    async fn read_stamps(&self, redis: &Redis, tenant: TenantId) -> Option<Stamps> {
+        let mut link = redis.link().filter(|link| link.is_settled)?;
+        let mut command = redis::cmd("MGET");
+        command.arg(link.key("stamp", tenant)).arg(link.key("stamp", self.platform.tenant));
+
+        let (own, platform) = link.ask(&command).await?;
+        Some(Stamps { connection: link.number, own, platform })
     }
 
     async fn catch_up(&self, ledger: &Ledger) -> Result<()> {
@@ -168,8 +199,10 @@ fn is_used_within(ledger: &Ledger, seconds: i64, now: Timestamp) -> bool {
     ledger.used_at.load(Relaxed) > now.plus_seconds(-seconds).0
 }
 
-fn raise_stamp(redis: &Redis, tenant: TenantId, stamp: i64) -> redis::Cmd {
+/// `None` unless every node that reads stamps will find this one.
+async fn raise_stamp(link: Option<Link<'_>>, tenant: TenantId, stamp: i64) -> Option<()> {
+    let mut link = link?;
     let mut command = redis::cmd("EVAL");
-    command.arg(RAISE).arg(1).arg(redis.key("stamp", tenant)).arg(stamp);
-    command
+    command.arg(RAISE).arg(1).arg(link.key("stamp", tenant)).arg(stamp);
+    link.ask::<()>(&command).await.filter(|()| link.is_settled)
 }

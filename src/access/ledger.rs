@@ -11,12 +11,14 @@ use std::{
 };
 
 use parking_lot::RwLock;
-use serde::{Deserialize, Serialize};
 use tokio::sync::Mutex;
 
 use super::{RoleBook, UnitTree, shortcut::Shortcut, tenant::Record};
 use crate::{
-    domain::{Code, Result, TenantId, Timestamp, UserId, event::Touch},
+    domain::{
+        Code, Result, TenantId, Timestamp, UserId,
+        event::{EventType, Touch},
+    },
     store::{
         Database,
         events::{self, Touched},
@@ -25,7 +27,7 @@ use crate::{
 };
 
 /// How long the ledger is believed after the database last confirmed it.
-const LEASE_MILLISECONDS: i64 = 1500;
+pub(super) const LEASE_MILLISECONDS: i64 = 1500;
 /// Further behind than this, dropping all is cheaper than replaying.
 const MOST_TO_REPLAY: i64 = 10_000;
 const MOST_TOUCHED_USERS: usize = 50_000;
@@ -34,7 +36,7 @@ const REPLAY_TIME_LIMIT: Duration = Duration::from_secs(4);
 const ERA: i64 = 1 << 48;
 
 /// A cached value, with the ledger's mark from before it was read.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Stamped<T> {
     pub as_of: i64,
     pub value: T,
@@ -47,7 +49,8 @@ pub enum Dependency {
     Roles,
     Units,
     Shared,
-    User(UserId),
+    Account(UserId),
+    Credentials(UserId),
 }
 
 pub struct Ledger {
@@ -88,7 +91,13 @@ struct State {
     roles: i64,
     units: i64,
     shared: i64,
-    users: HashMap<UserId, i64>,
+    users: HashMap<UserId, UserTouches>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct UserTouches {
+    account: i64,
+    credentials: i64,
 }
 
 impl Ledger {
@@ -126,7 +135,10 @@ impl Ledger {
             Dependency::Roles => state.roles,
             Dependency::Units => state.units,
             Dependency::Shared => state.shared,
-            Dependency::User(user) => state.users.get(&user).copied().unwrap_or(0),
+            Dependency::Account(user) => state.users.get(&user).map_or(0, |user| user.account),
+            Dependency::Credentials(user) => {
+                state.users.get(&user).map_or(0, |user| user.credentials)
+            }
         };
         as_of / ERA == state.era && as_of % ERA >= touched.max(state.everything)
     }
@@ -261,10 +273,16 @@ impl State {
         self.confirmed_at = Some(confirmed_at);
     }
 
-    fn touch(&mut self, Touched { seq, touch, subject_id }: Touched) {
+    fn touch(&mut self, Touched { seq, kind, touch, subject_id }: Touched) {
         let touched = match (touch, subject_id.and_then(|id| id.parse().ok())) {
             (Touch::Nothing, _) | (Touch::User, None) => return,
-            (Touch::User, Some(user)) => self.users.entry(user).or_default(),
+            (Touch::User, Some(user)) => {
+                let user = self.users.entry(user).or_default();
+                if !EventType::touches_only_credentials(&kind) {
+                    user.account = seq.max(user.account);
+                }
+                &mut user.credentials
+            }
             (Touch::Tenant, _) => &mut self.tenant,
             (Touch::Roles, _) => &mut self.roles,
             (Touch::Units, _) => &mut self.units,

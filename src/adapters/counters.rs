@@ -76,12 +76,12 @@ impl Counters {
         fresh: Window,
         now: Timestamp,
     ) -> Option<Window> {
-        let redis = self.redis.as_ref()?;
+        let mut redis = self.redis.as_ref()?.link()?;
         let mut command = redis::cmd("EVAL");
         command.arg(COUNT).arg(1).arg(redis.key("limit", key));
         command.arg(amount).arg(now.0).arg(fresh.ends_at.0);
 
-        let (count, ends_at) = redis.ask::<(u32, i64)>(&command).await?.value;
+        let (count, ends_at) = redis.ask::<(u32, i64)>(&command).await?;
         Some(Window { count, ends_at: Timestamp(ends_at) })
     }
 }

@@ -8,6 +8,8 @@ use sea_orm::{
     IsolationLevel, RuntimeErr, Statement, TransactionTrait,
 };
 
+use super::database_url;
+
 pub struct ForeignDatabase(DatabaseTransaction);
 
 /// A table's columns.
@@ -43,10 +45,13 @@ impl ForeignDatabase {
             .iter()
             .any(|scheme| url.starts_with(scheme));
 
-        let mut options = ConnectOptions::new(if is_server { &url } else { "sqlite://source" });
+        let address =
+            if is_server { database_url::for_sqlx(&url)? } else { "sqlite://source".into() };
+        let mut options = ConnectOptions::new(address);
         options.max_connections(1).sqlx_logging(false).connect_timeout(Duration::from_secs(10));
         // Times are read as the application reads them, in the server's own zone.
         options.map_sqlx_mysql_opts(|options| options.timezone(None));
+        options.map_sqlx_postgres_opts(|options| options.extra_float_digits(None));
         if !is_server {
             let path = sqlite_path(&url)?;
             options.map_sqlx_sqlite_opts(move |options| options.filename(&path).read_only(true));

@@ -1,6 +1,7 @@
 //! What the product needs from the world outside its database.
 
 pub mod counters;
+pub mod database_url;
 pub mod foreign_database;
 pub mod jwt;
 pub mod mail;

@@ -11,7 +11,10 @@ use utoipa_axum::{
     router::{OpenApiRouter, UtoipaMethodRouter},
 };
 
-use super::dry_run::DryRuns;
+use super::{
+    direct::{self, DirectHandler, DirectRoutes},
+    dry_run::DryRuns,
+};
 use crate::kernel::Node;
 
 /// Lists handlers that have `#[utoipa::path]`, which declares a type `__path_<handler>` for each.
@@ -46,6 +49,7 @@ struct Route {
     methods: Vec<HttpMethod>,
     has_dry_run: bool,
     handler: MethodRouter<Arc<Node>>,
+    direct: Option<DirectHandler>,
     describe: Describe,
 }
 
@@ -60,7 +64,12 @@ impl Routes {
         for method in P::methods() {
             router = router.on(method.to_method_filter(), handler.clone());
         }
-        self.with::<P>(router, describe)
+
+        let mut routes = self.with::<P>(router, describe);
+        if let Some(route) = routes.0.last_mut() {
+            route.direct = Some(direct::handler(handler));
+        }
+        routes
     }
 
     pub fn with<P: utoipa::Path>(
@@ -73,6 +82,7 @@ impl Routes {
             methods: P::methods(),
             has_dry_run: false,
             handler,
+            direct: None,
             describe,
         });
         self
@@ -98,6 +108,17 @@ impl Routes {
             }
         }
         dry_runs
+    }
+
+    pub fn direct(&self) -> DirectRoutes {
+        let mut direct = DirectRoutes::default();
+        for route in &self.0 {
+            let Some(handler) = &route.direct else { continue };
+            for method in &route.methods {
+                direct.add(method.to_method_filter(), &route.path, Arc::clone(handler));
+            }
+        }
+        direct
     }
 
     pub fn into_router(self) -> Router<Arc<Node>> {

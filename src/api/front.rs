@@ -20,7 +20,9 @@ use futures_util::FutureExt;
 use tower::Service;
 
 use super::{
-    console, cors, docs,
+    console, cors,
+    direct::DirectRoutes,
+    docs,
     dry_run::DryRuns,
     extract::{self, Arrived, RequestContext},
     forwarded, log_context,
@@ -29,7 +31,7 @@ use super::{
 };
 use crate::{
     domain::{Code, Error, secret},
-    kernel::Node,
+    kernel::{Node, once_durable},
     services::audit,
 };
 
@@ -38,6 +40,7 @@ const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 pub struct Front {
     node: Arc<Node>,
     router: Router,
+    direct: DirectRoutes,
     dry_runs: DryRuns,
     /// Starts at random, so that ids differ between nodes and runs.
     next_request: AtomicU64,
@@ -47,6 +50,7 @@ impl Front {
     pub fn new(node: Arc<Node>) -> Self {
         let routes = routes::all();
         let dry_runs = routes.dry_runs();
+        let direct = routes.direct();
         let router = routes
             .into_router()
             .merge(docs::routes())
@@ -55,7 +59,7 @@ impl Front {
             .with_state(Arc::clone(&node));
 
         let next_request = AtomicU64::new(u64::from_le_bytes(secret::random_bytes()));
-        Self { node, router, dry_runs, next_request }
+        Self { node, router, direct, dry_runs, next_request }
     }
 
     pub async fn handle(&self, peer: IpAddr, request: Request) -> Response {
@@ -128,9 +132,14 @@ impl Front {
     }
 
     async fn route(&self, request: Request) -> Response {
-        match AssertUnwindSafe(self.router.clone().call(request)).catch_unwind().await {
+        let handled = match self.direct.find(request.method(), request.uri().path()) {
+            Some(handler) => handler(request, Arc::clone(&self.node)),
+            None => Box::pin(self.router.clone().call(request).map(IntoResponse::into_response)),
+        };
+        match once_durable(AssertUnwindSafe(handled).catch_unwind()).await {
             Ok(Ok(response)) => response,
-            Err(_) => Error::internal("a handler panicked").into_response(),
+            Ok(Err(_)) => Error::internal("a handler panicked").into_response(),
+            Err(error) => error.into_response(),
         }
     }
 

@@ -6,6 +6,7 @@ mod console;
 mod cookie;
 mod cors;
 mod declare;
+mod direct;
 mod docs;
 mod dry_run;
 mod extract;

@@ -86,7 +86,8 @@ async fn users(node: Node, args: UsersArgs, progress: Progress) -> Result<Vec<St
         .with_context(|| format!("cannot open the tenant {tenant}"))?;
     let admin = node.command_line(tenant).into_operator()?;
     let options = staff::Options { dry_run, invite, encoding, sheet };
-    let report = staff::import(Arc::new(node), admin, file, options, progress)
+    let turn = staff::wait_for_turn(&node).await?;
+    let report = staff::import(Arc::new(node), turn, admin, file, options, progress)
         .await
         .with_context(refusal)?;
 

@@ -7,6 +7,7 @@ mod text_file;
 use std::{
     net::{IpAddr, SocketAddr},
     path::PathBuf,
+    time::Duration,
 };
 
 use anyhow::{Result, bail, ensure};
@@ -22,12 +23,14 @@ pub use text_file::read_text;
 #[derive(Debug)]
 pub struct Config {
     pub listen: SocketAddr,
+    pub tls: Option<TlsFiles>,
     pub metrics_listen: Option<SocketAddr>,
     /// Without a trailing slash. `None` follows the listen address.
     pub public_url: Option<String>,
     pub data_dir: PathBuf,
     pub database_url: Option<SecretString>,
     pub database_connections: u32,
+    pub database_timeout: Duration,
     pub redis_url: Option<SecretString>,
     pub smtp_url: Option<SecretString>,
     pub mail_from: lettre::message::Mailbox,
@@ -41,6 +44,7 @@ pub struct Config {
     pub log_as_json: bool,
     pub log_level: String,
     pub hash_scheme: HashScheme,
+    pub argon2_engine: Argon2Engine,
     pub hash_threads: usize,
     pub address_failures_per_minute: u32,
     pub cookie_same_site_lax: bool,
@@ -60,6 +64,22 @@ pub enum HashScheme {
     Bcrypt { cost: u32 },
 }
 
+/// Which code computes Argon2id. Both give the same hashes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Argon2Engine {
+    /// The crate `argon2-rust`, with the processor's vector instructions and huge pages.
+    Fast,
+    /// The crate `argon2`.
+    Portable,
+}
+
+/// The listener's certificate chain and private key, in PEM.
+#[derive(Clone, Debug)]
+pub struct TlsFiles {
+    pub certificate: PathBuf,
+    pub key: PathBuf,
+}
+
 impl Config {
     pub fn read(sources: &Sources) -> Result<Self> {
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
@@ -67,11 +87,15 @@ impl Config {
 
         Ok(Self {
             listen: sources.required("listen", address)?,
+            tls: tls_files(sources)?,
             metrics_listen: sources.optional("metrics_listen", address)?,
             public_url: sources.optional("public_url", public_url)?,
             data_dir: sources.required("data_dir", path)?,
             database_url: sources.optional("database_url", database_url)?,
             database_connections: sources.required("database_connections", between(2, 1000))?,
+            database_timeout: Duration::from_secs(
+                sources.required("database_timeout_seconds", between(1, 3600))?.into(),
+            ),
             redis_url: sources.optional("redis_url", redis_url)?,
             smtp_url: sources.optional("smtp_url", smtp_url)?,
             mail_from: sources.required("mail_from", |text| Ok(text.parse()?))?,
@@ -86,6 +110,7 @@ impl Config {
             log_level: sources
                 .required("log_level", one_of(&["error", "warn", "info", "debug"]))?,
             hash_scheme: hash_scheme(sources)?,
+            argon2_engine: argon2_engine(sources)?,
             hash_threads: sources
                 .optional("hash_threads", between(1, 256))?
                 .unwrap_or(default_hash_threads) as usize,
@@ -107,9 +132,14 @@ impl Config {
             return url.clone();
         }
         if self.listen.ip().is_unspecified() {
-            return format!("http://localhost:{}", self.listen.port());
+            return format!("{}://localhost:{}", self.scheme(), self.listen.port());
         }
-        format!("http://{}", self.listen)
+        format!("{}://{}", self.scheme(), self.listen)
+    }
+
+    /// What the listener speaks.
+    pub fn scheme(&self) -> &'static str {
+        if self.tls.is_some() { "https" } else { "http" }
     }
 
     pub fn has_external_database(&self) -> bool {
@@ -134,6 +164,21 @@ fn hash_scheme(sources: &Sources) -> Result<HashScheme> {
 
     let chosen = sources.required("password_hash", one_of(&["argon2id", "bcrypt"]))?;
     Ok(if chosen == "bcrypt" { bcrypt } else { argon2id })
+}
+
+fn argon2_engine(sources: &Sources) -> Result<Argon2Engine> {
+    let chosen = sources.required("argon2_engine", one_of(&["fast", "portable"]))?;
+    Ok(if chosen == "fast" { Argon2Engine::Fast } else { Argon2Engine::Portable })
+}
+
+fn tls_files(sources: &Sources) -> Result<Option<TlsFiles>> {
+    let certificate = sources.optional("tls_cert_file", path)?;
+    let key = sources.optional("tls_key_file", path)?;
+    match (certificate, key) {
+        (Some(certificate), Some(key)) => Ok(Some(TlsFiles { certificate, key })),
+        (None, None) => Ok(None),
+        _ => bail!("TLS needs both TENANTRY_TLS_CERT_FILE and TENANTRY_TLS_KEY_FILE"),
+    }
 }
 
 fn owned(text: &str) -> Result<String> {
@@ -175,7 +220,14 @@ fn database_url(text: &str) -> Result<SecretString> {
 }
 
 fn redis_url(text: &str) -> Result<SecretString> {
-    secret_url(text, &["redis", "rediss"])
+    const SCHEMES: [&str; 6] =
+        ["redis", "rediss", "redis+sentinel", "rediss+sentinel", "redis+cluster", "rediss+cluster"];
+
+    // With several hosts it is no URL that `Url` can parse.
+    let scheme = text.split_once("://").map(|(scheme, _)| scheme.to_lowercase());
+    let is_known = scheme.is_some_and(|scheme| SCHEMES.contains(&scheme.as_str()));
+    ensure!(is_known, "its scheme must be one of {}", SCHEMES.join(", "));
+    Ok(text.into())
 }
 
 fn smtp_url(text: &str) -> Result<SecretString> {

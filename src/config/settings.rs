@@ -9,6 +9,12 @@ pub struct Setting {
 pub const SETTINGS: &[Setting] = &[
     Setting { name: "listen", default: Some("127.0.0.1:8080"), help: "Address to serve on" },
     Setting {
+        name: "tls_cert_file",
+        default: None,
+        help: "PEM certificate chain with which to serve HTTPS; reloaded when it changes",
+    },
+    Setting { name: "tls_key_file", default: None, help: "PEM private key of that certificate" },
+    Setting {
         name: "public_url",
         default: None,
         help: "URL that users reach the service at; the source of links and issuers",
@@ -29,9 +35,14 @@ pub const SETTINGS: &[Setting] = &[
         help: "Most connections that this node opens to the database",
     },
     Setting {
+        name: "database_timeout_seconds",
+        default: Some("8"),
+        help: "Longest wait for the answer to one statement from PostgreSQL or MySQL",
+    },
+    Setting {
         name: "redis_url",
         default: None,
-        help: "Shared cache and counters; needed for more than one node",
+        help: "Redis, Sentinel or Cluster, through which several nodes keep in step",
     },
     Setting {
         name: "smtp_url",
@@ -96,6 +107,11 @@ pub const SETTINGS: &[Setting] = &[
         help: "Memory of one Argon2id hash",
     },
     Setting { name: "argon2_iterations", default: Some("2"), help: "Passes of one Argon2id hash" },
+    Setting {
+        name: "argon2_engine",
+        default: Some("fast"),
+        help: "fast or portable: which code computes Argon2id; the hashes are the same",
+    },
     Setting { name: "bcrypt_cost", default: Some("12"), help: "Cost of one bcrypt hash" },
     Setting {
         name: "hash_threads",

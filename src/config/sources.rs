@@ -42,6 +42,7 @@ impl Sources {
         for (variable, text) in variables {
             match SETTINGS.iter().find(|setting| variable_name(setting.name) == variable) {
                 Some(setting) => self.add(setting.name, &text, &variable)?,
+                None if is_service_link(&variable, &text) => {}
                 None if variable.starts_with("TENANTRY_") => bail!("unknown setting {variable}"),
                 None => {}
             }
@@ -76,6 +77,20 @@ impl Sources {
     pub(super) fn required<T>(&self, name: &str, parse: impl Fn(&str) -> Result<T>) -> Result<T> {
         self.optional(name, parse)?.with_context(|| format!("{} is not set", variable_name(name)))
     }
+}
+
+/// Whether Kubernetes set this variable for a Service whose name starts with `tenantry`, like
+/// `TENANTRY_PORT=tcp://10.0.0.7:80` or `TENANTRY_DB_SERVICE_HOST=10.0.0.8`.
+fn is_service_link(variable: &str, text: &str) -> bool {
+    let words: Vec<&str> = variable.split('_').collect();
+    let names_service = |pair: &[&str]| matches!(pair, ["SERVICE", "HOST" | "PORT"]);
+    let names_port = |three: &[&str]| matches!(three, ["PORT", number, "TCP" | "UDP" | "SCTP"] if number.parse::<u16>().is_ok());
+    // `TENANTRY_PORT=9000` is somebody's guess at a setting, and must not pass in silence.
+    let is_address = ["tcp://", "udp://", "sctp://"].iter().any(|scheme| text.starts_with(scheme));
+
+    words.windows(2).any(names_service)
+        || words.windows(3).any(names_port)
+        || (variable.ends_with("_PORT") && is_address)
 }
 
 fn as_text(value: &toml::Value) -> String {

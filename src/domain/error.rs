@@ -69,6 +69,7 @@ codes! {
     UnitInUse 409 "A unit with children or live grants cannot be deleted",
     DutyConflict 409 "This would break a separation of duties",
     UserLimitReached 409 "The tenant has as many users as it may have",
+    LimitReached 409 "There are as many of these as there may be",
     IdentityTaken 409 "This account is linked to another user",
     PayloadTooLarge 413 "The body is too large",
     ValidationFailed 422 "The given data is invalid",
@@ -136,6 +137,12 @@ impl Error {
     /// Adds a field to the error body.
     pub fn with(mut self, field: &str, value: impl Serialize) -> Self {
         self.0.extra.insert(field.into(), serde_json::to_value(value).unwrap_or_default());
+        self
+    }
+
+    /// The same error in other words.
+    pub fn saying(mut self, message: String) -> Self {
+        self.0.message = message.into();
         self
     }
 

@@ -10,7 +10,17 @@ use uuid::Uuid;
 use super::Timestamp;
 
 /// Which cached values an event makes stale. The numbers are stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, sea_orm::EnumIter, sea_orm::DeriveActiveEnum)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    sea_orm::EnumIter,
+    sea_orm::DeriveActiveEnum,
+)]
 #[sea_orm(rs_type = "i16", db_type = "SmallInteger")]
 pub enum Touch {
     Nothing = 0,
@@ -31,8 +41,8 @@ pub const VENDOR_MARK: &str = "vendor";
 
 macro_rules! event_types {
     ($($type:ident $name:literal $touch:ident,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum EventType { $($type,)* }
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+        pub enum EventType { $(#[serde(rename = $name)] $type,)* }
 
         impl EventType {
             pub const ALL: &[Self] = &[$(Self::$type,)*];
@@ -70,6 +80,7 @@ event_types! {
     UserErased "user.erased" User,
     UserRescued "user.rescued" User,
     ImportFinished "import.finished" Nothing,
+    JobFailed "job.failed" Nothing,
     LoginFailed "login.failed" Nothing,
     LoginChallenged "login.challenged" Nothing,
     AccountLocked "account.locked" User,
@@ -132,6 +143,14 @@ event_types! {
     TenantDeleted "tenant.deleted" Everything,
 }
 
+impl EventType {
+    /// Whether an event of this name leaves the cached account valid, though it touches the user.
+    /// That spares a client that refreshes its token four queries each time.
+    pub fn touches_only_credentials(name: &str) -> bool {
+        name == Self::TokenRefreshed.name() || name == Self::UserLoggedOut.name()
+    }
+}
+
 /// Who acted, or whom or what an event is about.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -174,7 +193,7 @@ pub struct RequestSource {
 }
 
 /// An event that is not in the log yet, and so has no `seq`, time or actor.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct NewEvent {
     pub kind: EventType,
     pub touch: Touch,

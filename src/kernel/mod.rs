@@ -5,8 +5,8 @@ mod change;
 pub mod credentials;
 pub mod events;
 pub mod floods;
+pub mod jobs;
 pub mod keyring;
-mod log;
 mod node;
 pub mod one_time;
 pub mod outbox;
@@ -14,5 +14,5 @@ pub mod rate_limits;
 pub mod signing_keys;
 pub mod writer;
 
-pub use change::Change;
+pub use change::{Change, once_durable};
 pub use node::{Node, Visitor};

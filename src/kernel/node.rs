@@ -9,9 +9,9 @@ use std::{
 
 use moka::sync::Cache;
 use secrecy::ExposeSecret;
-use tokio::sync::{Mutex, Notify};
+use tokio::sync::Notify;
 
-use super::{credentials::last_use::Uses, floods::Floods};
+use super::{change::Queue, credentials::last_use::Uses, floods::Floods};
 use crate::{
     access::{Caller, Directory, Guard, Operator, Principal, Tenant},
     adapters::{
@@ -39,8 +39,7 @@ pub struct Node {
     pub vault: Vault,
 
     pub(super) signers: Cache<KeyId, Arc<Signer>>,
-    /// A tenant's writers queue here, and not on a connection that another tenant could use.
-    pub(super) turns: Cache<TenantId, Arc<Mutex<()>>>,
+    pub(super) queues: Cache<TenantId, Arc<Queue>>,
     pub(super) uses: Uses,
     pub(super) floods: Floods,
     topic_state: parking_lot::Mutex<HashMap<TypeId, Arc<dyn Any + Send + Sync>>>,
@@ -78,13 +77,13 @@ impl Node {
             directory: Directory::new(db.clone(), redis.clone(), clock.clone(), platform),
             guard: Guard::default(),
             mail_queued: Notify::new(),
-            hasher: Hasher::new(config.hash_scheme, config.hash_threads)?,
+            hasher: Hasher::new(config.hash_scheme, config.argon2_engine, config.hash_threads)?,
             counters: Counters::new(redis),
             mailer: Mailer::new(&config)?,
             outbound: Outbound::new(&config.outbound_allow),
 
             signers: Cache::builder().max_capacity(5000).time_to_idle(idle).build(),
-            turns: Cache::builder().time_to_idle(idle).build(),
+            queues: Cache::builder().time_to_idle(idle).build(),
 
             uses: Uses::default(),
             floods: Floods::default(),

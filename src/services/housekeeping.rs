@@ -4,13 +4,14 @@ use crate::{
     domain::{Result, Timestamp},
     kernel::{Node, signing_keys},
     services::audit,
-    store::{credentials, deliveries, lockouts, one_time_secrets},
+    store::{credentials, deliveries, job_parts, jobs, lockouts, one_time_secrets},
 };
 
 /// What has expired stays this long, so that a refusal can say "expired" and not "unknown".
 const GRACE_SECONDS: i64 = 7 * Timestamp::DAY;
 const FAILURES_KEPT_SECONDS: i64 = 30 * Timestamp::DAY;
 const DELIVERIES_KEPT_SECONDS: i64 = 30 * Timestamp::DAY;
+const JOBS_KEPT_SECONDS: i64 = 30 * Timestamp::DAY;
 
 pub async fn purge(node: &Node) -> Result<()> {
     let db = &node.db.writer;
@@ -18,9 +19,12 @@ pub async fn purge(node: &Node) -> Result<()> {
 
     // Each call deletes one batch.
     while credentials::purge_expired(db, now).await? > 0 {}
-    one_time_secrets::purge_expired(db, now.plus_seconds(-GRACE_SECONDS)).await?;
-    lockouts::purge_stale(db, now.plus_seconds(-FAILURES_KEPT_SECONDS), now).await?;
-    deliveries::purge_finished(db, now.plus_seconds(-DELIVERIES_KEPT_SECONDS)).await?;
+    while one_time_secrets::purge_expired(db, now.plus_seconds(-GRACE_SECONDS)).await? > 0 {}
+    while lockouts::purge_stale(db, now.plus_seconds(-FAILURES_KEPT_SECONDS), now).await? > 0 {}
+    while deliveries::purge_finished(db, now.plus_seconds(-DELIVERIES_KEPT_SECONDS)).await? > 0 {}
+    while jobs::purge_finished(db, now.plus_seconds(-JOBS_KEPT_SECONDS)).await? > 0 {}
+
+    job_parts::purge_orphans(db, now.plus_seconds(-Timestamp::HOUR)).await?;
     signing_keys::purge_retired(node).await?;
     audit::retention::prune(node).await
 }

@@ -10,6 +10,7 @@ pub mod demo;
 pub mod grants;
 pub mod housekeeping;
 pub mod imports;
+pub mod jobs;
 pub mod oauth;
 pub mod policy;
 pub mod providers;

@@ -77,22 +77,31 @@ async fn create_platform(db: &Database, now: Timestamp) -> Result<TenantId> {
 
 /// Makes the first super-admin, unless the platform has users. Returns a generated password.
 pub async fn seed_admin(node: &Node) -> anyhow::Result<Option<String>> {
-    let config = &node.config;
     let platform = node.directory.platform().await?;
 
     let lock = node.db.lock_for_setup().await?;
     let mut generated = None;
     if !users::has_people(&node.db.reader, platform.id).await? {
-        let password = match &config.admin_password {
-            Some(given) => given.expose_secret().to_owned(),
-            None => generated.insert(secret::random_phrase()).clone(),
-        };
-        create_admin(node, platform, &config.admin_name, &config.admin_email, password.into())
-            .await
-            .context("bad setting ADMIN_NAME, ADMIN_EMAIL or ADMIN_PASSWORD")?;
+        let created = create_first_admin(node, platform).await;
+        generated = created.context("bad setting ADMIN_NAME, ADMIN_EMAIL or ADMIN_PASSWORD")?;
     }
     lock.release().await?;
     Ok(generated)
+}
+
+/// Returns the password if it generates one.
+async fn create_first_admin(node: &Node, platform: Tenant) -> Result<Option<String>> {
+    let Config { admin_name: name, admin_email: email, admin_password, .. } = &node.config;
+    if let Some(given) = admin_password {
+        create_admin(node, platform, name, email, given.expose_secret().to_owned().into()).await?;
+        return Ok(None);
+    }
+
+    let password = secret::random_phrase();
+    let admin = NewUser::holding(platform.admin_role(), name, email, None);
+    let operator = node.command_line(platform).into_operator()?;
+    create::create_with_random_password(node, &operator, admin, &password.clone().into()).await?;
+    Ok(Some(password))
 }
 
 pub async fn has_user(node: &Node, tenant: &Tenant, email: &str) -> Result<bool> {

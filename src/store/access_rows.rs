@@ -26,14 +26,14 @@
 //! let _ = tenantry::kernel::writer::WriterPermit(());
 //! ```
 
-use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, sea_query::Expr};
 
 use super::{
-    Connection,
-    rows::{self, Row, Scoped},
+    Connection, grants,
+    rows::{self, Row, Scoped, VALUES_PER_QUERY},
     users,
 };
-use crate::domain::{Result, TenantId, Timestamp};
+use crate::domain::{GrantId, Result, TenantId, Timestamp, UserId};
 
 /// Grants, roles, permissions, units, duty rules, and whether a user is suspended or deleted.
 pub struct AccessTables;
@@ -70,14 +70,41 @@ pub async fn update_status(db: &Connection, _: &Permit, user: &users::Model) -> 
     Ok(())
 }
 
-pub async fn mark_all_users_deleted(
+/// Marks a batch, and returns how many that were.
+pub async fn mark_some_users_deleted(
     db: &Connection,
     _: &Permit,
     tenant: TenantId,
-    now: Timestamp,
+    at: Timestamp,
+) -> Result<u64> {
+    let present = users::Entity::of(tenant).filter(users::Column::DeletedAt.is_null());
+    let some = present.select_only().column(users::Column::Id).limit(rows::ROWS_AT_ONCE);
+    let ids: Vec<UserId> = some.into_tuple().all(&db.orm()).await?;
+
+    for ids in ids.chunks(VALUES_PER_QUERY) {
+        users::Entity::update_in(tenant)
+            .filter(users::Column::Id.is_in(ids.iter().copied()))
+            .col_expr(users::Column::DeletedAt, Expr::value(at))
+            .exec(&db.orm())
+            .await?;
+    }
+    Ok(ids.len() as u64)
+}
+
+pub async fn end_grants(
+    db: &Connection,
+    _: &Permit,
+    tenant: TenantId,
+    ids: &[GrantId],
+    at: Timestamp,
 ) -> Result<()> {
-    let present = users::Entity::update_in(tenant).filter(users::Column::DeletedAt.is_null());
-    present.col_expr(users::Column::DeletedAt, Expr::value(now)).exec(&db.orm()).await?;
+    for ids in ids.chunks(VALUES_PER_QUERY) {
+        grants::Entity::update_in(tenant)
+            .filter(grants::Column::Id.is_in(ids.iter().copied()))
+            .col_expr(grants::Column::EndedAt, Expr::value(at))
+            .exec(&db.orm())
+            .await?;
+    }
     Ok(())
 }
 

@@ -3,16 +3,18 @@
 use std::collections::HashSet;
 
 use sea_orm::{
-    ActiveValue::NotSet, ColumnTrait, Condition, DeriveActiveEnum, DeriveEntityModel,
+    ActiveValue::NotSet,
+    ColumnTrait, Condition, ConnectionTrait, DbErr, DeriveActiveEnum, DeriveEntityModel,
     DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait, IntoActiveModel, PrimaryKeyTrait,
-    QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr,
+    QueryFilter, QueryOrder, QuerySelect, Select,
+    sea_query::{Expr, LockBehavior, LockType},
 };
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
-    Connection, Packed,
-    rows::{Scoped, VALUES_PER_QUERY, insert_in_batches, table},
+    Connection, Packed, Transaction,
+    rows::{Scoped, VALUES_PER_QUERY, delete_some, insert_in_batches, table},
 };
 use crate::domain::{
     ClientId, Digest, Paging, Proof, Result, SignInMethod, TenantId, Timestamp, UserId,
@@ -215,6 +217,13 @@ pub async fn create(db: &Connection, credential: Model) -> Result<i64> {
 }
 
 pub async fn create_all(db: &Connection, credentials: Vec<Model>) -> Result<()> {
+    Ok(insert_unnumbered(&db.orm(), credentials).await?)
+}
+
+pub(super) async fn insert_unnumbered(
+    db: &impl ConnectionTrait,
+    credentials: Vec<Model>,
+) -> Result<(), DbErr> {
     insert_in_batches(db, credentials.into_iter().map(unnumbered)).await
 }
 
@@ -229,23 +238,25 @@ pub async fn last_expiry(db: &Connection, tenant: TenantId) -> Result<Option<Tim
     Ok(last.and_then(|last| last.expires_at))
 }
 
-pub async fn mark_used(db: &Connection, ids: &[i64], at: Timestamp) -> Result<()> {
-    let earlier = Column::LastUsedAt.is_null().or(Column::LastUsedAt.lt(at));
-    for chunk in ids.chunks(VALUES_PER_QUERY) {
-        let outdated = Entity::update_many()
-            .filter(Column::Id.is_in(chunk.iter().copied()))
-            .filter(earlier.clone());
-        outdated.col_expr(Column::LastUsedAt, Expr::value(at)).exec(&db.orm()).await?;
+/// Returns the ids whose rows were locked. Waiting for one could deadlock with a commit that
+/// replaces many tokens.
+pub async fn mark_used(tx: &Transaction, ids: &[i64], at: Timestamp) -> Result<Vec<i64>> {
+    let outdated = Entity::find()
+        .filter(Column::Id.is_in(ids.iter().copied()))
+        .filter(Column::LastUsedAt.is_null().or(Column::LastUsedAt.lt(at)))
+        .select_only()
+        .column(Column::Id);
+
+    let free = outdated.clone().lock_with_behavior(LockType::Update, LockBehavior::SkipLocked);
+    let free: Vec<i64> = free.into_tuple().all(&tx.orm()).await?;
+    if !free.is_empty() {
+        let update = Entity::update_many().filter(Column::Id.is_in(free));
+        update.col_expr(Column::LastUsedAt, Expr::value(at)).exec(&tx.orm()).await?;
     }
-    Ok(())
+    Ok(outdated.into_tuple().all(&tx.orm()).await?)
 }
 
 /// Deletes a batch and returns how many that were.
 pub async fn purge_expired(db: &Connection, before: Timestamp) -> Result<u64> {
-    let expired =
-        Entity::find().filter(Column::ExpiresAt.lt(before)).select_only().column(Column::Id);
-    let ids: Vec<i64> = expired.limit(1000).into_tuple().all(&db.orm()).await?;
-
-    let deleted = Entity::delete_many().filter(Column::Id.is_in(ids)).exec(&db.orm()).await?;
-    Ok(deleted.rows_affected)
+    delete_some::<Entity>(db, Column::ExpiresAt.lt(before).into()).await
 }

@@ -137,10 +137,10 @@ pub async fn claim(db: &Connection, delivery: &Model, until: Timestamp) -> Resul
     Ok(claim.exec(&db.orm()).await?.rows_affected == 1)
 }
 
-pub async fn purge_finished(db: &Connection, before: Timestamp) -> Result<()> {
-    let finished = Entity::delete_many().filter(Column::DueAt.is_null());
-    finished.filter(Column::CreatedAt.lt(before)).exec(&db.orm()).await?;
-    Ok(())
+/// Deletes a batch and returns how many that were.
+pub async fn purge_finished(db: &Connection, before: Timestamp) -> Result<u64> {
+    let finished = Column::DueAt.is_null().and(Column::CreatedAt.lt(before));
+    super::rows::delete_some::<Entity>(db, finished.into()).await
 }
 
 /// Stores the outcome of an attempt, unless the delivery was queued again while it was claimed.

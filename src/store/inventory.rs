@@ -2,15 +2,15 @@
 //! holds about a person. Erasure runs from it, and a test fails on a table that it lacks.
 
 use sea_orm::{
-    ColumnTrait, Condition, ConnectionTrait, EntityTrait, ExprTrait, IdenStatic,
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, ExprTrait, IdenStatic, Iterable,
     sea_query::{Expr, Keyword, Query},
 };
 
 use super::{
     Connection, access_rows::Permit, clients, consents, credentials, deliveries, duty_rules,
-    events, grants, identities, imported, keys, lockouts, log_heads, mails, one_time_secrets,
-    permissions, providers, retired_names, roles, rows::Scoped, tenant_hosts, tenants, units,
-    users, webhooks,
+    events, grants, identities, imported, job_parts, jobs, keys, lockouts, log_heads, mails,
+    one_time_secrets, permissions, providers, retired_names, roles, rows::Scoped, tenant_hosts,
+    tenants, units, users, webhooks,
 };
 use crate::domain::{Result, TenantId, UserId};
 
@@ -18,6 +18,7 @@ pub struct Table {
     pub name: &'static str,
     /// The column that holds the id of the tenant that a row belongs to.
     pub tenant_key: &'static str,
+    pub columns: Vec<&'static str>,
     personal: Vec<PersonalData>,
 }
 
@@ -59,6 +60,9 @@ pub fn tables() -> Vec<Table> {
         Table::of::<deliveries::Entity>(),
         Table::of::<imported::Entity>(),
         Table::of::<log_heads::Entity>(),
+        // What a job works from is sealed, and deleted when the job ends.
+        Table::of::<jobs::Entity>(),
+        Table::of::<job_parts::Entity>(),
         Table::of::<users::Entity>().deleting(|person| person.is(users::Column::Id)),
         Table::of::<credentials::Entity>()
             .deleting(|person| person.is(credentials::Column::UserId)),
@@ -145,6 +149,7 @@ impl Table {
         Self {
             name: E::default().table_name(),
             tenant_key: tenant_key.as_str(),
+            columns: E::Column::iter().map(|column| column.as_str()).collect(),
             personal: Vec::new(),
         }
     }
@@ -175,7 +180,7 @@ impl Table {
         match erasure {
             Erasure::DeleteRow => {
                 let statement = Query::delete().from_table(self.name).cond_where(rows).to_owned();
-                db.orm().execute(&statement).await?;
+                db.orm_for_long().execute(&statement).await?;
             }
             Erasure::Blank(columns) => {
                 let statement = Query::update()
@@ -183,7 +188,7 @@ impl Table {
                     .values(columns.clone())
                     .cond_where(rows)
                     .to_owned();
-                db.orm().execute(&statement).await?;
+                db.orm_for_long().execute(&statement).await?;
             }
         }
         Ok(())

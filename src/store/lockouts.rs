@@ -43,12 +43,9 @@ pub async fn expired(db: &Connection, now: Timestamp) -> Result<Vec<Model>> {
     Ok(query.limit(500).all(&db.orm()).await?)
 }
 
-pub async fn purge_stale(db: &Connection, failed_before: Timestamp, now: Timestamp) -> Result<()> {
+/// Deletes a batch and returns how many that were.
+pub async fn purge_stale(db: &Connection, failed_before: Timestamp, now: Timestamp) -> Result<u64> {
     let unlocked = Column::LockedUntil.is_null().or(Column::LockedUntil.lte(now));
-    Entity::delete_many()
-        .filter(Column::FailedAt.lt(failed_before))
-        .filter(unlocked)
-        .exec(&db.orm())
-        .await?;
-    Ok(())
+    let stale = Column::FailedAt.lt(failed_before).and(unlocked);
+    super::rows::delete_some::<Entity>(db, stale.into()).await
 }

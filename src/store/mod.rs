@@ -14,6 +14,8 @@ pub mod grants;
 pub mod identities;
 pub mod imported;
 pub mod inventory;
+pub mod job_parts;
+pub mod jobs;
 pub mod keys;
 pub mod lockouts;
 pub mod log_heads;
@@ -27,11 +29,16 @@ pub mod roles;
 mod rows;
 pub mod tenant_hosts;
 pub mod tenants;
+mod transaction;
 pub mod units;
 pub mod users;
 pub mod webhooks;
 
-pub use connection::{Connection, Transaction};
+pub use connection::Connection;
 pub use database::{Database, SetupLock};
 pub use packed::Packed;
-pub use rows::{all_of, all_of_tenants, delete, delete_all_of, insert, insert_all, update};
+pub use rows::{
+    ROWS_AT_ONCE, all_of, all_of_tenants, count_of, delete, delete_all_of, delete_some_of, insert,
+    insert_all, update,
+};
+pub use transaction::Transaction;

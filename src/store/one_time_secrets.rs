@@ -87,7 +87,7 @@ pub async fn spend(db: &Connection, secret: &Model, now: Timestamp) -> Result<bo
     Ok(update.exec(&db.orm()).await?.rows_affected == 1)
 }
 
-pub async fn purge_expired(db: &Connection, before: Timestamp) -> Result<()> {
-    Entity::delete_many().filter(Column::ExpiresAt.lt(before)).exec(&db.orm()).await?;
-    Ok(())
+/// Deletes a batch and returns how many that were.
+pub async fn purge_expired(db: &Connection, before: Timestamp) -> Result<u64> {
+    super::rows::delete_some::<Entity>(db, Column::ExpiresAt.lt(before).into()).await
 }

@@ -1,8 +1,10 @@
 //! Reading and writing rows. A query on a tenant's data starts from the tenant.
 
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, Condition, DeleteMany, EntityTrait, IntoActiveModel, Iterable,
-    ModelTrait, PrimaryKeyToColumn, QueryFilter, Select, UpdateMany, Value, sea_query::LikeExpr,
+    ActiveModelTrait, ColumnTrait, Condition, ConnectionTrait, DbBackend, DbErr, DeleteMany,
+    EntityTrait, ExprTrait, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter,
+    QuerySelect, QueryTrait, Select, UpdateMany, Value,
+    sea_query::{Expr, LikeExpr, Query},
 };
 
 use super::Connection;
@@ -12,6 +14,9 @@ use crate::domain::{Result, TenantId, text};
 const ROWS_PER_INSERT: usize = 100;
 
 pub(super) const VALUES_PER_QUERY: usize = 500;
+
+/// How many rows one statement deletes or updates where there may be any number.
+pub const ROWS_AT_ONCE: u64 = 2000;
 
 /// A table whose every row belongs to one tenant.
 pub trait Scoped: EntityTrait {
@@ -114,6 +119,41 @@ where
     Ok(())
 }
 
+/// Deletes a batch of the tenant's rows, and returns how many that were.
+pub async fn delete_some_of<M>(db: &Connection, tenant: TenantId) -> Result<u64>
+where
+    M: OpenRow,
+    M::Entity: Scoped,
+{
+    delete_some::<M::Entity>(db, <M::Entity as Scoped>::TENANT.eq(tenant).into()).await
+}
+
+pub async fn count_of<M>(db: &Connection, tenant: TenantId) -> Result<u64>
+where
+    M: ModelTrait,
+    M::Entity: Scoped,
+{
+    let count = M::Entity::of(tenant).select_only().expr(Expr::cust("COUNT(*)"));
+    let count: Option<i64> = count.into_tuple().one(&db.orm_for_long()).await?;
+    Ok(count.unwrap_or_default().unsigned_abs())
+}
+
+/// Deletes a batch of the rows that match, and returns how many that were.
+pub(super) async fn delete_some<E: EntityTrait>(db: &Connection, rows: Condition) -> Result<u64> {
+    let db = db.orm();
+    let mut statement = Query::delete().from_table(E::default()).to_owned();
+    if db.get_database_backend() == DbBackend::MySql {
+        statement.cond_where(rows).limit(ROWS_AT_ONCE);
+    } else {
+        // Only MySQL has `DELETE … LIMIT`, and only MySQL refuses this.
+        let key: Vec<E::Column> = E::PrimaryKey::iter().map(|key| key.into_column()).collect();
+        let some = E::find().filter(rows).select_only().columns(key.clone()).limit(ROWS_AT_ONCE);
+        let key = Expr::tuple(key.into_iter().map(Expr::col));
+        statement.and_where(key.in_subquery(some.into_query()));
+    }
+    Ok(db.execute(&statement).await?.rows_affected())
+}
+
 /// The rows of `query` whose `column` has one of `values`, in as many statements as the
 /// databases' limits on parameters need.
 pub(super) async fn all_among<E: EntityTrait, V: Into<Value> + Clone>(
@@ -148,13 +188,14 @@ pub async fn delete(db: &Connection, row: &impl OpenRow) -> Result<()> {
 }
 
 pub(super) async fn insert_rows(db: &Connection, rows: Vec<impl Row>) -> Result<()> {
-    insert_in_batches(db, rows.into_iter().map(IntoActiveModel::into_active_model)).await
+    let rows = rows.into_iter().map(IntoActiveModel::into_active_model);
+    Ok(insert_in_batches(&db.orm(), rows).await?)
 }
 
 pub(super) async fn insert_in_batches<A>(
-    db: &Connection,
+    db: &impl ConnectionTrait,
     mut rows: impl ExactSizeIterator<Item = A>,
-) -> Result<()>
+) -> Result<(), DbErr>
 where
     A: ActiveModelTrait,
     <A::Entity as EntityTrait>::Model: IntoActiveModel<A>,
@@ -164,7 +205,7 @@ where
         let size =
             if rows.len() >= ROWS_PER_INSERT { ROWS_PER_INSERT } else { 1 << rows.len().ilog2() };
         let batch: Vec<A> = rows.by_ref().take(size).collect();
-        A::Entity::insert_many(batch).exec_without_returning(&db.orm()).await?;
+        A::Entity::insert_many(batch).exec_without_returning(db).await?;
     }
     Ok(())
 }

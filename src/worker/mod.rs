@@ -8,7 +8,7 @@ use tokio_util::{sync::CancellationToken, task::TaskTracker};
 use crate::{
     domain::{Result, Timestamp},
     kernel::{Node, accounts::lockout, credentials::last_use, floods, outbox::mail},
-    services::{audit::denials, housekeeping, webhooks},
+    services::{audit::denials, housekeeping, jobs, webhooks},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -22,10 +22,12 @@ enum Job {
     Floods,
     Denials,
     Purge,
+    /// Takes over the long work that another node, or this one before a restart, has left.
+    LongWork,
 }
 
 impl Job {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 9] = [
         Self::Leases,
         Self::Mail,
         Self::LastUse,
@@ -33,6 +35,7 @@ impl Job {
         Self::Floods,
         Self::Denials,
         Self::Purge,
+        Self::LongWork,
         Self::Webhooks,
     ];
 
@@ -54,6 +57,7 @@ impl Job {
             Self::EndedLocks => lockout::log_ended(node).await,
             Self::Floods => floods::flush(node, node.now()).await,
             Self::Denials => denials::flush(node, node.now()).await,
+            Self::LongWork => jobs::resume_due(node).await,
             Self::Purge => housekeeping::purge(node).await,
         }
     }
@@ -66,6 +70,7 @@ impl Job {
                 tokio::select! { () = wait(1000) => {}, () = node.mail_queued.notified() => {} }
             }
             Self::LastUse | Self::EndedLocks | Self::Floods | Self::Denials => wait(1000).await,
+            Self::LongWork => wait(2000).await,
             Self::Purge => wait(600_000).await,
         }
     }

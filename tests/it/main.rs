@@ -11,6 +11,7 @@ mod guards;
 mod harness;
 mod http;
 mod integrations;
+mod operation;
 mod platform;
 mod properties;
 mod story;

@@ -2,14 +2,14 @@
 
 use std::num::NonZeroU32;
 
-use argon2::{Algorithm, Argon2, Params, Version};
+use argon2::{Algorithm, Params, Version};
 use aws_lc_rs::pbkdf2;
 use base64::{
     Engine,
     prelude::{BASE64_STANDARD, BASE64_STANDARD_NO_PAD},
 };
 
-use super::pool::Memory;
+use super::argon::{Recipe, Workspace};
 use crate::{
     config::HashScheme,
     domain::{Digest, Error, Result, secret},
@@ -24,29 +24,10 @@ const MOST_WORK_KIB: u64 = 32 * MOST_MEMORY_KIB;
 type Parsed<T> = std::result::Result<T, &'static str>;
 
 pub enum Hash {
-    Argon2 {
-        algorithm: Algorithm,
-        version: Version,
-        params: Params,
-        salt: Vec<u8>,
-        output: Vec<u8>,
-    },
-    Bcrypt {
-        text: String,
-        cost: u32,
-        input: BcryptInput,
-    },
-    Pbkdf2 {
-        algorithm: pbkdf2::Algorithm,
-        rounds: NonZeroU32,
-        salt: Vec<u8>,
-        output: Vec<u8>,
-    },
-    Scrypt {
-        params: scrypt::Params,
-        salt: Vec<u8>,
-        output: Vec<u8>,
-    },
+    Argon2 { recipe: Recipe, salt: Vec<u8>, output: Vec<u8> },
+    Bcrypt { text: String, cost: u32, input: BcryptInput },
+    Pbkdf2 { algorithm: pbkdf2::Algorithm, rounds: NonZeroU32, salt: Vec<u8>, output: Vec<u8> },
+    Scrypt { params: scrypt::Params, salt: Vec<u8>, output: Vec<u8> },
 }
 
 /// What bcrypt is given.
@@ -57,14 +38,15 @@ pub enum BcryptInput {
     Sha256,
 }
 
-pub fn make(scheme: HashScheme, password: &str, memory: &mut Memory) -> Result<String> {
+pub fn make(scheme: HashScheme, password: &str, workspace: &mut Workspace) -> Result<String> {
     let salt = secret::random_bytes::<16>();
     match scheme {
         HashScheme::Argon2id { memory_kib, iterations } => {
             let params = Params::new(memory_kib, iterations, 1, None).map_err(Error::internal)?;
-            let argon2 = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
+            let recipe = Recipe { algorithm: Algorithm::Argon2id, version: Version::V0x13, params };
             let mut output = [0; 32];
-            run_argon2(&argon2, password, &salt, &mut output, memory).map_err(Error::internal)?;
+            let hashed = workspace.hash(&recipe, password.as_bytes(), &salt, &mut output);
+            hashed.ok_or_else(|| Error::internal("cannot compute Argon2id"))?;
 
             let salt = BASE64_STANDARD_NO_PAD.encode(salt);
             let output = BASE64_STANDARD_NO_PAD.encode(output);
@@ -124,12 +106,11 @@ impl Hash {
         }
     }
 
-    pub fn matches(&self, password: &str, memory: &mut Memory) -> bool {
+    pub fn matches(&self, password: &str, workspace: &mut Workspace) -> bool {
         match self {
-            Self::Argon2 { algorithm, version, params, salt, output } => {
-                let argon2 = Argon2::new(*algorithm, *version, params.clone());
+            Self::Argon2 { recipe, salt, output } => {
                 let mut computed = vec![0; output.len()];
-                run_argon2(&argon2, password, salt, &mut computed, memory).is_ok()
+                workspace.hash(recipe, password.as_bytes(), salt, &mut computed).is_some()
                     && secret::same(computed, output)
             }
             Self::Bcrypt { text, input: BcryptInput::Sha256, .. } => {
@@ -150,12 +131,12 @@ impl Hash {
     /// The setting under which we would have made this hash.
     pub fn scheme(&self) -> Option<HashScheme> {
         match self {
-            Self::Argon2 { algorithm: Algorithm::Argon2id, params, .. } => {
-                Some(HashScheme::Argon2id {
-                    memory_kib: params.m_cost(),
-                    iterations: params.t_cost(),
-                })
-            }
+            Self::Argon2 {
+                recipe: Recipe { algorithm: Algorithm::Argon2id, params, .. }, ..
+            } => Some(HashScheme::Argon2id {
+                memory_kib: params.m_cost(),
+                iterations: params.t_cost(),
+            }),
             Self::Bcrypt { cost, input: BcryptInput::Sha256, .. } => {
                 Some(HashScheme::Bcrypt { cost: *cost })
             }
@@ -197,13 +178,12 @@ impl Hash {
         let salt = decode(salt).filter(|salt| salt.len() >= 8);
         let output = decode(output).filter(|output| (16..=128).contains(&output.len()));
 
-        Ok(Self::Argon2 {
+        let recipe = Recipe {
             algorithm: name.parse().map_err(|_| MALFORMED)?,
             version,
             params: Params::new(memory, passes, lanes, None).map_err(|_| MALFORMED)?,
-            salt: salt.ok_or(MALFORMED)?,
-            output: output.ok_or(MALFORMED)?,
-        })
+        };
+        Ok(Self::Argon2 { recipe, salt: salt.ok_or(MALFORMED)?, output: output.ok_or(MALFORMED)? })
     }
 
     fn pbkdf2(
@@ -248,20 +228,4 @@ impl Hash {
             output: output.filter(|output| output.len() == 64).ok_or(MALFORMED)?,
         })
     }
-}
-
-fn run_argon2(
-    argon2: &Argon2,
-    password: &str,
-    salt: &[u8],
-    output: &mut [u8],
-    memory: &mut Memory,
-) -> argon2::Result<()> {
-    let blocks = argon2.params().block_count();
-    if memory.len() != blocks {
-        // Freed first, so that the old and the new are never held together.
-        *memory = Memory::new();
-        *memory = vec![argon2::Block::default(); blocks];
-    }
-    argon2.hash_password_into_with_memory(password.as_bytes(), salt, output, memory.as_mut_slice())
 }

@@ -1,16 +1,14 @@
 //! Hashes and checks passwords, on threads of their own.
 
+mod argon;
 mod formats;
 mod pool;
 
 use unicode_normalization::UnicodeNormalization;
 
-use self::{
-    formats::Hash,
-    pool::{Memory, Pool},
-};
+use self::{argon::Workspace, formats::Hash, pool::Pool};
 use crate::{
-    config::HashScheme,
+    config::{Argon2Engine, HashScheme},
     domain::{Error, Result, Secret, TenantId},
 };
 
@@ -31,14 +29,14 @@ pub enum Verdict {
 }
 
 impl Hasher {
-    pub fn new(scheme: HashScheme, threads: usize) -> std::io::Result<Self> {
-        Ok(Self { scheme, pool: Pool::start(threads)? })
+    pub fn new(scheme: HashScheme, engine: Argon2Engine, threads: usize) -> std::io::Result<Self> {
+        Ok(Self { scheme, pool: Pool::start(engine, threads)? })
     }
 
     pub async fn hash(&self, tenant: TenantId, password: &Secret) -> Result<String> {
         let scheme = self.scheme;
         let password = composed(password);
-        self.pool.run(tenant, move |memory| formats::make(scheme, &password, memory)).await?
+        self.pool.run(tenant, move |workspace| formats::make(scheme, &password, workspace)).await?
     }
 
     /// Without a stored hash this costs as much as with one, so timing reveals no account.
@@ -50,7 +48,7 @@ impl Hasher {
     ) -> Result<Verdict> {
         let scheme = self.scheme;
         let password = password.clone();
-        self.pool.run(tenant, move |memory| check(scheme, &password, stored, memory)).await?
+        self.pool.run(tenant, move |workspace| check(scheme, &password, stored, workspace)).await?
     }
 
     /// For other work that is as slow as a hash.
@@ -83,23 +81,24 @@ fn check(
     scheme: HashScheme,
     typed: &Secret,
     stored: Option<String>,
-    memory: &mut Memory,
+    workspace: &mut Workspace,
 ) -> Result<Verdict> {
     let composed = composed(typed);
     let Some(stored) = stored else {
-        formats::make(scheme, &composed, memory)?;
+        formats::make(scheme, &composed, workspace)?;
         return Ok(Verdict::Wrong);
     };
 
     let imported = stored.strip_prefix(IMPORTED);
     let hash = Hash::parse(imported.unwrap_or(&stored)).map_err(Error::internal)?;
     let candidate = if imported.is_some() { typed.expose() } else { &composed };
-    if !hash.matches(candidate, memory) {
+    if !hash.matches(candidate, workspace) {
         return Ok(Verdict::Wrong);
     }
 
     let is_outdated = imported.is_some() || hash.scheme() != Some(scheme);
-    let upgrade = if is_outdated { Some(formats::make(scheme, &composed, memory)?) } else { None };
+    let upgrade =
+        if is_outdated { Some(formats::make(scheme, &composed, workspace)?) } else { None };
     Ok(Verdict::Right { upgrade })
 }
 

@@ -8,16 +8,18 @@ use std::{collections::VecDeque, panic::AssertUnwindSafe, sync::Arc, time::Durat
 use parking_lot::{Condvar, Mutex};
 use tokio::sync::oneshot;
 
-use crate::domain::{Code, Error, Result, TenantId};
+use super::argon::Workspace;
+use crate::{
+    config::Argon2Engine,
+    domain::{Code, Error, Result, TenantId},
+};
 
 const MOST_WAITING: usize = 4096;
 const MOST_WAITING_PER_TENANT: usize = 512;
 /// A thread that has had no work for this long gives its memory back.
 const KEEP_MEMORY: Duration = Duration::from_secs(2);
 
-/// A thread's working memory for Argon2, reused from hash to hash.
-pub type Memory = Vec<argon2::Block>;
-type Job = Box<dyn FnOnce(&mut Memory) + Send>;
+type Job = Box<dyn FnOnce(&mut Workspace) + Send>;
 
 pub struct Pool(Arc<Shared>);
 
@@ -41,11 +43,11 @@ struct Turn {
 }
 
 impl Pool {
-    pub fn start(threads: usize) -> std::io::Result<Self> {
+    pub fn start(engine: Argon2Engine, threads: usize) -> std::io::Result<Self> {
         let pool = Self(Arc::default());
         for _ in 0..threads {
             let shared = Arc::clone(&pool.0);
-            std::thread::Builder::new().name("hasher".into()).spawn(move || shared.work())?;
+            std::thread::Builder::new().name("hasher".into()).spawn(move || shared.work(engine))?;
         }
         Ok(pool)
     }
@@ -53,12 +55,12 @@ impl Pool {
     pub async fn run<T: Send + 'static>(
         &self,
         tenant: TenantId,
-        job: impl FnOnce(&mut Memory) -> T + Send + 'static,
+        job: impl FnOnce(&mut Workspace) -> T + Send + 'static,
     ) -> Result<T> {
         let (sender, receiver) = oneshot::channel();
-        let run_and_answer = move |memory: &mut Memory| {
+        let run_and_answer = move |workspace: &mut Workspace| {
             // Sending fails if the caller has stopped waiting.
-            let _ = sender.send(job(memory));
+            let _ = sender.send(job(workspace));
         };
 
         self.0.queue.lock().push(tenant, Box::new(run_and_answer))?;
@@ -75,19 +77,19 @@ impl Drop for Pool {
 }
 
 impl Shared {
-    fn work(&self) {
-        let mut memory = Memory::new();
+    fn work(&self, engine: Argon2Engine) {
+        let mut workspace = Workspace::new(engine);
         let mut queue = self.queue.lock();
         while !queue.closed {
             if let Some(job) = queue.pop() {
                 drop(queue);
                 // A job that panics loses its answer, not the thread.
-                let _ = std::panic::catch_unwind(AssertUnwindSafe(|| job(&mut memory)));
+                let _ = std::panic::catch_unwind(AssertUnwindSafe(|| job(&mut workspace)));
                 queue = self.queue.lock();
-            } else if memory.is_empty() {
+            } else if workspace.is_empty() {
                 self.work_arrived.wait(&mut queue);
             } else if self.work_arrived.wait_for(&mut queue, KEEP_MEMORY).timed_out() {
-                memory = Memory::new();
+                workspace.free();
             }
         }
     }
@@ -148,7 +150,7 @@ mod tests {
 
         for _ in 0..3 {
             let job = queue.pop().unwrap();
-            job(&mut Memory::new());
+            job(&mut Workspace::new(Argon2Engine::Fast));
         }
         assert_eq!(*done.lock(), [stormy, calm, stormy]);
     }

@@ -78,12 +78,17 @@ pub enum Arrived {
 /// A connection whose request was not read to its end is closed, so a small body is waited for
 /// even if its route will not look at it.
 pub async fn await_small_body(body: &mut Body) -> Result<Arrived> {
-    match body.size_hint().exact() {
-        Some(0) => {}
-        Some(1..=SMALL_BYTES) => *body = read_body(std::mem::take(body), MOST_MIB).await?.into(),
-        _ => return Ok(Arrived::Unknown),
+    if !is_small(body) {
+        return Ok(Arrived::Unknown);
+    }
+    if body.size_hint().lower() > 0 {
+        *body = read_body(std::mem::take(body), MOST_MIB).await?.into();
     }
     Ok(Arrived::Whole)
+}
+
+pub fn is_small(body: &impl HttpBody) -> bool {
+    body.size_hint().exact().is_some_and(|bytes| bytes <= SMALL_BYTES)
 }
 
 pub async fn read_body(body: Body, most_mib: usize) -> Result<Bytes> {

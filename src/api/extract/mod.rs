@@ -8,7 +8,7 @@ mod near_miss;
 mod oauth;
 mod params;
 
-pub use body::{Arrived, Parsed, Valid, await_small_body, read_body};
+pub use body::{Arrived, Parsed, Valid, await_small_body, is_small, read_body};
 pub use caller::{CookieCaller, Unverified, bearer};
 pub use context::RequestContext;
 pub use near_miss::{ExactBody, ExactQuery, NoUserInQuery, refuse_near_misses};

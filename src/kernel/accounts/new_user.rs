@@ -103,8 +103,13 @@ pub async fn check_unique(db: &Connection, user: &users::Model, audience: Audien
 
 /// Refuses if this many more users would exceed the tenant's `max_users`.
 pub async fn check_room(change: &Change<'_>, newcomers: u64) -> Result<()> {
-    let Some(most) = change.tenant.max_users.filter(|_| newcomers > 0) else { return Ok(()) };
-    let present = users::count_people(&change.tx, change.tenant.id).await?;
+    check_room_in(&change.tx, &change.tenant, newcomers).await
+}
+
+/// Like `check_room`, ahead of a change.
+pub async fn check_room_in(db: &Connection, tenant: &Tenant, newcomers: u64) -> Result<()> {
+    let Some(most) = tenant.max_users.filter(|_| newcomers > 0) else { return Ok(()) };
+    let present = users::count_people(db, tenant.id).await?;
     if present + newcomers > u64::from(most.unsigned_abs()) {
         return Err(Error::from(Code::UserLimitReached).with("max_users", most));
     }

@@ -10,12 +10,12 @@ use super::{
     opaque_token::{self, Origin},
 };
 use crate::{
-    access::{Caller, Credential, Operator, Principal, Session, Tenant},
+    access::{Account, Caller, Credential, Operator, Principal, Session, Tenant},
     adapters::jwt,
     domain::{
         Code, Digest, Error, Result, Right, TenantId, Timestamp, event::RequestSource, secret,
     },
-    kernel::{Node, signing_keys},
+    kernel::{Change, Node, change::Stale, signing_keys},
     store::credentials::{self, CredentialKind},
 };
 
@@ -71,25 +71,40 @@ pub async fn authenticate(
     Ok(Authenticated { caller, renewed: noted == Use::FirstInAWhile })
 }
 
-/// The caller as they stand once `locked` is locked.
-pub async fn again(node: &Node, caller: &Caller, locked: &Tenant) -> Result<Caller> {
+/// The caller as they stand under the change's lock.
+pub async fn again(change: &Change<'_>, caller: &Caller) -> Result<Caller> {
     let principal = match caller.session() {
         None => caller.principal.clone(),
-        Some(session) => Principal::User(reload(node, session).await?),
+        Some(session) => Principal::User(reload(change, session).await?),
     };
     let source = Arc::clone(&caller.source);
-    Ok(Caller { tenant: locked.clone(), source, principal, now: node.now() })
+    Ok(Caller { tenant: change.tenant.clone(), source, principal, now: change.now })
 }
 
-async fn reload(node: &Node, session: &Session) -> Result<Session> {
+/// From the caches, but for what a change that shares this commit has made stale.
+async fn reload(change: &Change<'_>, session: &Session) -> Result<Session> {
+    let node = change.node;
     let home = node.directory.open_at(session.home.id, 0).await?;
+    let row = &session.credential.row;
+    let is_local = home.id == change.tenant.id;
+    let stale = if is_local { change.staleness_of(row.user_id) } else { Stale::Nothing };
 
-    let digest = session.credential.row.digest.as_slice().try_into();
-    let digest = Digest(digest.map_err(Error::internal)?);
-    let seen = node.directory.seen_credential(digest);
-    let credential = node.directory.credential(&home, digest, seen).await?;
+    let credential = if stale == Stale::Nothing {
+        let digest = Digest(row.digest.as_slice().try_into().map_err(Error::internal)?);
+        let seen = node.directory.seen_credential(digest);
+        node.directory.credential(&home, digest, seen).await?
+    } else {
+        let stored = credentials::find(&change.tx, home.id, row.user_id, row.id).await?;
+        stored.map(|row| Arc::new(Credential::new(row)))
+    };
+    let mut session = session_of(node, home, credential.ok_or(Code::Unauthenticated)?).await?;
 
-    session_of(node, home, credential.ok_or(Code::Unauthenticated)?).await
+    if stale == Stale::Account {
+        let account = Box::pin(Account::load(&change.tx, change.tenant.id, row.user_id)).await?;
+        let account = account.filter(|account| account.user.is_active());
+        session.account = Arc::new(account.ok_or(Code::Unauthenticated)?);
+    }
+    Ok(session)
 }
 
 /// The stored credential behind a token, with its tenant. An expired one is refused as `expired`.

@@ -13,6 +13,7 @@ use crate::{
 
 /// The stored last use lags by at most this, or by a tenth of the idle timeout.
 const LONGEST_LAG_MILLISECONDS: i64 = 60_000;
+const USES_AT_ONCE: usize = 500;
 
 /// The ids of credentials whose use is not stored yet, by the second of that use.
 #[derive(Default)]
@@ -85,11 +86,27 @@ pub async fn note(node: &Node, session: &Session, now: Timestamp) -> Result<Opti
 
 /// Stores the queued uses. Those that cannot be stored stay queued.
 pub async fn flush(node: &Node) -> Result<()> {
-    loop {
-        let Some((at, ids)) = node.uses.0.lock().pop_first() else { return Ok(()) };
-        if let Err(error) = credentials::mark_used(&node.db.writer, &ids, at).await {
-            node.uses.0.lock().entry(at).or_default().extend(ids);
-            return Err(error);
+    let queued = std::mem::take(&mut *node.uses.0.lock());
+    let mut outcome = Ok(());
+    for (at, ids) in queued {
+        for ids in ids.chunks(USES_AT_ONCE) {
+            let mut unstored = ids.to_vec();
+            if outcome.is_ok() {
+                outcome = store(node, &mut unstored, at).await;
+            }
+            if !unstored.is_empty() {
+                node.uses.0.lock().entry(at).or_default().extend(unstored);
+            }
         }
     }
+    outcome
+}
+
+/// Leaves in `ids` those that could not be stored now.
+async fn store(node: &Node, ids: &mut Vec<i64>, at: Timestamp) -> Result<()> {
+    let tx = node.db.begin().await?;
+    let locked = credentials::mark_used(&tx, ids, at).await?;
+    tx.commit().await?;
+    *ids = locked;
+    Ok(())
 }

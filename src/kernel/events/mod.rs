@@ -40,7 +40,7 @@ pub use self::snapshots::{
     TenantView, UnitSnapshot, WebhookSnapshot,
 };
 pub use self::tenants::{
-    AccessDenied, AuditPruned, KeyCreated, KeyDeleted, KeyRotated, SecretKeyRotated,
+    AccessDenied, AuditPruned, JobFailed, KeyCreated, KeyDeleted, KeyRotated, SecretKeyRotated,
     SettingsUpdated, TenantCreated, TenantDeleted, TenantResumed, TenantSuspended, TenantUpdated,
 };
 use crate::domain::event::{EventType, NewEvent, Party};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::{TenantView, payloads};
-use crate::domain::KeyId;
+use crate::{domain::KeyId, store::jobs::JobKind};
 
 payloads! {
     /// A tenant was founded.
@@ -34,6 +34,8 @@ payloads! {
         #[serde(skip_serializing_if = "Option::is_none")]
         count: Option<u64>,
     }
+    /// A job stopped for good. What it had done by then stays.
+    struct JobFailed { kind: JobKind, done: i64, total: i64, failure: String }
     /// Retention deleted the events up to this one.
     struct AuditPruned { through_seq: i64 }
 

@@ -1,9 +1,11 @@
 //! One user's grants and status before and after a change, and who may make that change.
 
-use super::{Preview, violation};
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::{Preview, Violation, limits, violation};
 use crate::{
     access::{Account, BuiltInRole, Caller, Difference, Policy, UserAccess, hierarchy},
-    domain::{Code, Error, Result, Right, Timestamp},
+    domain::{Code, Error, GrantId, Result, Right, Timestamp},
     store::{
         grants,
         users::{self, Person},
@@ -72,7 +74,8 @@ impl AccountEdit {
 
     /// The grants that the user will have.
     pub fn grants(&self) -> impl Iterator<Item = &grants::Model> {
-        let is_kept = |grant: &&grants::Model| self.ended.iter().all(|ended| ended.id != grant.id);
+        let ended: HashSet<GrantId> = self.ended.iter().map(|grant| grant.id).collect();
+        let is_kept = move |grant: &&grants::Model| !ended.contains(&grant.id);
         self.before.grants.iter().filter(is_kept).chain(&self.given)
     }
 
@@ -87,7 +90,14 @@ impl AccountEdit {
         self.ended.len() - count_before
     }
 
-    /// Gives the grant unless the writer would refuse it, so that an import can name the row.
+    /// Gives the grant if the admin may, so that an import can name the row that they may not.
+    pub fn give_as(&mut self, admin: &Caller, policy: &Policy, grant: grants::Model) -> Result<()> {
+        self.may_give(admin, policy, &grant)?;
+        self.given.push(grant);
+        Ok(())
+    }
+
+    /// Like `give_as`, and also refuses what a limit or a duty rule would.
     pub fn try_give(
         &mut self,
         admin: &Caller,
@@ -95,14 +105,44 @@ impl AccountEdit {
         grant: grants::Model,
         now: Timestamp,
     ) -> Result<()> {
-        self.may_give(admin, policy, &grant)?;
-
-        self.given.push(grant);
-        let outcome = self.check_duties(policy, now);
+        self.give_as(admin, policy, grant)?;
+        let outcome = self.check_limit(now).and_then(|()| self.check_duties(policy, now));
         if outcome.is_err() {
             self.given.pop();
         }
         outcome
+    }
+
+    /// The new grants that a duty rule blocks, each with the reason. Of two that clash, the later
+    /// is blocked, and blocks no further one.
+    pub fn blocked_grants(&self, policy: &Policy, now: Timestamp) -> Vec<(GrantId, String)> {
+        let place_of: HashMap<GrantId, usize> =
+            self.given.iter().enumerate().map(|(place, grant)| (grant.id, place)).collect();
+        let later_of = |conflict: &Violation| {
+            let place = |side: GrantId| place_of.get(&side).copied();
+            place(conflict.left.grant_id).max(place(conflict.right.grant_id))
+        };
+
+        let mut conflicts = self.conflicts(policy, now);
+        conflicts.retain(|conflict| conflict.blocks);
+        conflicts.sort_by_key(later_of);
+
+        let mut blocked: BTreeMap<GrantId, String> = BTreeMap::new();
+        for conflict in conflicts {
+            let sides = [conflict.left.grant_id, conflict.right.grant_id];
+            if let Some(later) = later_of(&conflict)
+                && !sides.iter().any(|side| blocked.contains_key(side))
+            {
+                blocked.insert(self.given[later].id, conflict.to_string());
+            }
+        }
+        Vec::from_iter(blocked)
+    }
+
+    pub fn check_limit(&self, now: Timestamp) -> Result<()> {
+        let before = self.before.grants.iter().filter(|grant| grant.is_live(now)).count();
+        let after = self.grants().filter(|grant| grant.is_live(now)).count();
+        limits::GRANTS_OF_A_USER.check(before, after)
     }
 
     pub(super) fn check_authority(&self, authority: Authority<'_>, policy: &Policy) -> Result<()> {
@@ -142,15 +182,22 @@ impl AccountEdit {
     }
 
     pub(super) fn check_duties(&self, policy: &Policy, now: Timestamp) -> Result<()> {
-        if policy.book.rules.is_empty() || matches!(self.status, Some(StatusChange::Rescue)) {
+        if matches!(self.status, Some(StatusChange::Rescue)) {
             return Ok(());
+        }
+        Preview { conflicts: self.conflicts(policy, now), ..Preview::default() }.refuse_if_blocked()
+    }
+
+    /// The violations that this edit would bring about.
+    fn conflicts(&self, policy: &Policy, now: Timestamp) -> Vec<Violation> {
+        if policy.book.rules.is_empty() {
+            return Vec::new();
         }
 
         let after: Vec<grants::Model> = self.grants().cloned().collect();
         let before = UserAccess { policy, grants: self.grants_before() };
         let after = UserAccess { policy, grants: &after };
-        let conflicts = violation::caused(&Person::from(&self.before.user), before, after, now);
-        Preview { conflicts, ..Preview::default() }.refuse_if_blocked()
+        violation::caused(&Person::from(&self.before.user), before, after, now)
     }
 
     pub(super) fn preview(&self, policy: &Policy, now: Timestamp) -> Preview {

@@ -2,8 +2,8 @@
 
 use super::{AccountEdit, Authority, PERMIT, Preview, StatusChange, grant_rows, last_admin};
 use crate::{
-    access::{Account, Allowed},
-    domain::{Email, Result, RoleId, needs},
+    access::Account,
+    domain::{Email, Result, RoleId},
     kernel::{
         Change,
         accounts::lockout,
@@ -28,6 +28,7 @@ pub async fn preview_account(
 ) -> Result<Preview> {
     let policy = change.policy().await?;
     edit.check_authority(authority, &policy)?;
+    edit.check_limit(change.now)?;
     last_admin::require_another(change, edit).await?;
     Ok(edit.preview(&policy, change.now))
 }
@@ -50,6 +51,7 @@ pub async fn write_accounts(
     let mut new_grants = Vec::new();
     for edit in edits {
         edit.check_authority(authority, &policy)?;
+        edit.check_limit(change.now)?;
         last_admin::require_another(change, &edit).await?;
         edit.check_duties(&policy, change.now)?;
 
@@ -62,9 +64,7 @@ pub async fn write_accounts(
             grant_rows::record_given(change, &policy, &user, &grant);
             new_grants.push(grant);
         }
-        for grant in ended {
-            grant_rows::end(change, &user, grant).await?;
-        }
+        grant_rows::end(change, &user, &ended).await?;
     }
     access_rows::insert_all(&change.tx, PERMIT, new_grants).await
 }
@@ -81,11 +81,6 @@ pub async fn give_defaults(
         edit.give(grant_rows::of_role(change, user.id, role.id, &role.name));
     }
     write_account(change, Authority::TenantDefaults, edit).await
-}
-
-/// Deletes all users of a tenant that is being deleted. The tenant's own event stands for theirs.
-pub async fn close_tenant(change: &Change<'_>, _: &Allowed<needs::ManageTenants>) -> Result<()> {
-    access_rows::mark_all_users_deleted(&change.tx, PERMIT, change.tenant.id, change.now).await
 }
 
 async fn write_status(
@@ -119,13 +114,9 @@ async fn write_status(
     Ok(())
 }
 
-async fn end_all_grants(change: &mut Change<'_>, account: Account) -> Result<()> {
-    for grant in account.grants {
-        if grant.is_live(change.now) {
-            grant_rows::end(change, &account.user, grant).await?;
-        }
-    }
-    Ok(())
+async fn end_all_grants(change: &mut Change<'_>, mut account: Account) -> Result<()> {
+    account.grants.retain(|grant| grant.is_live(change.now));
+    grant_rows::end(change, &account.user, &account.grants).await
 }
 
 async fn erase(change: &mut Change<'_>, user: &users::Model) -> Result<()> {

@@ -97,7 +97,7 @@ async fn check_renamed_roles(draft: &Draft<'_>) -> Result<()> {
     }
 
     let Change { tx, tenant, now, .. } = &draft.change;
-    if grants::live_from(tx, tenant.id, &renamed, *now).await?.is_empty() {
+    if grants::first_live_from(tx, tenant.id, &renamed, *now, 1).await?.is_empty() {
         return Ok(());
     }
     let needed = Right::ManageGrants.name();
@@ -138,8 +138,8 @@ async fn check_deleted_units(draft: &Draft<'_>) -> Result<()> {
         units_before.keys().copied().filter(|id| !draft.rows.units.contains_key(id)).collect();
 
     let Change { tx, tenant, now, .. } = &draft.change;
-    let held = grants::live_on(tx, tenant.id, &deleted, *now).await?;
-    match held.first().and_then(|grant| units_before.get(&grant.unit_id?)) {
+    let held = grants::any_live_on(tx, tenant.id, &deleted, *now).await?;
+    match held.and_then(|grant| units_before.get(&grant.unit_id?)) {
         Some(unit) => Err(Code::UnitInUse.saying(format!("Unit {} has live grants", unit.code))),
         None => Ok(()),
     }

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Draft, Mode, PERMIT, Preview, Version, definition_events, definition_guards, grant_rows,
-    impact, shared,
+    Draft, Mode, PERMIT, Preview, Version, definition_events, definition_guards, impact,
+    jobs::ending_grants,
+    shared,
     version::{self, RowChange, changed},
 };
 use crate::{
@@ -27,11 +28,20 @@ pub struct Written {
 
 /// Does not commit, so that a policy file or an import can go on in the same change.
 pub async fn write_definitions(draft: &mut Draft<'_>, mode: Mode) -> Result<Written> {
+    check(draft).await?;
+    let preview = impact::assess(draft, &draft.change.tx, mode).await?;
+    store(draft, preview, mode).await
+}
+
+/// All that can be judged without looking at each person.
+pub(super) async fn check(draft: &mut Draft<'_>) -> Result<()> {
     draft.rebuild().await?;
     definition_guards::check(draft).await?;
-    shared::refuse_if_rules_need_it(draft).await?;
-    let preview = impact::assess(draft, mode).await?;
+    shared::refuse_if_rules_need_it(draft).await
+}
 
+/// `preview` is the draft's impact.
+pub(super) async fn store(draft: &mut Draft<'_>, preview: Preview, mode: Mode) -> Result<Written> {
     let Draft { change, before, built: after, .. } = draft;
     let shared_events = definition_events::of_definitions(before, after, TenantId::SHARED);
     let mut own_events = definition_events::of_definitions(before, after, change.tenant.id);
@@ -85,7 +95,7 @@ async fn write_own(
         change.record(event.clone());
     }
     let deleted = version::deleted(&before.rows.own, &after.rows.own);
-    grant_rows::end_all_from(change, tenant, &deleted).await
+    ending_grants::end_all(change, tenant, &deleted).await
 }
 
 async fn write_rows_of(

@@ -1,11 +1,9 @@
 //! A grant's row, and the events that its start and its end leave.
 
-use std::collections::HashMap;
-
 use super::PERMIT;
 use crate::{
-    access::Policy,
-    domain::{GrantId, PermissionId, Result, RoleId, TenantId, UserId},
+    access::{Caller, Policy},
+    domain::{GrantId, PermissionId, Result, RoleId, TenantId, Timestamp, UserId},
     kernel::{
         Change,
         events::{
@@ -21,6 +19,13 @@ pub fn of_role(change: &Change<'_>, user: UserId, role: RoleId, name: &str) -> g
     grants::Model { role_id: Some(role), ..blank(change, user, name) }
 }
 
+/// Like `of_role`, for planning ahead of a change.
+pub fn of_role_by(admin: &Caller, user: UserId, role: RoleId, name: &str) -> grants::Model {
+    let granted_by = admin.party().id.unwrap_or_default();
+    let blank = unconditional(admin.tenant.id, user, name, granted_by, admin.now);
+    grants::Model { role_id: Some(role), ..blank }
+}
+
 pub fn of_permission(
     change: &Change<'_>,
     user: UserId,
@@ -31,8 +36,19 @@ pub fn of_permission(
 }
 
 fn blank(change: &Change<'_>, user: UserId, name: &str) -> grants::Model {
+    let granted_by = change.actor.as_ref().and_then(|actor| actor.id.clone()).unwrap_or_default();
+    unconditional(change.tenant.id, user, name, granted_by, change.now)
+}
+
+fn unconditional(
+    tenant: TenantId,
+    user: UserId,
+    name: &str,
+    granted_by: String,
+    now: Timestamp,
+) -> grants::Model {
     grants::Model {
-        tenant_id: change.tenant.id,
+        tenant_id: tenant,
         id: GrantId::generate(),
         user_id: user,
         role_id: None,
@@ -46,8 +62,8 @@ fn blank(change: &Change<'_>, user: UserId, name: &str) -> grants::Model {
         reason: None,
         exception_rule_id: None,
         exception_reason: None,
-        granted_by: change.actor.as_ref().and_then(|actor| actor.id.clone()).unwrap_or_default(),
-        created_at: change.now,
+        granted_by,
+        created_at: now,
         ended_at: None,
     }
 }
@@ -81,13 +97,24 @@ pub(super) fn record_given(
     }
 }
 
-/// The grant's tenant must be locked.
 pub(super) async fn end(
     change: &mut Change<'_>,
     user: &users::Model,
-    grant: grants::Model,
+    grants: &[grants::Model],
 ) -> Result<()> {
-    let terms = GrantTerms::from(&grant);
+    for grant in grants {
+        record_ended(change, user, grant)?;
+    }
+    store_ended(change, user.tenant_id, grants, change.now).await
+}
+
+/// The grant's tenant must be locked.
+pub(super) fn record_ended(
+    change: &mut Change<'_>,
+    user: &users::Model,
+    grant: &grants::Model,
+) -> Result<()> {
+    let terms = GrantTerms::from(grant);
     let name = grant.name.clone();
     let event = if grant.role_id.is_some() {
         RoleRevoked { role: name, terms }.about(user)
@@ -95,28 +122,15 @@ pub(super) async fn end(
         PermissionRevoked { change: PermissionChange::OfUser { permission: name, terms } }
             .about(user)
     };
-
-    change.record_in(grant.tenant_id, event)?;
-    let ended = grants::Model { ended_at: Some(change.now), ..grant };
-    access_rows::update(&change.tx, PERMIT, &ended).await
+    change.record_in(grant.tenant_id, event)
 }
 
-/// Ends one tenant's grants of roles and permissions that are being deleted.
-pub(super) async fn end_all_from(
-    change: &mut Change<'_>,
+pub(super) async fn store_ended(
+    change: &Change<'_>,
     tenant: TenantId,
-    deleted: &grants::Sources,
+    grants: &[grants::Model],
+    at: Timestamp,
 ) -> Result<()> {
-    let held = grants::live_from(&change.tx, tenant, deleted, change.now).await?;
-    let ids: Vec<UserId> = held.iter().map(|grant| grant.user_id).collect();
-    let holders = users::by_ids(&change.tx, tenant, &ids).await?;
-    let holders: HashMap<UserId, users::Model> =
-        holders.into_iter().map(|user| (user.id, user)).collect();
-
-    for grant in held {
-        if let Some(user) = holders.get(&grant.user_id) {
-            end(change, user, grant).await?;
-        }
-    }
-    Ok(())
+    let ids: Vec<GrantId> = grants.iter().map(|grant| grant.id).collect();
+    access_rows::end_grants(&change.tx, PERMIT, tenant, &ids, at).await
 }

@@ -14,9 +14,9 @@ use super::{
 use crate::{
     access::{Difference, Policy, UserAccess, hierarchy},
     domain::{Result, Right, TenantId, UnitId, UserId},
-    kernel::Change,
+    kernel::{Change, jobs::STEP},
     store::{
-        grants, retired_names,
+        Connection, grants, retired_names,
         users::{self, Person},
     },
 };
@@ -38,31 +38,50 @@ struct Assessment<'a> {
     users_listed: usize,
 }
 
-pub async fn assess(draft: &Draft<'_>, mode: Mode) -> Result<Preview> {
-    // The vendor's right to edit shared definitions is the authority over all that they give.
-    let is_guarded = draft.owner != TenantId::SHARED
-        && hierarchy::may_act_as_anyone(&draft.author, &draft.change.tenant).is_err();
-    if mode == Mode::Save && !is_guarded && draft.built.policy.book.rules.is_empty() {
+/// Whether `assess` would take too long for the tenant's lock.
+pub async fn reaches_many(draft: &Draft<'_>, mode: Mode) -> Result<bool> {
+    if !needs_assessing(draft, mode) {
+        return Ok(false);
+    }
+    let holders = holders(draft, &draft.change.tx, Some(STEP + 1)).await?;
+    Ok(holders.len() > STEP)
+}
+
+pub async fn assess(draft: &Draft<'_>, db: &Connection, mode: Mode) -> Result<Preview> {
+    if !needs_assessing(draft, mode) {
         return Ok(Preview::default());
     }
+    let affected = BTreeSet::from_iter(holders(draft, db, None).await?);
+    assess_users(draft, db, &Vec::from_iter(affected), mode).await
+}
 
+pub async fn assess_users(
+    draft: &Draft<'_>,
+    db: &Connection,
+    affected: &[UserId],
+    mode: Mode,
+) -> Result<Preview> {
+    let is_guarded = is_guarded(draft);
     let mut assessment = Assessment {
         draft,
         mode,
         is_guarded,
-        new_permissions: if is_guarded { new_permissions(draft).await? } else { HashSet::new() },
-        relocated_units: relocated_units(draft).await?,
+        new_permissions: if is_guarded {
+            new_permissions(draft, db).await?
+        } else {
+            HashSet::new()
+        },
+        relocated_units: relocated_units(draft, db).await?,
         baseline: baseline(draft).await?,
         preview: Preview::default(),
         users_listed: 0,
     };
 
-    let Change { tx, tenant, now, .. } = &draft.change;
-    let affected = affected_users(draft, &assessment.relocated_units).await?;
-    for ids in affected.chunks(500) {
+    let Change { tenant, now, .. } = &draft.change;
+    for ids in affected.chunks(STEP) {
         let present: HashSet<UserId> =
-            users::present_among(tx, tenant.id, ids.to_vec()).await?.into_iter().collect();
-        let held = grants::live_of(tx, tenant.id, ids, *now).await?;
+            users::present_among(db, tenant.id, ids.to_vec()).await?.into_iter().collect();
+        let held = grants::live_of(db, tenant.id, ids, *now).await?;
         for grants in held.chunk_by(|one, other| one.user_id == other.user_id) {
             // A deleted user holds nothing, but gets it all back if they are restored.
             assessment.check_authority(grants)?;
@@ -71,7 +90,17 @@ pub async fn assess(draft: &Draft<'_>, mode: Mode) -> Result<Preview> {
             }
         }
     }
-    with_names(&draft.change, assessment.preview).await
+    with_names(db, tenant.id, assessment.preview).await
+}
+
+/// The vendor's right to edit shared definitions is the authority over all that they give.
+fn is_guarded(draft: &Draft<'_>) -> bool {
+    draft.owner != TenantId::SHARED
+        && hierarchy::may_act_as_anyone(&draft.author, &draft.change.tenant).is_err()
+}
+
+fn needs_assessing(draft: &Draft<'_>, mode: Mode) -> bool {
+    mode == Mode::DryRun || is_guarded(draft) || !draft.built.policy.book.rules.is_empty()
 }
 
 impl<'a> Assessment<'a> {
@@ -129,26 +158,26 @@ impl<'a> Assessment<'a> {
     }
 }
 
-async fn with_names(change: &Change<'_>, mut preview: Preview) -> Result<Preview> {
+async fn with_names(db: &Connection, tenant: TenantId, mut preview: Preview) -> Result<Preview> {
     preview.conflicts.sort_by_key(|conflict| !conflict.blocks);
     preview.conflicts.truncate(MOST_CONFLICTS_LISTED);
 
     let shifted = preview.gains.iter_mut().chain(&mut preview.losses).map(|shift| &mut shift.user);
     let conflicting = preview.conflicts.iter_mut().map(|conflict| &mut conflict.user);
-    users::fill_in(&change.tx, change.tenant.id, shifted.chain(conflicting).collect()).await?;
+    users::fill_in(db, tenant, shifted.chain(conflicting).collect()).await?;
     Ok(preview)
 }
 
-async fn new_permissions<'d>(draft: &'d Draft<'_>) -> Result<HashSet<&'d str>> {
-    let Change { tx, tenant, .. } = &draft.change;
+async fn new_permissions<'d>(draft: &'d Draft<'_>, db: &Connection) -> Result<HashSet<&'d str>> {
+    let tenant = &draft.change.tenant;
     let mut names = HashSet::new();
     for row in changed(&draft.before.rows.own.permissions, &draft.rows.own.permissions) {
         let (None, Some(created)) = (row.before, row.after) else { continue };
         let as_own = retired_names::Model::of_permission(tenant.id, &created.name);
         let as_shared = retired_names::Model::of_permission(TenantId::SHARED, &created.name);
 
-        let was_own = retired_names::has(tx, &as_own).await?;
-        let was_shared = retired_names::has(tx, &as_shared).await?;
+        let was_own = retired_names::has(db, &as_own).await?;
+        let was_shared = retired_names::has(db, &as_shared).await?;
         if !was_own && !was_shared {
             names.insert(created.name.as_str());
         }
@@ -158,14 +187,14 @@ async fn new_permissions<'d>(draft: &'d Draft<'_>) -> Result<HashSet<&'d str>> {
 
 /// The units that were moved, given another code, or made under a code that was used before.
 /// A code that is wholly new, or gone, gives nobody anything that existed.
-async fn relocated_units(draft: &Draft<'_>) -> Result<Vec<UnitId>> {
+async fn relocated_units(draft: &Draft<'_>, db: &Connection) -> Result<Vec<UnitId>> {
     let mut relocated = Vec::new();
     for row in changed(&draft.before.rows.units, &draft.rows.units) {
         let is_relocated = match (row.before, row.after) {
             (Some(old), Some(new)) => old.parent_id != new.parent_id || old.code != new.code,
             (None, Some(new)) => {
                 let code = retired_names::Model::of_unit(new.tenant_id, &new.code);
-                retired_names::has(&draft.change.tx, &code).await?
+                retired_names::has(db, &code).await?
             }
             (_, None) => false,
         };
@@ -190,19 +219,17 @@ async fn baseline(draft: &Draft<'_>) -> Result<Policy> {
     Ok(Policy { book: Arc::new(book), units: Arc::clone(&before.policy.units) })
 }
 
-async fn affected_users(draft: &Draft<'_>, relocated: &[UnitId]) -> Result<Vec<UserId>> {
+/// The user of each live grant that gives something else than before, or of the first `most`.
+async fn holders(draft: &Draft<'_>, db: &Connection, most: Option<usize>) -> Result<Vec<UserId>> {
     let before = &draft.before.policy;
     let after = &draft.built.policy;
     let altered = version::altered(&before.book, &after.book);
     let mut units = BTreeSet::new();
-    for &unit in relocated {
+    for unit in relocated_units(draft, db).await? {
         units.extend(before.units.lineage(unit));
         units.extend(after.units.lineage(unit));
     }
 
-    let Change { tx, tenant, now, .. } = &draft.change;
-    let mut held = grants::live_from(tx, tenant.id, &altered, *now).await?;
-    held.extend(grants::live_on(tx, tenant.id, &Vec::from_iter(units), *now).await?);
-    let holders: BTreeSet<UserId> = held.into_iter().map(|grant| grant.user_id).collect();
-    Ok(Vec::from_iter(holders))
+    let Change { tenant, now, .. } = &draft.change;
+    grants::holders(db, tenant.id, &altered, &Vec::from_iter(units), *now, most).await
 }

@@ -14,18 +14,22 @@ mod definitions;
 mod draft;
 mod grant_rows;
 mod impact;
+mod jobs;
 mod last_admin;
+mod limits;
 mod preview;
 mod shared;
+mod unlocked;
 mod version;
 mod violation;
 
 pub use self::{
     account_edit::{AccountEdit, Authority, StatusChange},
-    accounts::{close_tenant, give_defaults, preview_account, write_account, write_accounts},
+    accounts::{give_defaults, preview_account, write_account, write_accounts},
     definitions::{Written, write_definitions},
     draft::Draft,
-    grant_rows::{of_permission, of_role},
+    grant_rows::{of_permission, of_role, of_role_by},
+    jobs::{closing::close_tenant, run_job},
     preview::{Mode, Outcome, Preview},
     version::Version,
     violation::Violation,

@@ -5,15 +5,13 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::{
-    Draft, Version, grant_rows,
+    Draft, Version,
+    jobs::telling_tenants::{self, SharedEdit},
     version::{self, changed},
 };
 use crate::{
     access::pattern_covers,
-    domain::{
-        Code, Result, TenantId,
-        event::{NewEvent, Touch},
-    },
+    domain::{Code, Result, TenantId, event::NewEvent},
     kernel::Change,
     store::{
         self, duty_rules,
@@ -70,20 +68,12 @@ pub async fn tell_tenants(
     after: &Version,
     events: &[NewEvent],
 ) -> Result<()> {
-    let deleted = version::deleted(&before.rows.shared, &after.rows.shared);
-    for tenant in touched_tenants(change, before, after).await? {
-        if !change.lock_also(tenant).await? {
-            continue;
-        }
-        // The platform's log has the events already, and its stamp makes every cache stale.
-        if tenant != change.node.directory.platform_id() {
-            for event in events {
-                change.record_in(tenant, event.clone().touching(Touch::Nothing))?;
-            }
-        }
-        grant_rows::end_all_from(change, tenant, &deleted).await?;
-    }
-    Ok(())
+    let edit = SharedEdit {
+        tenants: Vec::from_iter(touched_tenants(change, before, after).await?),
+        events: events.to_vec(),
+        deleted: version::deleted(&before.rows.shared, &after.rows.shared),
+    };
+    telling_tenants::tell_all(change, edit).await
 }
 
 /// The tenants that grant, inherit or name something whose meaning changes.

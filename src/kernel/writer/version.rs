@@ -35,6 +35,14 @@ pub struct RowChange<'a, K, V> {
 }
 
 impl Rows {
+    pub fn of(vendor: &RoleBook, policy: &Policy) -> Self {
+        Self {
+            shared: vendor.shared_definitions(),
+            own: policy.book.own_definitions(),
+            units: policy.units.rows(),
+        }
+    }
+
     pub fn definitions_of(&self, owner: TenantId) -> &Definitions {
         if owner == TenantId::SHARED { &self.shared } else { &self.own }
     }

@@ -9,7 +9,7 @@ use crate::{
     store::{events, log_heads},
 };
 
-const BATCH: u64 = 5000;
+const BATCH: u64 = 2000;
 
 pub async fn prune(node: &Node) -> Result<()> {
     let Some(days) = node.config.audit_retention_days else { return Ok(()) };

@@ -8,31 +8,30 @@ use std::{collections::HashMap, sync::Arc};
 
 use crate::{
     access::Caller,
-    domain::Result,
+    domain::{Result, TenantId},
     kernel::{
         Change,
         accounts::new_user::check_room,
         events::{Payload, UserCreated},
         writer::{self, AccountEdit, Authority},
     },
-    store::users::{self, UniqueKey},
+    store::{
+        Connection,
+        users::{self, UniqueKey},
+    },
 };
-
-/// How many people are checked and written at a time.
-const BATCH: usize = 500;
-/// Up to this many, an import is one transaction on every database: see `Change::give_way`.
-const MOST_AT_ONCE: usize = 5000;
 
 /// Called after each batch with the stage, the number of people done, and their total.
 pub type Progress = Arc<dyn Fn(&str, usize, usize) + Send + Sync>;
 
 /// The people who already have one of these values of a unique column, by that value.
 async fn users_by_key(
-    change: &Change<'_>,
+    db: &Connection,
+    tenant: TenantId,
     key: UniqueKey,
     values: &[String],
 ) -> Result<HashMap<String, users::Model>> {
-    let found = users::by_keys(&change.tx, change.tenant.id, key, values).await?;
+    let found = users::by_keys(db, tenant, key, values).await?;
     Ok(found.into_iter().filter_map(|user| Some((key.of(&user)?.to_owned(), user))).collect())
 }
 

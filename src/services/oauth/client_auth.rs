@@ -57,7 +57,7 @@ impl KnownClient {
     }
 
     /// Refuses if the client lost its secret or a grant type while it waited for the change.
-    pub(super) async fn confirm(&self, change: &Change<'_>) -> Result<()> {
+    async fn confirm(&self, change: &Change<'_>) -> Result<()> {
         let current = find(change.node, &change.tenant, self.id, self.secret_digest).await?;
         for &grant in self.grant_types.iter() {
             require_grant(&current, grant)?;

@@ -183,7 +183,7 @@ async fn issue_tokens(
     if scope::among(&refresh_row.abilities, scope::OFFLINE) {
         tokens.refresh_token = Some(issuing::issue(&change, &account, refresh_row).await?.token);
     }
-    credentials::create(&change.tx, access_row).await?;
+    change.add_credential(access_row);
     change.commit().await?;
     Ok(tokens)
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::{
     access::{Allowed, RoleBook},
-    domain::{Requirement, Result, TenantId, needs},
-    kernel::{Change, Node, writer::Draft},
+    domain::{Requirement, Result, needs},
+    kernel::{Node, writer::Draft},
 };
 
 /// Who reads or edits definitions: a tenant's admin their own, or the vendor the shared ones.
@@ -17,15 +17,8 @@ pub enum Author<'a, R> {
 impl<R: Requirement> Author<'_, R> {
     pub(super) async fn draft<'n>(&self, node: &'n Node) -> Result<Draft<'n>> {
         match self {
-            Self::Tenant(admin) => {
-                let (change, author) = Change::by_admin(node, admin).await?;
-                Draft::within(change, author, admin.tenant.id).await
-            }
-            Self::Vendor(admin) => {
-                let (change, author) =
-                    Change::with_platform(node, admin, node.directory.platform_id()).await?;
-                Draft::within(change, author, TenantId::SHARED).await
-            }
+            Self::Tenant(admin) => Draft::open(node, admin).await,
+            Self::Vendor(admin) => Draft::open_shared(node, admin).await,
         }
     }
 

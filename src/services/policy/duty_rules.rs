@@ -10,7 +10,7 @@ use crate::{
     access::{Allowed, RoleBook, Rule},
     domain::{Page, Paging, PermissionId, Problems, Result, RuleId, needs, text},
     kernel::{
-        Change, Node,
+        Node,
         events::RuleSnapshot,
         writer::{Draft, Mode, Outcome, Preview, Violation},
     },
@@ -220,6 +220,5 @@ async fn save(
 /// Locks the platform too. Otherwise the vendor could delete a shared permission just as a rule
 /// starts to name it.
 async fn open_draft<'n>(node: &'n Node, admin: &Editor) -> Result<Draft<'n>> {
-    let (change, author) = Change::with_platform(node, admin, admin.tenant.id).await?;
-    Draft::within(change, author, admin.tenant.id).await
+    Draft::open_with_platform(node, admin).await
 }

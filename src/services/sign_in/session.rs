@@ -2,7 +2,7 @@
 
 use super::NewCredential;
 use crate::{
-    access::Caller,
+    access::{Caller, Session},
     domain::{Code, Result},
     kernel::{
         Change, Node,
@@ -35,7 +35,8 @@ pub async fn refresh(node: &Node, caller: &Caller) -> Result<NewCredential> {
     // A credential from before MFA became required works until it expires, but is not renewed.
     caller.require_second_factor()?;
 
-    let old = &caller.require_session()?.credential.row;
+    let Session { account, credential, .. } = caller.require_session()?;
+    let old = &credential.row;
     let mut new = issuing::draft(&change, old.user_id, old.kind, &old.name)
         .with_proof(old.proof().handed_on());
     new.abilities = old.abilities.clone();
@@ -43,9 +44,8 @@ pub async fn refresh(node: &Node, caller: &Caller) -> Result<NewCredential> {
         new.expires_at = old.expires_at;
     }
 
-    let account = change.account(old.user_id).await?;
     store::delete(&change.tx, old).await?;
-    let issued = issuing::issue(&change, &account, new).await?;
+    let issued = issuing::issue(&change, account, new).await?;
     let event = TokenRefreshed {
         before: Some(old.id),
         after: Some(issued.row.id),

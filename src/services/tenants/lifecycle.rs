@@ -14,7 +14,7 @@ use crate::{
         },
         writer,
     },
-    store::{self, Packed, credentials, lockouts, one_time_secrets, tenants},
+    store::{self, Packed, credentials, one_time_secrets, tenants},
 };
 
 type Admin = Allowed<needs::ManageTenants>;
@@ -58,25 +58,26 @@ pub async fn update(
 }
 
 pub async fn suspend(node: &Node, admin: &Admin, reference: &str) -> Result<TenantView> {
-    let (change, mut row) = begin(node, admin, reference).await?;
-    sign_everyone_out(&change).await?;
+    let (mut change, mut row) = begin(node, admin, reference).await?;
     row.suspended_at.get_or_insert(change.now);
+    close(&mut change, admin, &row).await?;
     finish(change, row, |before, after| TenantSuspended { before, after }).await
 }
 
 pub async fn resume(node: &Node, admin: &Admin, reference: &str) -> Result<TenantView> {
     let (change, mut row) = begin(node, admin, reference).await?;
-    row.suspended_at = None;
+    if row.suspended_at.take().is_some() {
+        // The suspension's job may not have got to them all, and none may work again.
+        store::delete_all_of::<credentials::Model>(&change.tx, row.id).await?;
+        store::delete_all_of::<one_time_secrets::Model>(&change.tx, row.id).await?;
+    }
     finish(change, row, |before, after| TenantResumed { before, after }).await
 }
 
 pub async fn delete(node: &Node, admin: &Admin, reference: &str) -> Result<TenantView> {
-    let (change, mut row) = begin(node, admin, reference).await?;
-    sign_everyone_out(&change).await?;
-    store::delete_all_of::<lockouts::Model>(&change.tx, row.id).await?;
-    writer::close_tenant(&change, admin).await?;
-
+    let (mut change, mut row) = begin(node, admin, reference).await?;
     row.deleted_at = Some(change.now);
+    close(&mut change, admin, &row).await?;
     finish(change, row, |before, after| TenantDeleted { before, after }).await
 }
 
@@ -91,14 +92,11 @@ async fn begin<'n>(
     Ok((change, row))
 }
 
-async fn sign_everyone_out(change: &Change<'_>) -> Result<()> {
+async fn close(change: &mut Change<'_>, admin: &Admin, row: &tenants::Model) -> Result<()> {
     if change.tenant.is_platform() {
         return Err(Code::Conflict.saying("The platform cannot be suspended or deleted"));
     }
-
-    store::delete_all_of::<credentials::Model>(&change.tx, change.tenant.id).await?;
-    store::delete_all_of::<one_time_secrets::Model>(&change.tx, change.tenant.id).await?;
-    Ok(())
+    writer::close_tenant(change, admin, row).await
 }
 
 /// `event` makes the event from the tenant before and after.

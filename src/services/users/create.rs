@@ -77,6 +77,28 @@ pub async fn create(
     input: NewUser,
 ) -> Result<User> {
     let prepared = prepare(node, &admin.tenant, input).await?;
+    save(node, admin, prepared).await
+}
+
+/// For a password that is random, and so is not judged. That would load dictionaries which stay in
+/// memory for good.
+pub async fn create_with_random_password(
+    node: &Node,
+    admin: &Allowed<needs::ManageUsers>,
+    input: NewUser,
+    password: &Secret,
+) -> Result<User> {
+    let mut prepared = prepare(node, &admin.tenant, input).await?;
+    prepared.user.set_password(node.hasher.hash(admin.tenant.id, password).await?, node.now());
+    prepared.user.invited_at = None;
+    save(node, admin, prepared).await
+}
+
+async fn save(
+    node: &Node,
+    admin: &Allowed<needs::ManageUsers>,
+    prepared: Prepared,
+) -> Result<User> {
     let (mut change, admin) = Change::by_admin(node, admin).await?;
     let id = insert(&mut change, &admin, prepared).await?;
     User::commit(change, id).await

@@ -22,7 +22,7 @@ impl Database {
         let path = target.to_str().context("the path is not UTF-8")?;
         let vacuum =
             Statement::from_sql_and_values(DbBackend::Sqlite, "VACUUM INTO ?", [path.into()]);
-        Self::connect(config).await?.read_pool.execute_raw(vacuum).await?;
+        Self::connect(config).await?.reader.orm().execute_raw(vacuum).await?;
         copy.sync_all()?;
         Ok(())
     }

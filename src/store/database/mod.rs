@@ -1,10 +1,14 @@
 //! Opens the pools of connections, and begins transactions on them.
 
 mod backup;
+mod options;
+mod pool;
+mod pooler;
+mod schema;
 mod setup_lock;
 
 use std::{
-    path::{Path, PathBuf},
+    path::PathBuf,
     str::FromStr,
     sync::{
         Arc,
@@ -14,23 +18,26 @@ use std::{
 };
 
 use sea_orm::{
-    ConnectOptions, ConnectionTrait, DatabaseConnection, IsolationLevel, SqliteTransactionMode,
-    TransactionOptions, TransactionTrait,
-    sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous},
+    ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr,
+    IsolationLevel, SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    sqlx::sqlite::SqliteConnectOptions,
 };
 use secrecy::ExposeSecret;
 
+pub(super) use self::pool::Pool;
 pub use self::setup_lock::SetupLock;
-use self::setup_lock::lock_beside;
-use super::{Connection, Transaction};
+use self::{options::SQLITE_WRITE_WAIT, setup_lock::lock_beside};
+use super::{Connection, Transaction, connection::Kind};
 use crate::{
+    adapters::database_url,
     config::Config,
     domain::{Code, Result},
 };
 
-const READ_WAIT: Duration = Duration::from_secs(3);
-/// SQLite has one writer, so a long import makes others queue.
-const SQLITE_WRITE_WAIT: Duration = Duration::from_secs(60);
+/// For a free connection, or a new one.
+const CONNECTION_WAIT: Duration = Duration::from_secs(3);
+/// A little less than the ten seconds within which a request is answered, if only with a 503.
+const SERVER_WRITE_WAIT: Duration = Duration::from_secs(9);
 
 /// Readers and writers have separate pools: a writer that waits for a lock must never take the
 /// connection that the lock's holder needs to fill a cache.
@@ -38,50 +45,42 @@ const SQLITE_WRITE_WAIT: Duration = Duration::from_secs(60);
 pub struct Database {
     pub reader: Arc<Connection>,
     pub writer: Arc<Connection>,
-    read_pool: DatabaseConnection,
-    write_pool: DatabaseConnection,
+    read_pool: Arc<Pool>,
+    write_pool: Arc<Pool>,
     /// `None` unless the database is SQLite.
     file: Option<PathBuf>,
-    queries: Arc<AtomicU64>,
+    queries: QueryCount,
 }
 
-struct PoolSettings {
-    reading: ConnectOptions,
-    writing: ConnectOptions,
-}
-
-impl PoolSettings {
-    fn new(config: &Config, sqlite_file: Option<&Path>) -> Self {
-        let half = config.database_connections / 2;
-        if let Some(file) = sqlite_file {
-            return Self {
-                reading: sqlite_options(file, half.min(4), READ_WAIT),
-                writing: sqlite_options(file, 1, SQLITE_WRITE_WAIT),
-            };
-        }
-
-        let url = config.database_url.as_ref().map(ExposeSecret::expose_secret).unwrap_or_default();
-        Self { reading: options(url, half, READ_WAIT), writing: options(url, half, READ_WAIT) }
-    }
-}
+#[derive(Clone, Default)]
+struct QueryCount(Arc<AtomicU64>);
 
 impl Database {
     pub async fn connect(config: &Config) -> anyhow::Result<Self> {
         let file = embedded_file(config)?;
-        let pools = PoolSettings::new(config, file.as_deref());
+        let half = config.database_connections / 2;
 
-        // Changing a new file to WAL fails at once, without a wait, if another process has it open.
-        let _alone = match &file {
-            Some(file) => Some(lock_beside(file).await?),
-            None => None,
-        };
-        let queries = Arc::new(AtomicU64::new(0));
-        let write_pool = open(pools.writing, &queries).await?;
-        let read_pool = open(pools.reading, &queries).await?;
+        let writing;
+        let reading;
+        if let Some(file) = &file {
+            // Changing a new file to WAL fails at once if another process has it open.
+            let _alone = lock_beside(file).await?;
+            writing = open(options::for_sqlite(file, 1, SQLITE_WRITE_WAIT)).await?;
+            reading = open(options::for_sqlite(file, half.min(4), CONNECTION_WAIT)).await?;
+        } else {
+            let url = config.database_url.as_ref().map(ExposeSecret::expose_secret);
+            let url = database_url::for_sqlx(url.unwrap_or_default())?;
+            writing = open(options::for_writing(&url, half)).await?;
+            reading = open(options::for_reading(&url, half)).await?;
+            pooler::require_prepared_statements(&reading).await?;
+        }
 
+        let queries = QueryCount::default();
+        let read_pool = Arc::new(Pool::new(reading, config.database_timeout, queries.clone()));
+        let write_pool = Arc::new(Pool::new(writing, config.database_timeout, queries.clone()));
         Ok(Self {
-            reader: Arc::new(Connection::of_pool(read_pool.clone())),
-            writer: Arc::new(Connection::of_pool(write_pool.clone())),
+            reader: Arc::new(Connection(Kind::Pool(Arc::clone(&read_pool)))),
+            writer: Arc::new(Connection(Kind::Pool(Arc::clone(&write_pool)))),
             read_pool,
             write_pool,
             file,
@@ -91,7 +90,7 @@ impl Database {
 
     /// How many statements this process has run.
     pub fn queries(&self) -> u64 {
-        self.queries.load(Ordering::Relaxed)
+        self.queries.0.load(Ordering::Relaxed)
     }
 
     /// SQLite lets one transaction write at a time, whichever tenant it is for.
@@ -99,34 +98,59 @@ impl Database {
         self.file.is_some()
     }
 
+    /// How long a change may wait for the writers before it.
+    pub fn write_wait(&self) -> Duration {
+        if self.has_one_writer() { SQLITE_WRITE_WAIT } else { SERVER_WRITE_WAIT }
+    }
+
     pub async fn begin(&self) -> Result<Transaction> {
-        let options = match self.file {
-            Some(_) => TransactionOptions {
-                sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
-                ..Default::default()
-            },
-            // Each statement must see what was committed before the tenant's lock was won.
-            None => TransactionOptions {
-                isolation_level: Some(IsolationLevel::ReadCommitted),
-                ..Default::default()
-            },
-        };
-        Ok(Transaction::new(self.write_pool.begin_with_options(options).await?))
+        let pool = &self.write_pool;
+        let begun = pool.watch(None, begin_on(&pool.connections())).await?;
+        Ok(Transaction::new(begun, Arc::clone(pool)))
     }
 
     pub async fn ping(&self) -> Result<()> {
-        let query = self.read_pool.execute_unprepared("SELECT 1");
-        match tokio::time::timeout(READ_WAIT, query).await {
-            Ok(Ok(_)) => Ok(()),
-            _ => Err(Code::Unavailable.into()),
-        }
+        let answered = self.reader.orm_within(CONNECTION_WAIT).execute_unprepared("SELECT 1").await;
+        answered.map_err(|_| Code::Unavailable)?;
+        Ok(())
     }
 
     pub async fn close(&self) {
         for pool in [&self.read_pool, &self.write_pool] {
-            if let Err(error) = pool.close_by_ref().await {
+            if let Err(error) = pool.connections().close().await {
                 tracing::warn!(%error, "cannot close the database");
             }
+        }
+    }
+}
+
+impl QueryCount {
+    fn counting(&self, mut pool: DatabaseConnection) -> DatabaseConnection {
+        let count = Arc::clone(&self.0);
+        pool.set_metric_callback(move |_| {
+            count.fetch_add(1, Ordering::Relaxed);
+            metrics::counter!("tenantry_database_queries_total").increment(1);
+        });
+        pool
+    }
+}
+
+async fn begin_on(pool: &DatabaseConnection) -> Result<DatabaseTransaction, DbErr> {
+    match pool.get_database_backend() {
+        DbBackend::Postgres => {
+            let transaction = pool.begin().await?;
+            let settings =
+                format!("{}; {}", options::POSTGRES_CHANGE, options::POSTGRES_SILENCE_LIMITS);
+            transaction.execute_unprepared(&settings).await?;
+            Ok(transaction)
+        }
+        DbBackend::MySql => pool.begin_with_config(Some(IsolationLevel::ReadCommitted), None).await,
+        _ => {
+            let immediate = TransactionOptions {
+                sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
+                ..Default::default()
+            };
+            pool.begin_with_options(immediate).await
         }
     }
 }
@@ -139,45 +163,27 @@ fn embedded_file(config: &Config) -> anyhow::Result<Option<PathBuf>> {
     })
 }
 
-async fn open(
-    options: ConnectOptions,
-    queries: &Arc<AtomicU64>,
-) -> anyhow::Result<DatabaseConnection> {
-    let mut pool = sea_orm::Database::connect(options).await.map_err(|error| match error {
+async fn open(options: ConnectOptions) -> anyhow::Result<DatabaseConnection> {
+    sea_orm::Database::connect(options).await.map_err(|error| match error {
         // This one quotes the URL with its password.
-        sea_orm::DbErr::Conn(sea_orm::RuntimeErr::Internal(_)) => {
+        DbErr::Conn(sea_orm::RuntimeErr::Internal(_)) => {
             anyhow::anyhow!("the database URL is not usable")
         }
         other => anyhow::anyhow!("cannot connect to the database: {other}"),
-    })?;
-
-    let queries = Arc::clone(queries);
-    pool.set_metric_callback(move |_| {
-        queries.fetch_add(1, Ordering::Relaxed);
-        metrics::counter!("tenantry_database_queries_total").increment(1);
-    });
-    Ok(pool)
+    })
 }
 
-fn options(url: &str, connections: u32, wait: Duration) -> ConnectOptions {
-    let mut options = ConnectOptions::new(url);
-    options.max_connections(connections).acquire_timeout(wait).sqlx_logging(false);
-    options.test_before_acquire_if_idle_for(Duration::from_secs(1));
-    options
-}
+/// A new pool of one connection to the same PostgreSQL or MySQL database.
+async fn single_session(like: &DatabaseConnection) -> anyhow::Result<DatabaseConnection> {
+    async fn pool_of_one<D: sqlx::Database>(like: &sqlx::Pool<D>) -> sqlx::Result<sqlx::Pool<D>> {
+        let pool = sqlx::pool::PoolOptions::new().max_connections(1);
+        let pool = pool.acquire_timeout(CONNECTION_WAIT);
+        pool.connect_with((*like.connect_options()).clone()).await
+    }
 
-fn sqlite_options(file: &Path, connections: u32, wait: Duration) -> ConnectOptions {
-    let file = file.to_owned();
-    let mut options = options("sqlite://tenantry.db", connections, wait);
-    options.map_sqlx_sqlite_opts(move |options| {
-        options
-            .journal_mode(SqliteJournalMode::Wal)
-            .synchronous(SqliteSynchronous::Full)
-            .filename(&file)
-            .create_if_missing(true)
-            .busy_timeout(SQLITE_WRITE_WAIT)
-            .pragma("journal_size_limit", "67108864")
-            .pragma("secure_delete", "fast")
-    });
-    options
+    if like.get_database_backend() == DbBackend::Postgres {
+        Ok(pool_of_one(like.get_postgres_connection_pool()).await?.into())
+    } else {
+        Ok(pool_of_one(like.get_mysql_connection_pool()).await?.into())
+    }
 }

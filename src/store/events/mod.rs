@@ -17,9 +17,9 @@ use super::{
     rows::{Scoped, table},
 };
 use crate::domain::{
-    Email, Result, TenantId, Timestamp,
+    Email, Result, TenantId, Timestamp, UserId,
     chain::Seal,
-    event::{Event, NewEvent, Party, RequestSource, Touch},
+    event::{Event, EventType, NewEvent, Party, RequestSource, Touch},
 };
 
 type Fields = Packed<Map<String, serde_json::Value>>;
@@ -186,6 +186,7 @@ pub async fn delete_through(db: &Connection, tenant: TenantId, seq: i64) -> Resu
 #[derive(FromQueryResult)]
 pub struct Touched {
     pub seq: i64,
+    pub kind: String,
     pub touch: Touch,
     pub subject_id: Option<String>,
 }
@@ -197,7 +198,22 @@ pub async fn touches(
     seq: i64,
     limit: u64,
 ) -> Result<Vec<Touched>> {
-    let columns = [Column::Seq, Column::Touch, Column::SubjectId];
+    let columns = [Column::Seq, Column::Kind, Column::Touch, Column::SubjectId];
     let query = since(tenant, seq, limit).select_only().columns(columns);
     Ok(query.into_model().all(&db.orm()).await?)
+}
+
+/// The users whose account an event after `seq` has changed, each once.
+pub async fn users_touched_since(
+    db: &Connection,
+    tenant: TenantId,
+    seq: i64,
+) -> Result<Vec<UserId>> {
+    let touching = Entity::of(tenant)
+        .filter(Column::Seq.gt(seq))
+        .filter(Column::Touch.eq(Touch::User))
+        .filter(Column::Kind.ne(EventType::TokenRefreshed.name()));
+    let subjects = touching.select_only().column(Column::SubjectId).distinct();
+    let ids: Vec<Option<String>> = subjects.into_tuple().all(&db.orm()).await?;
+    Ok(ids.into_iter().filter_map(|id| id?.parse().ok()).collect())
 }

@@ -8,6 +8,7 @@ use sea_orm::{
     ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
     PrimaryKeyTrait, QueryFilter, QuerySelect, Select, sea_query::Expr,
 };
+use serde::{Deserialize, Serialize};
 
 use super::{
     Connection, Packed,
@@ -65,7 +66,7 @@ impl Model {
 }
 
 /// The roles and permissions under which grants give something.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Sources {
     pub roles: Vec<RoleId>,
     pub permissions: Vec<PermissionId>,
@@ -74,6 +75,18 @@ pub struct Sources {
 impl Sources {
     pub fn is_empty(&self) -> bool {
         self.roles.is_empty() && self.permissions.is_empty()
+    }
+
+    /// One for each query that it takes to find their grants.
+    fn conditions(&self) -> Vec<Expr> {
+        let mut conditions = Vec::new();
+        for ids in self.roles.chunks(VALUES_PER_QUERY) {
+            conditions.push(Column::RoleId.is_in(ids.to_vec()));
+        }
+        for ids in self.permissions.chunks(VALUES_PER_QUERY) {
+            conditions.push(Column::PermissionId.is_in(ids.to_vec()));
+        }
+        conditions
     }
 }
 
@@ -113,27 +126,79 @@ pub async fn live_of(
     Ok(found)
 }
 
-/// The live grants of one of these roles or permissions.
-pub async fn live_from(
+/// Those of these grants that nobody has ended.
+pub async fn not_ended_among(
+    db: &Connection,
+    tenant: TenantId,
+    ids: &[GrantId],
+) -> Result<Vec<Model>> {
+    all_among(db, Entity::of(tenant).filter(Column::EndedAt.is_null()), Column::Id, ids).await
+}
+
+/// Up to `most` live grants of these roles or permissions.
+pub async fn first_live_from(
     db: &Connection,
     tenant: TenantId,
     sources: &Sources,
     now: Timestamp,
+    most: usize,
 ) -> Result<Vec<Model>> {
-    let query = live(tenant, now);
-    let mut found = all_among(db, query.clone(), Column::RoleId, &sources.roles).await?;
-    found.extend(all_among(db, query, Column::PermissionId, &sources.permissions).await?);
+    let mut found = Vec::new();
+    for condition in sources.conditions() {
+        let query = live(tenant, now).filter(condition).limit((most - found.len()) as u64);
+        found.extend(query.all(&db.orm()).await?);
+    }
     Ok(found)
 }
 
-/// The live grants on exactly these units.
-pub async fn live_on(
+/// Of all live grants of these roles or permissions, oldest first.
+pub async fn ids_live_from(
+    db: &Connection,
+    tenant: TenantId,
+    sources: &Sources,
+    now: Timestamp,
+) -> Result<Vec<GrantId>> {
+    let mut ids = Vec::new();
+    for condition in sources.conditions() {
+        let query = live(tenant, now).filter(condition).select_only().column(Column::Id);
+        ids.extend(query.into_tuple::<GrantId>().all(&db.orm_for_long()).await?);
+    }
+    ids.sort_unstable();
+    Ok(ids)
+}
+
+/// The user of each live grant that is of these sources or on exactly these units. With `most`,
+/// it stops at that many.
+pub async fn holders(
+    db: &Connection,
+    tenant: TenantId,
+    sources: &Sources,
+    units: &[UnitId],
+    now: Timestamp,
+    most: Option<usize>,
+) -> Result<Vec<UserId>> {
+    let mut users = Vec::new();
+    for condition in sources.conditions().into_iter().chain(on_units(units)) {
+        let query = live(tenant, now).filter(condition).select_only().column(Column::UserId);
+        let query = query.limit(most.map(|most| (most - users.len()) as u64));
+        users.extend(query.into_tuple::<UserId>().all(&db.orm_for_long()).await?);
+    }
+    Ok(users)
+}
+
+/// One live grant on exactly one of these units, if there is any.
+pub async fn any_live_on(
     db: &Connection,
     tenant: TenantId,
     units: &[UnitId],
     now: Timestamp,
-) -> Result<Vec<Model>> {
-    all_among(db, live(tenant, now), Column::UnitId, units).await
+) -> Result<Option<Model>> {
+    for condition in on_units(units) {
+        if let Some(grant) = live(tenant, now).filter(condition).one(&db.orm()).await? {
+            return Ok(Some(grant));
+        }
+    }
+    Ok(None)
 }
 
 /// The tenants in which somebody has a live grant of one of these roles or permissions.
@@ -142,19 +207,15 @@ pub async fn tenants_with_live(
     sources: &Sources,
     now: Timestamp,
 ) -> Result<Vec<TenantId>> {
-    let mut conditions = Vec::new();
-    for ids in sources.roles.chunks(VALUES_PER_QUERY) {
-        conditions.push(Column::RoleId.is_in(ids.to_vec()));
-    }
-    for ids in sources.permissions.chunks(VALUES_PER_QUERY) {
-        conditions.push(Column::PermissionId.is_in(ids.to_vec()));
-    }
-
     let mut tenants = Vec::new();
-    for condition in conditions {
+    for condition in sources.conditions() {
         let query = Entity::find().filter(condition).filter(is_live(now));
         let query = query.select_only().column(Column::TenantId).distinct();
-        tenants.extend(query.into_tuple::<TenantId>().all(&db.orm()).await?);
+        tenants.extend(query.into_tuple::<TenantId>().all(&db.orm_for_long()).await?);
     }
     Ok(tenants)
+}
+
+fn on_units(units: &[UnitId]) -> Vec<Expr> {
+    units.chunks(VALUES_PER_QUERY).map(|ids| Column::UnitId.is_in(ids.to_vec())).collect()
 }

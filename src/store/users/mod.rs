@@ -2,14 +2,15 @@
 
 use sea_orm::{
     ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
-    PaginatorTrait, PrimaryKeyTrait, QueryFilter, QuerySelect, QueryTrait, Select,
+    IntoActiveModel, PaginatorTrait, PrimaryKeyTrait, QueryFilter, QuerySelect, QueryTrait, Select,
+    SqlErr,
 };
 
 use super::{
     Connection, Packed, grants, identities,
     rows::{self, Scoped, all_among, table},
 };
-use crate::domain::{Email, Result, RoleId, TenantId, Timestamp, UserId, event::Party, text};
+use crate::domain::{Code, Email, Result, RoleId, TenantId, Timestamp, UserId, event::Party, text};
 
 mod person;
 mod search;
@@ -171,8 +172,15 @@ pub enum UniqueKey {
     ExternalId,
 }
 
+/// Refuses with `AlreadyTaken` if another user has one of their unique values.
 pub async fn insert_all(db: &Connection, users: Vec<Model>) -> Result<()> {
-    rows::insert_rows(db, users).await
+    let users = users.into_iter().map(IntoActiveModel::into_active_model);
+    match rows::insert_in_batches(&db.orm(), users).await {
+        Err(error) if matches!(error.sql_err(), Some(SqlErr::UniqueConstraintViolation(_))) => {
+            Err(Code::AlreadyTaken.into())
+        }
+        outcome => Ok(outcome?),
+    }
 }
 
 /// Writes the row, but for whether the user is suspended or deleted, which only the writer of

@@ -19,6 +19,7 @@ const LAYERS: &[&[&str]] = &[
 /// no room for a circle.
 const TOPICS: &[&str] = &[
     "housekeeping",
+    "jobs",
     "imports",
     "demo",
     "setup",

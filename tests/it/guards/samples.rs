@@ -86,6 +86,9 @@ async fn object(scene: &Scene, caller: &User, collection: &str, action: &str) ->
         return caller.post(collection, json!({"name": "script"})).await.created()["id"]
             .to_string();
     }
+    if collection.ends_with("/jobs") {
+        return scene.finished_job().await;
+    }
     if collection.ends_with("/users") && ["/unlock", "/tokens", "/mfa/reset"].contains(&action) {
         let user = scene.tenant.user(&scene.name()).await;
         match action {

@@ -2,6 +2,14 @@
 
 use std::cell::Cell;
 
+use tenantry::{
+    domain::JobId,
+    store::{
+        self,
+        jobs::{self, JobKind, JobStatus},
+    },
+};
+
 use super::routes::Route;
 use crate::harness::*;
 
@@ -82,6 +90,28 @@ impl Scene {
             }
             _ => return None,
         })
+    }
+
+    /// Stored directly, since only hundreds of rows make a job.
+    pub async fn finished_job(&self) -> String {
+        let row = jobs::Model {
+            tenant_id: self.tenant.id.parse().expect("an id"),
+            id: JobId::generate(),
+            kind: JobKind::ImportUsers,
+            status: JobStatus::Done,
+            subject: None,
+            failure: None,
+            done: 501,
+            total: 501,
+            sealed: None,
+            created_at: self.tenant.app.now(),
+            due_at: None,
+            finished_at: Some(self.tenant.app.now()),
+        };
+        let id = row.id.to_string();
+        let stored = self.tenant.app.inside(async |node| store::insert(&node.db.writer, row).await);
+        stored.await.expect("the job is stored");
+        id
     }
 
     /// How many events the tenant and the platform have logged.

@@ -3,6 +3,7 @@ mod clients;
 mod duty_rules;
 mod grants;
 mod identities;
+mod jobs;
 mod permissions;
 mod providers;
 mod roles;
@@ -24,6 +25,7 @@ pub fn routes() -> Routes {
         .merge(units::routes())
         .merge(duty_rules::routes())
         .merge(audit::routes())
+        .merge(jobs::routes())
         .merge(settings::routes())
         .merge(clients::routes())
         .merge(providers::routes())

@@ -69,7 +69,7 @@ async fn list_users(
 /// The body is the file, of at most 50 MiB and 200,000 rows. Columns: `email`, `name` or
 /// `first name` and `last name`, `username`, `phone`, `roles`, `unit`, `external id`,
 /// `password hash`. One bad row refuses the whole file; `details` has each with its `row` and
-/// `column`.
+/// `column`. More than 500 rows are written as a job, whose progress `/api/v1/admin/jobs` shows.
 #[utoipa::path(post, path = "/api/v1/admin/users/import", params(staff::Options),
     request_body(content(
         (String = "text/csv", example = "email,name,roles\nann@example.com,Ann Lee,user\n"),
@@ -81,10 +81,10 @@ async fn import_users(
     Query(options): Query<staff::Options>,
     body: Body,
 ) -> Answer<ImportReport> {
-    let _turn = staff::wait_for_turn(&node).await;
+    let turn = staff::wait_for_turn(&node).await?;
     let file = read_body(body, sheets::MOST_MIB).await?;
     let no_progress = Arc::new(|_: &str, _, _| ());
-    Ok(staff::import(Arc::clone(&node), admin, file, options, no_progress).await?.into())
+    Ok(staff::import(Arc::clone(&node), turn, admin, file, options, no_progress).await?.into())
 }
 
 /// Create or invite a user

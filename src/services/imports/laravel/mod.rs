@@ -20,13 +20,14 @@ use self::{
     sorting::Target,
     source::Source,
 };
-use super::{BATCH, MOST_AT_ONCE, Progress};
+use super::Progress;
 use crate::{
     access::{Allowed, Policy},
     domain::{Result, TenantId, needs, text},
     kernel::{
         Change, Node,
         events::{ImportFinished, ImportSource, Payload},
+        jobs::STEP,
     },
     services::{
         policy::additions::{self, Added},
@@ -166,11 +167,11 @@ impl Job<'_> {
 
         let mut importer =
             UserImporter { job: self, team: target.team, policy, history, taken, report };
-        for (index, members) in target.members.chunks(BATCH).enumerate() {
+        for (index, members) in target.members.chunks(STEP).enumerate() {
             importer.import_batch(&mut change, members).await?;
-            (self.progress)(&target.slug, index * BATCH + members.len(), total);
-            if total > MOST_AT_ONCE && !self.options.dry_run {
-                change = change.give_way().await?;
+            (self.progress)(&target.slug, index * STEP + members.len(), total);
+            if total > STEP && !self.options.dry_run {
+                change = change.next_step().await?;
             }
         }
 

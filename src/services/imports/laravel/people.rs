@@ -302,10 +302,14 @@ impl Taken {
         let ids: Vec<UserId> = external_ids.iter().filter_map(|id| id.parse().ok()).collect();
 
         let tenant = change.tenant.id;
-        let known = users_by_key(change, UniqueKey::ExternalId, &external_ids).await?;
+        let known =
+            users_by_key(&change.tx, change.tenant.id, UniqueKey::ExternalId, &external_ids)
+                .await?;
         let known = Account::complete(&change.tx, tenant, known.into_values().collect()).await?;
-        let by_email = users_by_key(change, UniqueKey::Email, &emails).await?;
-        let by_username = users_by_key(change, UniqueKey::Username, &usernames).await?;
+        let by_email =
+            users_by_key(&change.tx, change.tenant.id, UniqueKey::Email, &emails).await?;
+        let by_username =
+            users_by_key(&change.tx, change.tenant.id, UniqueKey::Username, &usernames).await?;
         let by_id = users::by_ids(&change.tx, tenant, &ids).await?;
 
         Ok(Self {

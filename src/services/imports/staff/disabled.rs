@@ -2,10 +2,10 @@
 
 use super::{ImportReport, status::COLUMN_NAME};
 use crate::{
-    domain::{Email, Result},
-    kernel::Change,
-    services::imports::{BATCH, users_by_key},
-    store::users::UniqueKey,
+    domain::{Email, Result, TenantId},
+    kernel::jobs::STEP,
+    services::imports::users_by_key,
+    store::{Connection, users::UniqueKey},
 };
 
 pub struct DisabledPerson {
@@ -19,15 +19,16 @@ pub struct DisabledPerson {
 /// Those who can still sign in here come first: an admin must act on them, and the list of what
 /// was skipped has a limit.
 pub async fn report(
-    change: &Change<'_>,
+    db: &Connection,
+    tenant: TenantId,
     people: &[DisabledPerson],
     report: &mut ImportReport,
 ) -> Result<()> {
     let mut others = Vec::new();
-    for batch in people.chunks(BATCH) {
+    for batch in people.chunks(STEP) {
         let emails = batch.iter().filter_map(|person| person.email.as_ref());
         let keys: Vec<String> = emails.map(|email| email.key.clone()).collect();
-        let users = users_by_key(change, UniqueKey::Email, &keys).await?;
+        let users = users_by_key(db, tenant, UniqueKey::Email, &keys).await?;
 
         for person in batch {
             let user = person.email.as_ref().and_then(|email| users.get(&email.key));

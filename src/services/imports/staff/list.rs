@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use serde::{Deserialize, Serialize};
+
 use super::{
     Options,
     columns::{Column, Header},
@@ -21,6 +23,7 @@ const MOST_ROWS: usize = 200_000;
 const MOST_TEXT_MIB: usize = 60;
 
 /// One row. Its cells share a string, which keeps a long list small.
+#[derive(Serialize, Deserialize)]
 pub struct Line {
     pub number: u32,
     cells: Box<str>,

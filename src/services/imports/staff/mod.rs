@@ -1,14 +1,17 @@
 //! A staff list from a spreadsheet. The whole file is judged before any of it is written.
 
+mod check;
 mod columns;
 mod disabled;
 pub mod export;
+pub mod job;
 mod list;
 mod plan;
 mod report;
 mod status;
+mod writing;
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 use serde::Deserialize;
 use tokio::sync::OwnedMutexGuard;
@@ -16,24 +19,20 @@ use utoipa::IntoParams;
 use validator::Validate;
 
 use self::{
-    list::{Line, StaffList},
-    plan::{Planner, Step},
-    report::Faults,
+    check::{Checked, check},
+    list::StaffList,
+    writing::{CheckedBatch, Tally},
 };
-use super::{BATCH, Batch, MOST_AT_ONCE, Progress};
+use super::Progress;
 use crate::{
-    access::{Allowed, Caller},
-    domain::{Error, Result, needs},
-    kernel::{
-        Change, Node,
-        accounts::{address, new_user},
-        events::{ImportFinished, ImportSource, Payload, UserUpdated},
-        one_time::{self, Purpose},
-    },
-    store::users,
+    access::Allowed,
+    domain::{Code, Error, Result, needs},
+    kernel::{Change, Node, jobs::Job, once_durable},
 };
 
 pub use report::ImportReport;
+
+const TURN_WAIT: Duration = Duration::from_secs(300);
 
 type Admin = Allowed<needs::ManageUsers>;
 
@@ -53,19 +52,21 @@ pub struct Options {
     pub sheet: Option<String>,
 }
 
-/// One file is imported at a time, which bounds the memory that imports take.
+/// A node holds one file in memory at a time.
 #[derive(Default)]
 struct ImportTurn(Arc<tokio::sync::Mutex<()>>);
 
-/// Waits until no other import runs on this node. Hold the guard from before the file is read.
-pub async fn wait_for_turn(node: &Node) -> OwnedMutexGuard<()> {
-    let turn = node.state::<ImportTurn>();
-    Arc::clone(&turn.0).lock_owned().await
+/// Waits until no other file is being read and checked on this node. Call it before reading.
+pub async fn wait_for_turn(node: &Node) -> Result<OwnedMutexGuard<()>> {
+    let turn = Arc::clone(&node.state::<ImportTurn>().0).lock_owned();
+    let busy = |_| Code::Unavailable.saying("Other imports are being checked, try again shortly");
+    tokio::time::timeout(TURN_WAIT, turn).await.map_err(busy)
 }
 
 /// Runs to its end even if the caller stops waiting.
 pub async fn import(
     node: Arc<Node>,
+    turn: OwnedMutexGuard<()>,
     admin: Admin,
     file: impl AsRef<[u8]> + Send + 'static,
     options: Options,
@@ -75,131 +76,53 @@ pub async fn import(
     let list = tokio::task::spawn_blocking(move || list::read(file.as_ref(), &reading));
     let list = list.await.map_err(|_| Error::invalid("file", "The file is damaged"))??;
 
-    let run = async move { run(&node, &admin, list, &options, &progress).await };
-    tokio::spawn(run).await.map_err(Error::internal)?
+    let run = async move { run(&node, turn, &admin, list, &options, &progress).await };
+    tokio::spawn(once_durable(run)).await.map_err(Error::internal)??
 }
 
 async fn run(
     node: &Node,
+    turn: OwnedMutexGuard<()>,
     admin: &Admin,
     list: StaffList,
     options: &Options,
     progress: &Progress,
 ) -> Result<ImportReport> {
-    let StaffList { people, disabled, ignored_columns, mut faults } = list;
-    let (mut change, admin) = Change::by_admin(node, admin).await?;
-    let mut report = ImportReport { ignored_columns, ..ImportReport::default() };
-    disabled::report(&change, &disabled, &mut report).await?;
+    // The wait for the turn and the file may have been long.
+    let (change, current) = Change::by_admin(node, admin).await?;
+    change.commit().await?;
 
-    let is_long = people.len() > MOST_AT_ONCE;
-    let mut checked = Vec::new();
-    for (index, batch) in people.chunks(BATCH).enumerate() {
-        let mut planner = Planner {
-            change: &change,
-            admin: &admin,
-            invite: options.invite,
-            all_are_new: false,
-            faults: &mut faults,
-            report: &mut report,
-        };
-        let steps = planner.plan(batch).await?;
-        for step in &steps {
-            report.count(step);
-            report.warn_if_unverified(step);
-            if options.dry_run {
-                report.add_to_preview(step);
-            }
-        }
-        let all_are_new = steps.iter().all(|step| step.before.is_none());
-        checked.push(CheckedBatch { people: batch, all_are_new });
-
-        progress("Checking", index * BATCH + batch.len(), people.len());
-        if is_long {
-            change = change.give_way().await?;
-        }
-    }
-
-    faults.finish()?;
-    new_user::check_room(&change, report.created.into()).await?;
+    let Checked { mut report, mut batches } =
+        check(node, &current, list, options, progress).await?;
     if options.dry_run || report.created + report.updated == 0 {
         return Ok(report);
     }
 
-    for (index, batch) in checked.iter().enumerate() {
-        write(&mut change, &admin, batch, options).await?;
-        progress("Importing", index * BATCH + batch.people.len(), people.len());
-        if is_long {
-            change = change.give_way().await?;
-        }
-    }
-
-    let event = ImportFinished {
-        source: ImportSource::Spreadsheet,
-        created: report.created.into(),
-        updated: report.updated.into(),
+    let written = if let [only] = batches.as_mut_slice() {
+        Some(write_at_once(node, admin, only, options.invite).await?)
+    } else {
+        let mut job = job::start(node, admin, batches, options.invite).await?;
+        drop(turn);
+        let show = |job: &Job| progress("Importing", job.row.done as usize, job.row.total as usize);
+        job::run(node, &mut job, &show).await?
     };
-    change.record(event.about(&*change.tenant));
-    change.commit().await?;
+
+    if let Some(written) = written {
+        report.correct(written);
+    }
     Ok(report)
 }
 
-struct CheckedBatch<'a> {
-    people: &'a [Vec<Line>],
-    all_are_new: bool,
-}
-
-/// Plans afresh, since keeping every step of a long list would take far more memory.
-async fn write(
-    change: &mut Change<'_>,
-    admin: &Caller,
-    checked: &CheckedBatch<'_>,
-    options: &Options,
-) -> Result<()> {
-    let mut faults = Faults::default();
-    let mut planner = Planner {
-        change,
-        admin,
-        invite: options.invite,
-        all_are_new: checked.all_are_new,
-        faults: &mut faults,
-        // The first pass has reported on these people.
-        report: &mut ImportReport::default(),
-    };
-    let steps = planner.plan(checked.people).await?;
-    faults.finish()?;
-
-    let mut batch = Batch::default();
-    for Step { before, user, access, is_invited, .. } in steps {
-        match before {
-            None => batch.add_user(change, &user),
-            Some(before) if before == user => {}
-            Some(before) => update_user(change, &before, &user).await?,
-        }
-        batch.add_grants(access);
-        if is_invited {
-            address::invite(change, &user).await?;
-        }
-    }
-    batch.store(change, admin).await
-}
-
-async fn update_user(
-    change: &mut Change<'_>,
-    before: &users::Model,
-    user: &users::Model,
-) -> Result<()> {
-    users::update(&change.tx, user).await?;
-
-    let has_new_password = before.password_hash != user.password_hash;
-    let event = UserUpdated {
-        password_set: Some(has_new_password),
-        before: before.into(),
-        after: user.into(),
-    };
-    change.record(event.about(user));
-
-    if has_new_password {
-        one_time::void(change, user.id, Some(Purpose::Invitation)).await?;
-    }
-    Ok(())
+async fn write_at_once(
+    node: &Node,
+    admin: &Admin,
+    batch: &mut CheckedBatch,
+    invite: bool,
+) -> Result<Tally> {
+    let (mut change, admin) = Change::by_admin(node, admin).await?;
+    batch.all_are_new = false;
+    let written = writing::write(&mut change, &admin, batch, invite).await?;
+    written.record_end(&mut change);
+    change.commit().await?;
+    Ok(written)
 }

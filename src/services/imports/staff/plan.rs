@@ -1,7 +1,7 @@
 //! What a batch of people would change. An empty cell leaves a value alone, and no role is taken
 //! away.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{
     columns::Column,
@@ -11,14 +11,14 @@ use super::{
 use crate::{
     access::{Account, BuiltInRole, Caller, Policy, hierarchy},
     adapters::password,
-    domain::{Problems, Result, text},
+    domain::{GrantId, Problems, Result, RoleId, TenantId, UnitId, text},
     kernel::{
-        Change,
         accounts::new_user::{self, Details},
         writer::{self, AccountEdit},
     },
     services::imports::users_by_key,
     store::{
+        Connection,
         grants::Model as Grant,
         roles,
         users::{self, UniqueKey},
@@ -44,11 +44,12 @@ impl Step {
     }
 }
 
-pub struct Planner<'a, 'n> {
-    pub change: &'a Change<'n>,
+pub struct Planner<'a> {
+    pub db: &'a Connection,
+    pub policy: &'a Policy,
     pub admin: &'a Caller,
     pub invite: bool,
-    /// An earlier pass found none of these people. Looking again, in a table that has outgrown the
+    /// The check found none of these people. Looking again, in a table that has outgrown the
     /// database's statistics, would take time that grows with the square of the list.
     pub all_are_new: bool,
     pub faults: &'a mut Faults,
@@ -63,7 +64,7 @@ struct Existing {
 }
 
 impl Existing {
-    async fn among(change: &Change<'_>, people: &[Vec<Line>]) -> Result<Self> {
+    async fn among(db: &Connection, tenant: TenantId, people: &[Vec<Line>]) -> Result<Self> {
         let mut emails = Vec::new();
         let mut usernames = Vec::new();
         let mut external_ids = Vec::new();
@@ -74,11 +75,10 @@ impl Existing {
             external_ids.extend(first.get(Column::ExternalId).map(text::visible));
         }
 
-        let known = users_by_key(change, UniqueKey::Email, &emails).await?;
-        let by_username = users_by_key(change, UniqueKey::Username, &usernames).await?;
-        let by_external_id = users_by_key(change, UniqueKey::ExternalId, &external_ids).await?;
-        let accounts =
-            Account::complete(&change.tx, change.tenant.id, known.into_values().collect()).await?;
+        let known = users_by_key(db, tenant, UniqueKey::Email, &emails).await?;
+        let by_username = users_by_key(db, tenant, UniqueKey::Username, &usernames).await?;
+        let by_external_id = users_by_key(db, tenant, UniqueKey::ExternalId, &external_ids).await?;
+        let accounts = Account::complete(db, tenant, known.into_values().collect()).await?;
 
         let by_email =
             accounts.into_iter().map(|account| (account.user.email_key.clone(), account)).collect();
@@ -86,21 +86,23 @@ impl Existing {
     }
 }
 
+type RoleAndUnit = (Option<RoleId>, Option<UnitId>);
+type HeldRoles = HashSet<RoleAndUnit>;
+
 struct CellFault {
     column: Column,
     cause: String,
 }
 
-impl Planner<'_, '_> {
+impl Planner<'_> {
     pub async fn plan(&mut self, people: &[Vec<Line>]) -> Result<Vec<Step>> {
-        let policy = self.change.policy().await?;
         let to_look_up = if self.all_are_new { &[] } else { people };
-        let mut existing = Existing::among(self.change, to_look_up).await?;
+        let mut existing = Existing::among(self.db, self.admin.tenant.id, to_look_up).await?;
 
         let mut steps = Vec::with_capacity(people.len());
         for lines in people {
             let known = existing.by_email.remove(&lines[0].email_key());
-            let step = self.step(&policy, lines, known);
+            let step = self.step(self.policy, lines, known);
             self.check_unique(&step, &existing);
             steps.push(step);
         }
@@ -143,13 +145,29 @@ impl Planner<'_, '_> {
         }
 
         self.set_password_or_invite(first, &mut step);
-        for line in lines {
-            if let Err(fault) = self.give_roles(policy, line, &mut step) {
-                self.faults.add(line.number, fault.column, fault.cause);
-            }
-        }
+        self.give_all_roles(policy, lines, &mut step);
         self.check_authority(policy, &step);
         step
+    }
+
+    fn give_all_roles(&mut self, policy: &Policy, lines: &[Line], step: &mut Step) {
+        let mut held: HeldRoles = step.access.grants().map(role_and_unit).collect();
+        let mut row_of: HashMap<GrantId, u32> = HashMap::new();
+        for line in lines {
+            if let Err(fault) = self.give_roles(policy, line, step, &mut held) {
+                self.faults.add(line.number, fault.column, fault.cause);
+            }
+            let of_this_line = &step.access.given()[row_of.len()..];
+            row_of.extend(of_this_line.iter().map(|grant| (grant.id, line.number)));
+        }
+
+        if let Err(refusal) = step.access.check_limit(self.admin.now) {
+            return self.faults.add(step.row, Column::Roles, refusal.message.clone());
+        }
+        // Once for all their rows, since a check of duties looks at all their grants.
+        for (grant, cause) in step.access.blocked_grants(policy, self.admin.now) {
+            self.faults.add(row_of.get(&grant).copied().unwrap_or(step.row), Column::Roles, cause);
+        }
     }
 
     /// If the step changes a user who exists, the admin must be allowed to manage them.
@@ -180,12 +198,12 @@ impl Planner<'_, '_> {
         };
 
         let mut problems = Problems::default();
-        let user = details.into_user(&self.change.tenant, self.change.now, &mut problems);
+        let user = details.into_user(&self.admin.tenant, self.admin.now, &mut problems);
         if !problems.is_empty() {
             let cause = "A new user needs a name, or a first and a last name";
             self.faults.add(line.number, Column::Name, cause);
         }
-        users::Model { email_verified_at: Some(self.change.now), ..user }
+        users::Model { email_verified_at: Some(self.admin.now), ..user }
     }
 
     /// A user keeps the password that they have, since they may have chosen it after the file was
@@ -200,18 +218,24 @@ impl Planner<'_, '_> {
                 self.report.skip(line.number, Column::PasswordHash, why);
             }
             (Some(hash), None) => {
-                user.set_password(hash, self.change.now);
+                user.set_password(hash, self.admin.now);
                 user.invited_at = None;
             }
             (None, None) if self.invite && user.invited_at.is_none() && user.is_active() => {
-                user.invited_at = Some(self.change.now);
+                user.invited_at = Some(self.admin.now);
                 step.is_invited = true;
             }
             _ => {}
         }
     }
 
-    fn give_roles(&self, policy: &Policy, line: &Line, step: &mut Step) -> Result<(), CellFault> {
+    fn give_roles(
+        &self,
+        policy: &Policy,
+        line: &Line,
+        step: &mut Step,
+        held: &mut HeldRoles,
+    ) -> Result<(), CellFault> {
         let find_unit = |code| {
             policy.units.find(code).ok_or_else(|| CellFault {
                 column: Column::Unit,
@@ -233,21 +257,25 @@ impl Planner<'_, '_> {
             let grant = Grant {
                 unit_id: unit.map(|unit| unit.id),
                 unit_code: unit.map(|unit| unit.code.clone()),
-                ..writer::of_role(self.change, edit.account().user.id, role.id, &role.name)
+                ..writer::of_role_by(self.admin, edit.account().user.id, role.id, &role.name)
             };
             // A held grant with dates or a limit counts as the same. A list cannot state those,
             // so it must not lift them.
-            let is_same =
-                |held: &Grant| held.role_id == grant.role_id && held.unit_id == grant.unit_id;
-            if edit.grants().any(is_same) {
+            let kind = role_and_unit(&grant);
+            if held.contains(&kind) {
                 continue;
             }
 
-            edit.try_give(self.admin, policy, grant, self.change.now)
+            edit.give_as(self.admin, policy, grant)
                 .map_err(|refusal| in_roles(refusal.message.to_string()))?;
+            held.insert(kind);
         }
         Ok(())
     }
+}
+
+fn role_and_unit(grant: &Grant) -> RoleAndUnit {
+    (grant.role_id, grant.unit_id)
 }
 
 fn updated_user(mut user: users::Model, line: &Line) -> users::Model {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{columns::Column, plan::Step};
+use super::{columns::Column, plan::Step, writing::Tally};
 use crate::domain::{Error, Problem, Result};
 
 const MOST_LISTED: usize = 1000;
@@ -76,6 +76,14 @@ impl ImportReport {
             Some(ImportAction::Update) => self.updated += 1,
             None => self.unchanged += 1,
         }
+    }
+
+    /// Others may have made or changed some of the people between the check and the writing.
+    pub(super) fn correct(&mut self, written: Tally) {
+        let all = self.created + self.updated + self.unchanged;
+        self.created = written.created;
+        self.updated = written.updated;
+        self.unchanged = all.saturating_sub(written.created + written.updated);
     }
 
     pub(super) fn add_to_preview(&mut self, step: &Step) {

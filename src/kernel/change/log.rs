@@ -1,21 +1,22 @@
 //! One tenant's log, while a change holds its lock.
 
-use super::{Node, outbox::deliveries};
 use crate::{
     access::Tenant,
     domain::{
         Code, Result, TenantId, Timestamp,
         event::{NewEvent, Party, RequestSource},
     },
+    kernel::{Node, outbox::deliveries},
     store::{self, Transaction, events, log_heads},
 };
 
-pub(super) struct Log {
+#[derive(Clone)]
+pub struct Log {
     /// As of the moment the lock was won.
     pub tenant: Tenant,
     pub head: log_heads::Model,
+    pub unwritten: Vec<events::Model>,
     stamp_before: i64,
-    unwritten: Vec<events::Model>,
 }
 
 impl Log {
@@ -53,10 +54,8 @@ impl Log {
         store::update(tx, &self.head).await
     }
 
-    /// After the commit: tells every node, if the events made something stale.
-    pub async fn announce(&self, node: &Node) {
-        if self.head.stamp > self.stamp_before {
-            node.directory.announce(self.tenant.id, self.head.stamp).await;
-        }
+    /// The stamp that other nodes must hear after the commit, if the events made something stale.
+    pub fn new_stamp(&self) -> Option<(TenantId, i64)> {
+        (self.head.stamp > self.stamp_before).then_some((self.tenant.id, self.head.stamp))
     }
 }

@@ -1,0 +1,100 @@
+//! Shows how far long work has got, and takes over the jobs that their node has left.
+
+use futures_util::future::join_all;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use validator::Validate;
+
+use crate::{
+    access::Allowed,
+    domain::{Error, JobId, Page, Paging, Result, Timestamp, needs},
+    kernel::{self, Node, writer},
+    services::imports::staff,
+    store::jobs::{self, JobKind, JobStatus},
+};
+
+/// How many jobs a node takes over at a time.
+const AT_ONCE: u64 = 4;
+
+type Reader = Allowed<needs::ReadUsers>;
+
+/// Long work, done in steps so that sign-ins go on. It survives a restart.
+#[derive(Serialize, ToSchema)]
+pub struct Job {
+    pub id: JobId,
+    pub kind: JobKind,
+    pub status: JobStatus,
+    /// The role, permission or tenant that it is about.
+    #[schema(required, example = "buyer")]
+    pub subject: Option<String>,
+    /// People, grants, tenants or rows, by the job's kind.
+    pub done: i64,
+    /// 0 while the job is still counting.
+    pub total: i64,
+    /// Why it failed. What was done by then stays.
+    #[schema(required)]
+    pub failure: Option<String>,
+    pub created_at: Timestamp,
+    #[schema(required)]
+    pub finished_at: Option<Timestamp>,
+}
+
+#[derive(Deserialize, Validate, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct JobFilter {
+    #[param(inline)]
+    pub status: Option<JobStatus>,
+}
+
+impl From<jobs::Model> for Job {
+    fn from(row: jobs::Model) -> Self {
+        Self {
+            id: row.id,
+            kind: row.kind,
+            status: row.status,
+            subject: row.subject,
+            done: row.done,
+            total: row.total,
+            failure: row.failure,
+            created_at: row.created_at,
+            finished_at: row.finished_at,
+        }
+    }
+}
+
+pub async fn list(
+    node: &Node,
+    admin: &Reader,
+    filter: &JobFilter,
+    paging: &Paging,
+) -> Result<Page<Job>> {
+    let rows = jobs::page(&node.db.reader, admin.tenant.id, filter.status, paging).await?;
+    Ok(paging.page(rows, |row| row.id).map(Job::from))
+}
+
+pub async fn get(node: &Node, admin: &Reader, id: JobId) -> Result<Job> {
+    let row = jobs::find(&node.db.reader, admin.tenant.id, id).await?;
+    Ok(row.ok_or_else(|| Error::not_found("Job"))?.into())
+}
+
+/// Safe on every node at once.
+pub async fn resume_due(node: &Node) -> Result<()> {
+    let claimed = kernel::jobs::Job::claim_due(node, AT_ONCE).await?;
+    let resumed: Vec<_> = claimed.into_iter().map(|job| resume(node, job)).collect();
+    join_all(resumed).await.into_iter().collect()
+}
+
+async fn resume(node: &Node, mut job: kernel::jobs::Job) -> Result<()> {
+    let jobs::Model { id, kind, done, total, .. } = job.row;
+    tracing::info!(job = %id, ?kind, done, total, "taking over a job");
+
+    if kind != JobKind::ImportUsers {
+        return writer::run_job(node, job).await;
+    }
+    // An import that has failed for good says why in its row.
+    let outcome = staff::job::run(node, &mut job, &|_| ()).await;
+    if job.is_running() {
+        outcome?;
+    }
+    Ok(())
+}
