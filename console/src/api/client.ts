@@ -12,7 +12,7 @@ api.use({
   async onResponse({ response }) {
     if (!response.ok) throw await Refusal.of(response);
   },
-  onError: () => Refusal.unreachable(),
+  onError: () => Refusal.unanswered(),
 });
 
 /** The JSON of an answer. Some lists can also be text, but only when asked for a `format`. */

@@ -56,16 +56,23 @@ export const refresh = (): Promise<void> => queryClient.invalidateQueries();
 export type Paging = { after?: string; limit?: number };
 export type PageRequest<T> = (paging: Paging) => Promise<{ data?: { data: T[]; meta: Schema["PageMeta"] } | string }>;
 
+/** How soon to read a list again, which may depend on what it holds. `false` is never. */
+type RefreshMs<T> = number | ((rows: T[]) => number | false);
+
 /** A list that is read a page at a time, and with `refreshMs` keeps itself current. */
-export function usePages<T>(queryKey: QueryKey, request: PageRequest<T>, refreshMs?: number) {
+export function usePages<T>(queryKey: QueryKey, request: PageRequest<T>, refreshMs?: RefreshMs<T>) {
   return useInfiniteQuery({
     queryKey,
-    refetchInterval: refreshMs,
     queryFn: ({ pageParam }) => bodyOf(request({ after: pageParam })),
     initialPageParam: undefined as string | undefined,
     getNextPageParam: (page) => page.meta.next,
     select: ({ pages }) => pages.flatMap((page) => page.data),
     placeholderData: keepPreviousData,
+    refetchInterval: ({ state }) => {
+      if (typeof refreshMs !== "function") return refreshMs;
+      if (refusedAs(state.error, "Forbidden")) return false;
+      return refreshMs(state.data?.pages.flatMap((page) => page.data) ?? []);
+    },
   });
 }
 

@@ -7,12 +7,16 @@ type Body = Pick<Schema["Error"], "error" | "message" | "details"> & {
   mfa_token?: string;
   reset_token?: string;
   email?: string;
+  job_id?: string;
 };
 
 const SIGNED_OUT = ["Unauthenticated", "SessionExpired", "TokenExpired"];
 
 /** An error answer of the API, or the lack of any answer. */
 export class Refusal extends Error {
+  /** The connection broke or a proxy gave up, so the server may be at work on the request still. */
+  isUnanswered = false;
+
   constructor(
     readonly body: Body,
     private readonly retryAfterSeconds = 0,
@@ -22,14 +26,22 @@ export class Refusal extends Error {
 
   static async of(response: Response): Promise<Refusal> {
     const body = await response.json().catch(() => null);
-    // Anything else comes from a proxy in between.
-    if (typeof body?.message !== "string") return Refusal.unreachable();
-    return new Refusal(body, Number(response.headers.get("Retry-After")));
+    if (typeof body?.error === "string" && typeof body.message === "string") {
+      return new Refusal(body, Number(response.headers.get("Retry-After")));
+    }
+    // Anything else comes from a proxy in between. Below 500, it has not passed the request on.
+    return response.status < 500 ? Refusal.unreachable() : Refusal.unanswered();
   }
 
   static unreachable(): Refusal {
     const message = "The server cannot be reached. Check your connection and try again.";
     return new Refusal({ error: "Unavailable", message });
+  }
+
+  static unanswered(): Refusal {
+    const refusal = Refusal.unreachable();
+    refusal.isUnanswered = true;
+    return refusal;
   }
 
   static invalid(...details: Schema["Problem"][]): Refusal {

@@ -623,6 +623,44 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/admin/jobs": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List the long work of the last 30 days, newest first
+         * @description A large import, or deleting a role that many hold, is a job. Its own request answers when it is
+         *     done; ask here meanwhile for its progress.
+         */
+        get: operations["list_jobs"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/jobs/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get a job */
+        get: operations["get_job"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/admin/keys/rotate": {
         parameters: {
             query?: never;
@@ -883,7 +921,7 @@ export interface paths {
          * @description The body is the file, of at most 50 MiB and 200,000 rows. Columns: `email`, `name` or
          *     `first name` and `last name`, `username`, `phone`, `roles`, `unit`, `external id`,
          *     `password hash`. One bad row refuses the whole file; `details` has each with its `row` and
-         *     `column`.
+         *     `column`. More than 500 rows are written as a job, whose progress `/api/v1/admin/jobs` shows.
          */
         post: operations["import_users"];
         delete?: never;
@@ -3003,6 +3041,55 @@ export interface webhooks {
                         timestamp: components["schemas"]["Timestamp"];
                         /** @constant */
                         type: "import.finished";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "job.failed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A job stopped for good. What it had done by then stays. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["JobFailedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "job.failed";
                     };
                 };
             };
@@ -6384,6 +6471,10 @@ export interface components {
             data: components["schemas"]["ImportReport"];
             message?: string;
         };
+        Data_Job: {
+            data: components["schemas"]["Job"];
+            message?: string;
+        };
         Data_KeySet: {
             data: components["schemas"]["KeySet"];
             message?: string;
@@ -6861,6 +6952,49 @@ export interface components {
         IssuerMetadata: {
             [key: string]: unknown;
         };
+        /** @description Long work, done in steps so that sign-ins go on. It survives a restart. */
+        Job: {
+            created_at: components["schemas"]["Timestamp"];
+            /**
+             * Format: int64
+             * @description People, grants, tenants or rows, by the job's kind.
+             */
+            done: number;
+            /** @description Why it failed. What was done by then stays. */
+            failure: string | null;
+            finished_at: components["schemas"]["Timestamp"] | null;
+            id: components["schemas"]["JobId"];
+            kind: components["schemas"]["JobKind"];
+            status: components["schemas"]["JobStatus"];
+            /**
+             * @description The role, permission or tenant that it is about.
+             * @example buyer
+             */
+            subject: string | null;
+            /**
+             * Format: int64
+             * @description 0 while the job is still counting.
+             */
+            total: number;
+        };
+        /** @description A job stopped for good. What it had done by then stays. */
+        JobFailedData: {
+            /** Format: int64 */
+            done: number;
+            failure: string;
+            kind: components["schemas"]["JobKind"];
+            /** Format: int64 */
+            total: number;
+        };
+        /** Format: uuid */
+        JobId: string;
+        /**
+         * @description Later releases may add kinds.
+         * @enum {string}
+         */
+        JobKind: "import_users" | "end_grants" | "shared_edit" | "close_tenant";
+        /** @enum {string} */
+        JobStatus: "running" | "done" | "failed";
         JudgedGrant: components["schemas"]["Decision"] & {
             grant: components["schemas"]["Grant"];
             /** @description The roles from the granted one down to the one that holds the permission. */
@@ -7329,6 +7463,10 @@ export interface components {
         };
         Page_Holder: {
             data: components["schemas"]["Holder"][];
+            meta: components["schemas"]["PageMeta"];
+        };
+        Page_Job: {
+            data: components["schemas"]["Job"][];
             meta: components["schemas"]["PageMeta"];
         };
         Page_LinkedAccount: {
@@ -8440,7 +8578,7 @@ export interface components {
                 "application/json": components["schemas"]["Error"];
             };
         };
-        /** @description `Conflict`, `AlreadyTaken`, `LastAdmin`, `RoleCycle`, `UnitCycle`, `UnitInUse`, `DutyConflict`, `UserLimitReached`, `IdentityTaken` */
+        /** @description `Conflict`, `AlreadyTaken`, `LastAdmin`, `RoleCycle`, `UnitCycle`, `UnitInUse`, `DutyConflict`, `UserLimitReached`, `LimitReached`, `IdentityTaken` */
         Error409: {
             headers: {
                 [name: string]: unknown;
@@ -10002,6 +10140,65 @@ export interface operations {
             404: components["responses"]["Error404"];
             409: components["responses"]["Error409"];
             422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    list_jobs: {
+        parameters: {
+            query?: {
+                status?: "running" | "done" | "failed";
+                /** @description Rows on the page. */
+                limit?: number;
+                /** @description `meta.next` of the page before. */
+                after?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_Job"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    get_job: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Job"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
             503: components["responses"]["Error503"];
         };
     };

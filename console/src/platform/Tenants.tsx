@@ -65,6 +65,7 @@ function Actions({ tenant }: { tenant: Schema["Tenant"] }) {
           intro="All its people are signed out, and its tokens stop working for good."
           danger
           done="Tenant suspended"
+          job="close_tenant"
           save={() => api.POST("/api/v1/platform/tenants/{id}/suspend", byId(id))}
         />
       ) : (
@@ -81,6 +82,7 @@ function Actions({ tenant }: { tenant: Schema["Tenant"] }) {
       <Delete
         name={name}
         intro="The tenant and all its users are deleted."
+        job="close_tenant"
         save={() => api.DELETE("/api/v1/platform/tenants/{id}", byId(id))}
       >
         <TextField name="sure" label={`Type ${slug} to confirm`} pattern={slug} mismatch="That is not its short name" />

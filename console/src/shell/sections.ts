@@ -4,6 +4,7 @@ import {
   Building2,
   Settings as Cog,
   Fingerprint,
+  Hourglass,
   Layers,
   LayoutDashboard,
   Library,
@@ -25,6 +26,8 @@ import { Grants } from "../admin/grants/Grants";
 import { Clients } from "../admin/integrations/Clients";
 import { Providers } from "../admin/integrations/Providers";
 import { Webhooks } from "../admin/integrations/Webhooks";
+import { Jobs } from "../admin/jobs/Jobs";
+import { JOBS_PATH } from "../admin/jobs/wording";
 import { Questions } from "../admin/questions/Questions";
 import { Catalogue, Permissions } from "../admin/roles/Permissions";
 import { Roles, SharedRoles } from "../admin/roles/Roles";
@@ -73,6 +76,7 @@ export const MENU: Record<string, Section[]> = {
       "iam.access.review",
     ),
     section("/admin/audit", "Audit log", ScrollText, AuditLog, "iam.audit.read"),
+    section(JOBS_PATH, "Background work", Hourglass, Jobs, "iam.users.read"),
   ],
   Setup: [
     section("/admin/clients", "Clients", AppWindow, Clients, "iam.clients.manage"),

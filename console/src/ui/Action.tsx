@@ -2,6 +2,8 @@ import type { LucideIcon } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
 import { Impact } from "../access/Impact";
 import type { Renaming } from "../access/renaming";
+import { LongRequestStatus } from "../admin/jobs/LongRequestStatus";
+import { useLongRequest } from "../admin/jobs/useLongRequest";
 import type { Schema } from "../api/client";
 import { refresh } from "../api/queries";
 import { Button, type ButtonLook } from "./Button";
@@ -24,6 +26,8 @@ type DialogProps<T> = {
   renaming?: (values: Values) => Renaming;
   onReviewed?: (preview: Schema["Preview"]) => void;
   save: (values: Values, query: DryRun) => Promise<T>;
+  /** The job that the server may make of a large change. The dialog then shows its progress. */
+  job?: Schema["JobKind"];
   /** Said once it is saved. */
   done?: string;
   onSaved?: (saved: T) => void;
@@ -74,6 +78,7 @@ export function ActionDialog<T>({
   renaming,
   onReviewed,
   save,
+  job,
   done,
   onSaved,
   reveal,
@@ -83,6 +88,7 @@ export function ActionDialog<T>({
   const [preview, setPreview] = useState<Schema["Preview"]>();
   const [renamed, setRenamed] = useState<Renaming>();
   const [revealed, setRevealed] = useState<ReactNode>();
+  const { request, follow } = useLongRequest();
   const edits = useRef(0);
   const needsReview = reviewed && !preview;
 
@@ -111,6 +117,11 @@ export function ActionDialog<T>({
     await refresh();
   }
 
+  function send(values: Values): Promise<void> {
+    if (needsReview) return review(values);
+    return job ? follow(job, () => commit(values)) : commit(values);
+  }
+
   if (revealed) {
     return (
       <Dialog title={title} onClose={onClose}>
@@ -123,19 +134,21 @@ export function ActionDialog<T>({
       </Dialog>
     );
   }
+  const goesOn = request?.stage === "goes_on";
   return (
     <Dialog title={title} intro={intro} onClose={onClose}>
       <Form
         submit={needsReview ? "Review" : submit}
         look={danger && !needsReview ? "danger" : "primary"}
-        blocked={preview?.conflicts.some((conflict) => conflict.blocks)}
+        blocked={goesOn || preview?.conflicts.some((conflict) => conflict.blocks)}
         submitOnOpen={reviewed && !children}
-        otherButtons={<Button onClick={onClose}>Cancel</Button>}
+        otherButtons={<Button onClick={onClose}>{request ? "Close" : "Cancel"}</Button>}
         onEdit={edited}
-        onSubmit={needsReview ? review : commit}
+        onSubmit={send}
       >
         {children}
         {preview && <Impact preview={preview} renaming={renamed} />}
+        {request && <LongRequestStatus request={request} />}
       </Form>
     </Dialog>
   );

@@ -10,6 +10,8 @@ export function Badge({ tone = "plain", children }: { tone?: Tone; children: Rea
 const TONES: Record<string, Tone> = {
   active: "good",
   delivered: "good",
+  done: "good",
+  running: "info",
   invited: "info",
   scheduled: "info",
   pending: "info",

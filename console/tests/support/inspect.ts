@@ -26,9 +26,9 @@ async function photograph(page: Page, folder: string, name: string) {
 }
 
 /** Checks the screen with axe, and that it fits a phone. With TEST_SCREENSHOTS it also saves pictures there. */
-export async function inspect(page: Page, name: string) {
+export async function inspect(page: Page, name: string, { isBusy = false } = {}) {
   await expect(page.getByRole("heading", { level: 1 })).toBeVisible();
-  await expect(page.locator(".spinner")).toHaveCount(0);
+  if (!isBusy) await expect(page.locator(".spinner")).toHaveCount(0);
   await expect(page.getByText(/could not be loaded|Something went wrong/)).toHaveCount(0);
   if (process.env.TEST_SCREENSHOTS) await photograph(page, process.env.TEST_SCREENSHOTS, name);
 

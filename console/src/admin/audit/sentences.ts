@@ -47,6 +47,7 @@ const SENTENCES: Record<string, string> = {
   "user.erased": "{actor} erased a person's data",
   "user.rescued": "{actor} let {subject} back in as an admin",
   "import.finished": "{actor} imported users",
+  "job.failed": "Background work failed. {failure}",
   "login.failed": "A sign-in as {subject} failed: {reason}",
   "login.challenged": "{subject} was asked for their second step",
   "account.locked": "{subject} was locked out after failed sign-ins",
@@ -132,7 +133,7 @@ function fill(field: string, event: Event): Part {
   if (field === "reason") return { text: inWords(String(data.reason)), isName: false };
   // A role is given several permissions in one event.
   const value = data[field] ?? data[`${field}s`] ?? "(erased)";
-  return { text: [value].flat().join(", "), isName: field !== "message" };
+  return { text: [value].flat().join(", "), isName: field !== "message" && field !== "failure" };
 }
 
 /** `isShared` says that the subject is a role or permission that the vendor shares with all tenants. */

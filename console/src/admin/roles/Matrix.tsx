@@ -150,6 +150,7 @@ function Toggle({ book, cell: { role, permission }, onClose }: { book: Book; cel
       danger={isHeld}
       reviewed={book.reviewed}
       done="Role changed"
+      job={book.editJob}
       save={(_, query) => (isHeld ? book.take : book.give)(role.id, permission.name, query)}
       onClose={onClose}
     />

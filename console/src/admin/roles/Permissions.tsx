@@ -89,13 +89,15 @@ function PermissionPage({ book, ...page }: { book: Book; title: string; intro: s
   );
 }
 
-function Actions({ book: { permissions, reviewed }, permission }: { book: Book; permission: Permission }) {
+function Actions({ book, permission }: { book: Book; permission: Permission }) {
+  const { permissions, reviewed } = book;
   const { id, name } = permission;
   return (
     <>
       <Edit
         name={name}
         reviewed={reviewed}
+        job={book.editJob}
         renaming={(values) => ({ of: "permission", from: name, to: values.text("name") })}
         save={(values, query) => permissions.change(id, permissionFrom(values), query)}
       >
@@ -105,6 +107,7 @@ function Actions({ book: { permissions, reviewed }, permission }: { book: Book; 
         name={name}
         intro="Every role and person that holds it loses it."
         reviewed={reviewed}
+        job={book.deleteJob}
         save={(_, query) => permissions.remove(id, query)}
       />
     </>

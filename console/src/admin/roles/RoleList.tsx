@@ -72,12 +72,17 @@ function Actions({ book, role }: { book: Book; role: Role }) {
   const common = { name: role.name, reviewed: book.reviewed };
   return (
     <>
-      <Edit {...common} save={(values, query) => book.roles.change(role.id, roleFrom(values), query)}>
+      <Edit
+        {...common}
+        job={book.editJob}
+        save={(values, query) => book.roles.change(role.id, roleFrom(values), query)}
+      >
         <RoleFields book={book} role={role} />
       </Edit>
       <Delete
         {...common}
         intro="Its grants end, and the roles that inherit it lose its permissions."
+        job={book.deleteJob}
         save={(_, query) => book.roles.remove(role.id, query)}
       />
     </>

@@ -18,6 +18,9 @@ export type Book = {
   origin: Schema["Origin"];
   /** Whether its routes have a dry run. */
   reviewed: boolean;
+  /** The jobs that an edit and a deletion become when they reach many. */
+  editJob?: Schema["JobKind"];
+  deleteJob: Schema["JobKind"];
   permissions: Shelf<Schema["Permission"], Schema["NewPermission"]>;
   roles: Shelf<Schema["Role"], Schema["NewRole"]>;
   give: (role: string, permission: string, query: DryRun) => Promise<unknown>;
@@ -27,6 +30,7 @@ export type Book = {
 export const tenantBook: Book = {
   origin: "tenant",
   reviewed: true,
+  deleteJob: "end_grants",
   permissions: {
     all: allPermissions,
     managedWith: "iam.permissions.manage",
@@ -50,6 +54,8 @@ export const tenantBook: Book = {
 export const sharedBook: Book = {
   origin: "shared",
   reviewed: false,
+  editJob: "shared_edit",
+  deleteJob: "shared_edit",
   permissions: {
     all: wholeList("shared permissions", (query) => api.GET("/api/v1/platform/permissions", { params: { query } })),
     managedWith: "platform.catalogue.manage",

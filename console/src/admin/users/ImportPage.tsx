@@ -44,8 +44,9 @@ export function ImportPage() {
     try {
       return await upload(values, dryRun);
     } catch (error) {
-      const faults = refusedAs(error, "ValidationFailed")?.body.details;
-      if (!faults?.some(({ row }) => row)) throw error;
+      const { details: faults, job_id } = refusedAs(error, "ValidationFailed")?.body ?? {};
+      // A job has imported part of the file, which the table would deny.
+      if (job_id || !faults?.some(({ row }) => row)) throw error;
       setFound({ values, faults });
     }
   }
@@ -57,11 +58,13 @@ export function ImportPage() {
   }
 
   async function commit(values: Values) {
+    const startedOn = location.pathname;
     const report = await send(values, false);
     if (!report) return;
     toast(`Imported: ${report.created.toLocaleString()} new, ${report.updated.toLocaleString()} updated`);
     await refresh();
-    navigate("/admin/users");
+    // Whoever went elsewhere during a long import stays there.
+    if (location.pathname === startedOn) navigate("/admin/users");
   }
 
   return (

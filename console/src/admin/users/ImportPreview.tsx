@@ -5,18 +5,29 @@ import { Badge, Badges } from "../../ui/Badge";
 import { Form } from "../../ui/form/Form";
 import { Card, Titled } from "../../ui/layout";
 import { Notice } from "../../ui/Notice";
+import { Progress } from "../../ui/Progress";
 import { ShowMore } from "../../ui/ShowMore";
 import { Empty } from "../../ui/states";
 import { Table } from "../../ui/Table";
+import { LongRequestStatus } from "../jobs/LongRequestStatus";
+import { useLongRequest } from "../jobs/useLongRequest";
 
 type Props = { report: Schema["ImportReport"]; onImport: () => Promise<void> };
 
 export function ImportPreview({ report, onImport }: Props) {
   const { created, updated, unchanged, ignored_columns = [], skipped = [], preview = [] } = report;
+  const { request, follow } = useLongRequest();
   const changed = created + updated;
   const counts = Object.entries({ new: created, "to update": updated, unchanged })
     .map(([kind, count]) => `${count.toLocaleString()} ${kind}`)
     .join(", ");
+  const importButton = (
+    <Form
+      submit={`Import ${counted(changed, "user")}`}
+      blocked={request?.stage === "goes_on"}
+      onSubmit={() => follow("import_users", onImport)}
+    />
+  );
   return (
     <>
       {ignored_columns.length > 0 && (
@@ -24,12 +35,12 @@ export function ImportPreview({ report, onImport }: Props) {
       )}
       {report.warnings && <RowProblems title="Check these first" problems={report.warnings} />}
       {skipped.length > 0 && <RowProblems title="Left as it is" problems={skipped} />}
-      <Card
-        isResult
-        title="Preview"
-        intro={<span role="status">{counts}</span>}
-        actions={changed > 0 && <Form submit={`Import ${counted(changed, "user")}`} onSubmit={onImport} />}
-      >
+      <Card isResult title="Preview" intro={<span role="status">{counts}</span>} actions={changed > 0 && importButton}>
+        {request && (
+          <div className="card-body">
+            <LongRequestStatus request={request} meanwhile={<Progress label="Checking and importing the file…" />} />
+          </div>
+        )}
         <Table
           rows={preview}
           rowKey={({ row }) => row}
