@@ -6,7 +6,7 @@ import { inspect } from "./support/inspect";
 const IMPORT = /users\/import\?dry_run=false/;
 const JOBS = /\/api\/v1\/admin\/jobs/;
 const FAILURE =
-  "The import stopped after 500 of 1100 people, because the tenant has as many users as it may have. Import the file again";
+  "The import stopped because the tenant has as many users as it may have. Those imported so far stay; import the file again";
 const INTERRUPTED = { status: 503, json: { error: "Unavailable", message: "Interrupted", job_id: "1" } };
 
 function staffList(people: number, role: string) {

@@ -39,6 +39,7 @@ const SECTIONS: &[(&str, &str)] = &[
     ("/api/v1/admin/units", "Units"),
     ("/api/v1/admin/duty-rules", "Separation of duties"),
     ("/api/v1/admin/audit", "Audit log"),
+    ("/api/v1/admin/jobs", "Jobs"),
     ("/api/v1/admin/settings", "Settings"),
     ("/api/v1/admin/keys", "Settings"),
     ("/oauth", "OAuth and OpenID Connect"),

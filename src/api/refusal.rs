@@ -20,7 +20,7 @@ use crate::{
 const RETRY_SECONDS: u64 = 2;
 
 /// Some refusals add fields: `attempts_remaining`, `locked_until`, `mfa_token`, `reset_token`
-/// with `email`, `conflicts`, `max_users`.
+/// with `email`, `conflicts`, `max_users`, `limit` with `most`, `job_id`.
 #[derive(Serialize, ToSchema)]
 #[schema(as = Error, example = json!({
     "error": "ValidationFailed", "message": "The given data is invalid", "statusCode": 422,

@@ -139,7 +139,7 @@ event_types! {
     TenantCreated "tenant.created" Everything,
     TenantUpdated "tenant.updated" Tenant,
     TenantSuspended "tenant.suspended" Everything,
-    TenantResumed "tenant.resumed" Tenant,
+    TenantResumed "tenant.resumed" Everything,
     TenantDeleted "tenant.deleted" Everything,
 }
 

@@ -30,7 +30,7 @@ use self::{
     locator::Locator,
 };
 
-const TIMEOUT: Duration = Duration::from_millis(300);
+const TIMEOUT: Duration = Duration::from_millis(500);
 /// A TLS handshake and a login take several round trips.
 const CONNECT_TIME: Duration = Duration::from_millis(800);
 const CHECK_PAUSE: Duration = Duration::from_millis(500);

@@ -147,3 +147,18 @@ async fn deleting_a_large_tenant_deletes_all_its_users_and_no_others() {
     let shown = ["kind", "status", "subject"].map(|field| job[field].clone());
     assert_eq!(json!(shown), json!(["close_tenant", "done", "acme"]));
 }
+
+#[tokio::test]
+async fn a_token_that_a_suspension_had_not_yet_deleted_stays_dead_after_resuming() {
+    let acme = acme().await;
+    let ann = acme.user("ann").await;
+    // As it stands while the suspension's job runs.
+    acme.app.execute("UPDATE tenants SET suspended_at = 1 WHERE slug = 'acme'").await;
+    acme.app.restart(&[]).await;
+    let ann = ann.at("acme");
+    ann.me().await.expect(401);
+
+    acme.app.root().call("platform/tenants/acme/resume").await.ok();
+
+    ann.me().await.expect(401);
+}

@@ -7,7 +7,7 @@ use tenantry::{
     domain::{Code, Result, TenantId},
     kernel::{
         Change, Node,
-        events::{KeyDeleted, Payload},
+        events::{Payload, SecretKeyRotated},
         once_durable,
     },
     store::{self, lockouts},
@@ -58,7 +58,7 @@ async fn write<'n>(node: &'n Node, tenant: TenantId, mark: &str) -> Result<Chang
         locked_until: None,
     };
     store::insert(&change.tx, row).await?;
-    change.record(KeyDeleted {}.about(&*change.tenant));
+    change.record(SecretKeyRotated {}.about(&*change.tenant));
     Ok(change)
 }
 
@@ -164,7 +164,7 @@ async fn a_change_that_is_dropped_or_fails_takes_nothing_of_the_others_with_it()
     assert_eq!(outcomes.await, [true, true, false, true]);
     let marks = acme.app.texts("SELECT account FROM lockouts ORDER BY account").await;
     assert_eq!(marks, ["first", "last"]);
-    let events = acme.events("type=key.deleted").await.each("seq");
+    let events = acme.events("type=secret_key.rotated").await.each("seq");
     assert_eq!(events.as_array().unwrap().len(), 2);
     assert_eq!(events[0].as_u64(), events[1].as_u64().map(|seq| seq + 1));
 }

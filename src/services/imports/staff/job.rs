@@ -138,8 +138,7 @@ async fn give_up(node: &Node, job: &mut Job, error: Error) -> Result<Error> {
         _ => "users, roles or units have changed since the file was checked",
     };
     let why = format!(
-        "The import stopped after {} of {} people, because {cause}. Import the file again",
-        job.row.done, job.row.total
+        "The import stopped because {cause}. Those imported so far stay; import the file again"
     );
     job.fail(node, &why).await?;
     Ok(error.saying(why).with("job_id", job.row.id))

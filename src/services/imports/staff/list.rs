@@ -44,6 +44,10 @@ impl Line {
         self.cells.split('\0').nth(column as usize).filter(|cell| !cell.is_empty())
     }
 
+    fn unit_key(&self) -> Option<String> {
+        self.get(Column::Unit).map(text::key)
+    }
+
     pub fn email_key(&self) -> String {
         Email::key_of(self.get(Column::Email).unwrap_or_default())
     }
@@ -83,6 +87,8 @@ struct Reader {
     bytes: usize,
     /// Where in the list the person with an email, username or external id is.
     places: HashMap<Digest, usize>,
+    /// The unit of each row after a person's first, with their place.
+    further_units: HashSet<(usize, Option<String>)>,
     /// Of the people who are marked as disabled.
     disabled_emails: HashSet<String>,
 }
@@ -202,8 +208,11 @@ impl Reader {
             *self.places.entry(key).or_insert(next_place)
         };
 
-        if let Some(earlier) = people.get_mut(claim(Column::Email, &line.email_key())) {
-            if is_further_unit(earlier, &line) {
+        let place = claim(Column::Email, &line.email_key());
+        if let Some(earlier) = people.get_mut(place) {
+            if is_further_unit(&earlier[0], &line)
+                && self.further_units.insert((place, line.unit_key()))
+            {
                 earlier.push(line);
             } else {
                 let cause = format!("Row {} has this address too", earlier[0].number);
@@ -229,16 +238,14 @@ impl Reader {
 }
 
 /// A person may have a further row for each further unit, if it says nothing else that is new.
-fn is_further_unit(earlier: &[Line], line: &Line) -> bool {
-    const MOST_UNITS: usize = 1000;
-    let unit = |line: &Line| line.get(Column::Unit).map(text::key);
-    if earlier.len() >= MOST_UNITS || earlier.iter().any(|other| unit(other) == unit(line)) {
+fn is_further_unit(first: &Line, line: &Line) -> bool {
+    if first.unit_key() == line.unit_key() {
         return false;
     }
 
     Column::ALL.into_iter().all(|column| match column {
         Column::Email | Column::Roles | Column::Unit => true,
-        _ => line.get(column).is_none_or(|value| earlier[0].get(column) == Some(value)),
+        _ => line.get(column).is_none_or(|value| first.get(column) == Some(value)),
     })
 }
 
