@@ -7,7 +7,7 @@ import pytest
 import trustme
 
 WORKS, REFUSED = "works", "refused"
-MYSQL_DEMANDS = ["sslMode=REQUIRED", "useSSL=true", "requireSSL=true", "ssl=true", "tls=true"]
+MYSQL_DEMANDS = ["sslMode=REQUIRED", "useSSL=true", "requireSSL=true", "ssl=true"]
 
 
 @pytest.fixture
@@ -60,6 +60,9 @@ def test_mysql_takes_the_spellings_of_other_drivers(database, authority, outcome
         ("127.0.0.1", "sslMode=VERIFY_CA&ssl-ca={other}"): REFUSED,
         ("127.0.0.1", "sslMode=VERIFY_IDENTITY&ssl-ca={ours}"): WORKS,
         ("127.0.0.1", "sslMode=VERIFY_IDENTITY"): REFUSED,
+        # In Go's driver, where it comes from, this verifies.
+        ("127.0.0.1", "tls=true&ssl-ca={ours}"): WORKS,
+        ("127.0.0.1", "tls=true"): REFUSED,
         # The certificate lacks this name.
         ("localhost", "sslMode=VERIFY_CA&ssl-ca={ours}"): WORKS,
         ("localhost", "sslMode=VERIFY_IDENTITY&ssl-ca={ours}"): REFUSED,
@@ -72,7 +75,7 @@ def test_mysql_takes_the_spellings_of_other_drivers(database, authority, outcome
 
 @pytest.mark.parametrize(
     ("database", "demands"),
-    [("postgres", ["sslmode=require"]), ("mariadb", MYSQL_DEMANDS)],
+    [("postgres", ["sslmode=require"]), ("mariadb", [*MYSQL_DEMANDS, "tls=true"])],
     indirect=["database"],
 )
 def test_a_demand_never_falls_back_to_clear_text(database, outcomes, demands):

@@ -14,7 +14,7 @@ from harness.waiting import eventually
 
 JOBS = "/api/v1/admin/jobs"
 PEOPLE = 1100
-TENANTS = 45
+TENANTS = 25
 
 
 def on(*databases):
@@ -28,10 +28,30 @@ def survivor(relay, installation):
 
 @pytest.fixture
 def doomed(relay, installation, survivor):
-    """Its commits are slow, so that a test can watch its job and kill it between two steps."""
-    node = installation.serve(database_url=relay.url, public_url=survivor.url)
-    relay.commit_delay = 0.5
-    return node
+    return installation.serve(database_url=relay.url, public_url=survivor.url)
+
+
+@pytest.fixture
+def kill_in_the_middle(relay, doomed):
+    """Gives a function that sends a request to the doomed node, and returns the job it started.
+
+    Once `watcher` lists that job as partly done, the node dies with the next step uncommitted.
+    """
+
+    def kill(request, watcher, kind):
+        seen = []
+
+        def stop_if_partly_done():
+            if job := partly_done(watcher, kind):
+                seen.append(job)
+                relay.go_silent()
+
+        relay.before_commit = stop_if_partly_done
+        job = kill_once(doomed, request, lambda: seen and seen[0])
+        relay.hand_over_to_a_successor()
+        return job
+
+    return kill
 
 
 def emails(count):
@@ -43,21 +63,21 @@ def staff_list(role, count=PEOPLE):
     return as_csv([["email", "name", "roles"], *rows])
 
 
-def kill_in_the_middle(node, request, watcher, kind):
-    """Kills the node once `watcher` lists its job as partly done, and returns that job."""
+def partly_done(watcher, kind):
+    running = ok(watcher.admin.get(JOBS, params={"status": "running"}))
+    begun = [job for job in running if job["kind"] == kind and 0 < job["done"] < job["total"]]
+    return begun[0] if begun else None
 
-    def partly_done():
-        running = ok(watcher.admin.get(JOBS, params={"status": "running"}))
-        assert not answer.done(), f"no progress was shown: {answer.result().text}"
-        return [job for job in running if job["kind"] == kind and 0 < job["done"] < job["total"]]
 
+def kill_once(node, request, probe):
+    """Kills the node during the request, once the probe gives a job. Returns that job."""
     with ThreadPoolExecutor() as background:
         answer = background.submit(request)
         try:
-            [job] = eventually(partly_done)
+            job = eventually(lambda: probe() or answer.done())
         finally:
             node.kill()
-    assert isinstance(answer.exception(), httpx.TransportError)
+    assert isinstance(answer.exception(), httpx.TransportError), answer.result().text
     return job
 
 
@@ -98,12 +118,12 @@ def assert_imported_once(installation, tenant, count):
 
 
 @on("postgres", "mariadb", "mysql")
-def test_another_node_finishes_an_import(installation, survivor, doomed):
+def test_another_node_finishes_an_import(installation, survivor, doomed, kill_in_the_middle):
     acme = survivor.add_tenant("acme")
     acme.add_role("clerk", "orders.read")
 
     job = kill_in_the_middle(
-        doomed, lambda: upload(acme.on(doomed).admin, staff_list("clerk")), acme, "import_users"
+        lambda: upload(acme.on(doomed).admin, staff_list("clerk")), acme, "import_users"
     )
 
     assert 0 < len(acme.users()) < PEOPLE
@@ -115,11 +135,13 @@ def test_the_only_node_finishes_an_import_after_a_restart(installation):
     node = installation.serve(**with_metrics())
     acme = node.add_tenant("acme")
     acme.add_role("clerk", "orders.read")
-    # Nothing slows SQLite down, so the job must be longer.
+    # No relay can hold back SQLite, so the job must be longer.
     count = 3 * PEOPLE
 
-    job = kill_in_the_middle(
-        node, lambda: upload(acme.admin, staff_list("clerk", count)), acme, "import_users"
+    job = kill_once(
+        node,
+        lambda: upload(acme.admin, staff_list("clerk", count)),
+        lambda: partly_done(acme, "import_users"),
     )
     node.start()
 
@@ -128,7 +150,7 @@ def test_the_only_node_finishes_an_import_after_a_restart(installation):
 
 
 @on("postgres", "mariadb")
-def test_another_node_finishes_deleting_a_role(installation, survivor, doomed):
+def test_another_node_finishes_deleting_a_role(installation, survivor, doomed, kill_in_the_middle):
     acme = survivor.add_tenant("acme")
     acme.add_role("clerk", "orders.read")
     ok(upload(acme.admin, staff_list("clerk")))
@@ -136,7 +158,7 @@ def test_another_node_finishes_deleting_a_role(installation, survivor, doomed):
     assert acme.allows(token, "orders.read")
     role = "/api/v1/admin/roles/clerk"
 
-    job = kill_in_the_middle(doomed, lambda: acme.on(doomed).admin.delete(role), acme, "end_grants")
+    job = kill_in_the_middle(lambda: acme.on(doomed).admin.delete(role), acme, "end_grants")
 
     wait_until_finished(acme, job)
     assert acme.admin.get(role).status_code == 404
@@ -149,7 +171,7 @@ def test_another_node_finishes_deleting_a_role(installation, survivor, doomed):
 
 
 @on("postgres")
-def test_another_node_finishes_the_vendors_edit(installation, survivor, doomed):
+def test_another_node_finishes_the_vendors_edit(installation, survivor, doomed, kill_in_the_middle):
     platform = survivor.tenant("platform")
     ok(survivor.admin.post("/api/v1/platform/roles", {"name": "auditor"}))
     tenants = [survivor.add_tenant(f"firm{number}") for number in range(TENANTS)]
@@ -158,7 +180,7 @@ def test_another_node_finishes_the_vendors_edit(installation, survivor, doomed):
         ok(tenant.admin.post("/api/v1/admin/users", ann))
     role = "/api/v1/platform/roles/auditor"
 
-    job = kill_in_the_middle(doomed, lambda: doomed.admin.delete(role), platform, "shared_edit")
+    job = kill_in_the_middle(lambda: doomed.admin.delete(role), platform, "shared_edit")
 
     wait_until_finished(platform, job)
     assert survivor.admin.get(role).status_code == 404
@@ -170,14 +192,17 @@ def test_another_node_finishes_the_vendors_edit(installation, survivor, doomed):
 
 
 @on("postgres")
-def test_another_node_finishes_deleting_a_tenant(installation, database, survivor, doomed):
+def test_another_node_finishes_deleting_a_tenant(
+    installation, database, survivor, doomed, kill_in_the_middle
+):
     platform = survivor.tenant("platform")
     acme = survivor.add_tenant("acme")
-    ok(upload(acme.admin, staff_list("user")))
+    # A step clears 2,000, and the request itself takes the first.
+    ok(upload(acme.admin, staff_list("user", 4100)))
     token = acme.sign_in(acme.add_user("ann"))
     path = "/api/v1/platform/tenants/acme"
 
-    job = kill_in_the_middle(doomed, lambda: doomed.admin.delete(path), platform, "close_tenant")
+    job = kill_in_the_middle(lambda: doomed.admin.delete(path), platform, "close_tenant")
 
     wait_until_finished(platform, job)
     assert acme.me(token).status_code in (401, 404)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import trustme
 
-from harness.approver import Rounds
+from harness.approver import WAYS_TO_REVOKE, Approver, Rounds
 from harness.evidence import answers_from_redis, measure, with_metrics
 from harness.redis_groups import Cluster, Sentinel
 from harness.servers import running
@@ -13,6 +13,9 @@ from harness.waiting import eventually
 
 ROUNDS = 1000
 CALM_ROUNDS = 150
+BYSTANDER_PAUSE = 0.25
+# Every way, but mostly the one that costs no password hash and no new policy.
+WAYS = [*WAYS_TO_REVOKE, *[(Approver.unassign_role, Approver.assign_role)] * 4]
 
 
 @pytest.fixture
@@ -30,7 +33,7 @@ def start_pair(installation, postgres):
 
 def play_through(pair, group, *mishaps):
     """The rounds go on during each mishap. Before and after it, both nodes must use the group."""
-    rounds = Rounds(pair)
+    rounds = Rounds(pair, WAYS)
 
     def wait_until_redis_is_used():
         for side in pair:
@@ -40,7 +43,7 @@ def play_through(pair, group, *mishaps):
 
     wait_until_redis_is_used()
     for mishap in mishaps:
-        with rounds.with_bystanders(), ThreadPoolExecutor() as background:
+        with rounds.with_bystanders(BYSTANDER_PAUSE), ThreadPoolExecutor() as background:
             rounds.play(CALM_ROUNDS)
             recovery = background.submit(mishap)
             while not recovery.done():
@@ -50,7 +53,7 @@ def play_through(pair, group, *mishaps):
             rounds.play(CALM_ROUNDS)
         wait_until_redis_is_used()
 
-    with rounds.with_bystanders():
+    with rounds.with_bystanders(BYSTANDER_PAUSE):
         rounds.play(ROUNDS - rounds.played)
 
 

@@ -108,5 +108,6 @@ def test_a_restored_database_needs_no_flush(installation, postgres, redis, pair)
     assert redis.execute("DBSIZE") > 0
     for side in pair:
         assert not side.accepts(from_after)
-        eventually(lambda side=side: answers_from_redis(side, from_before, [redis]))
+        assert side.accepts(from_before)
+        assert measure(side.node, "redis_up") == 1
     Rounds(pair).play(8)

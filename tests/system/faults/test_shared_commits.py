@@ -66,7 +66,7 @@ def test_nobody_is_answered_out_of_a_shared_commit_that_is_lost(installation, re
     node = installation.serve(database_url=relay.url, **with_metrics())
     crowd = Crowd(node.add_tenant("acme"))
     # Writes pile up behind a slow commit.
-    relay.commit_delay = 0.3
+    relay.before_commit = lambda: time.sleep(0.3)
 
     with crowd.busy():
         crowd.wait_for_answers()

@@ -8,6 +8,7 @@ import pytest
 from harness.api import ok, refusal
 from harness.evidence import log_verifies, measure, warnings, with_metrics
 from harness.relay import COMMIT
+from harness.servers import database_name
 from harness.waiting import eventually, in_parallel
 
 REFUSAL_SECONDS = 10
@@ -149,7 +150,7 @@ def test_a_node_turns_to_the_successor_of_a_silent_database(installation, relay)
 
 
 @on_every_server
-def test_a_node_that_goes_silent_while_it_migrates_holds_up_no_start(installation, relay):
+def test_a_node_that_goes_silent_while_it_migrates_holds_up_no_start(installation, database, relay):
     relay.go_silent_at(rb"CREATE TABLE[^(]*credentials")
     installation.node(database_url=relay.url).launch()
     since = relay.wait_for_silence()
@@ -157,7 +158,10 @@ def test_a_node_that_goes_silent_while_it_migrates_holds_up_no_start(installatio
     node = installation.node().launch()
 
     eventually(lambda: "waiting for another process" in "".join(warnings(node)), RECOVERY_SECONDS)
-    node.wait_until_ready()
+    # The limit is on getting the lock, not on the rest of the migration.
+    name = database_name(installation.settings["database_url"])
+    eventually(lambda: database.has_table("credentials", name))
     assert time.monotonic() - since < RECOVERY_SECONDS
+    node.wait_until_ready()
     acme = node.add_tenant("acme")
     assert acme.accepts(acme.sign_in(acme.add_user("ann")))

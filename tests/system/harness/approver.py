@@ -77,10 +77,10 @@ class Rounds:
             restore(self.ann, writer)
             self.played += 1
 
-    def with_bystanders(self):
+    def with_bystanders(self, pause=0.02):
         """Keeps both nodes filling their caches, so that a fill races with a revocation."""
 
         def keep_asking(tenant):
-            return lambda: (self.ann.may_approve(tenant), time.sleep(0.02))
+            return lambda: (self.ann.may_approve(tenant), time.sleep(pause))
 
         return repeating(*map(keep_asking, self.pair))

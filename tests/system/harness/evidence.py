@@ -1,5 +1,7 @@
 """What a node shows of itself: its metrics, its warnings and its audit log."""
 
+import time
+
 from prometheus_client.parser import text_string_to_metric_families
 
 from .process import free_port
@@ -32,19 +34,29 @@ def log_verifies(installation, tenant):
     return installation.succeeds("audit", "verify", export).startswith("Verified")
 
 
+def queries_during(node, work):
+    before = measure(node, "database_queries_total")
+    work()
+    return measure(node, "database_queries_total") - before
+
+
 def answers_from_redis(tenant, token, masters):
     """Whether checks cost a read in one of `masters` each, and next to no database queries."""
-    checks = 40
+    checks = 20
     node = tenant.node
     if measure(node, "redis_up") != 1:
         return False
 
-    queries = measure(node, "database_queries_total")
-    lookups = sum(master.lookups() for master in masters)
-    for _ in range(checks):
-        assert tenant.accepts(token)
-    queries = measure(node, "database_queries_total") - queries
-    lookups = sum(master.lookups() for master in masters) - lookups
+    def ask():
+        for _ in range(checks):
+            assert tenant.accepts(token)
 
-    # The node's background work queries too.
-    return lookups >= checks and queries < checks / 2
+    lookups_before = sum(master.lookups() for master in masters)
+    started = time.monotonic()
+    busy = queries_during(node, ask)
+    seconds = time.monotonic() - started
+    lookups = sum(master.lookups() for master in masters) - lookups_before
+    # Background work queries too, and the slower the machine, the more of it falls in.
+    idle = queries_during(node, lambda: time.sleep(seconds))
+
+    return lookups >= checks and busy < idle + checks / 4

@@ -33,7 +33,8 @@ class Relay:
         # In the clear, since the relay reads the statements.
         plain = "sslmode=disable" if database_url.startswith("postgres") else "ssl-mode=DISABLED"
         self.url = f"{at_port(database_url, self.listener.getsockname()[1])}?{plain}"
-        self.commit_delay = 0
+        # Called while each COMMIT is held back.
+        self.before_commit = lambda: None
         self._links = []
         self._is_silent = False
         self._statement = None
@@ -101,8 +102,8 @@ class Relay:
             _hang_up(target)
 
     def _inspect(self, link, data):
-        if self.commit_delay and re.search(COMMIT, data):
-            time.sleep(self.commit_delay)
+        if re.search(COMMIT, data):
+            self.before_commit()
 
         if not (statement := self._statement):
             return

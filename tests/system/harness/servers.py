@@ -72,6 +72,10 @@ class DatabaseServer(Server):
             cursor.execute(query)
             return list(cursor.fetchall())
 
+    def has_table(self, table, database):
+        query = f"SELECT table_schema FROM information_schema.tables WHERE table_name = '{table}'"
+        return any(schema in ("public", database) for [schema] in self.rows(query, database))
+
     @contextmanager
     def offering_tls(self, certificate):
         """Restarts the server with a certificate from trustme, and afterwards without."""
