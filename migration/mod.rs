@@ -7,6 +7,7 @@ mod m0004_imports;
 mod m0005_retired_names;
 mod m0006_proofs;
 mod m0007_keys;
+mod m0009_outbox;
 mod table;
 
 use sea_orm_migration::prelude::*;
@@ -23,6 +24,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0005_retired_names::Migration),
             Box::new(m0006_proofs::Migration),
             Box::new(m0007_keys::Migration),
+            Box::new(m0009_outbox::Migration),
         ]
     }
 }

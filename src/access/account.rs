@@ -104,6 +104,11 @@ impl Account {
         (!self.user.has_address(&mailed.address)).then_some(&mailed.address)
     }
 
+    /// Whether this is their address, or the one that they are moving to.
+    pub fn gets_mail_at(&self, address: &str, now: Timestamp) -> bool {
+        self.user.has_address(address) || self.pending_email(now) == Some(address)
+    }
+
     /// Whether time alone will change what the account holds or shows.
     pub fn changes_with_time(&self, now: Timestamp) -> bool {
         let has_date_ahead = |grant: &grants::Model| {

@@ -148,6 +148,12 @@ pub fn unverified<T: DeserializeOwned>(token: &str) -> Option<T> {
     serde_json::from_slice(&json).ok()
 }
 
+/// The header as the token states it: good only for saying why the token was refused.
+pub fn unverified_header(token: &str) -> Option<Value> {
+    let json = BASE64_URL_SAFE_NO_PAD.decode(token.split('.').next()?).ok()?;
+    serde_json::from_slice(&json).ok()
+}
+
 /// Checks an Ed25519 signature; the key and the signature are in base64url.
 pub fn is_signed(public_key: &str, message: &[u8], signed: &str) -> bool {
     let Ok(key) = BASE64_URL_SAFE_NO_PAD.decode(public_key) else { return false };

@@ -38,6 +38,7 @@ pub struct Config {
     pub default_tenant: String,
     pub trusted_proxies: Vec<IpNet>,
     pub outbound_allow: Vec<IpNet>,
+    pub outbound_proxy: Option<SecretString>,
     pub log_as_json: bool,
     pub log_level: String,
     pub hash_scheme: HashScheme,
@@ -82,6 +83,7 @@ impl Config {
             default_tenant: sources.required("default_tenant", owned)?,
             trusted_proxies: sources.optional("trusted_proxies", networks)?.unwrap_or_default(),
             outbound_allow: sources.optional("outbound_allow", networks)?.unwrap_or_default(),
+            outbound_proxy: sources.optional("outbound_proxy", proxy_url)?,
             log_as_json: sources.required("log_format", one_of(&["text", "json"]))? == "json",
             log_level: sources
                 .required("log_level", one_of(&["error", "warn", "info", "debug"]))?,
@@ -180,6 +182,10 @@ fn redis_url(text: &str) -> Result<SecretString> {
 
 fn smtp_url(text: &str) -> Result<SecretString> {
     secret_url(text, &["smtp", "smtps"])
+}
+
+fn proxy_url(text: &str) -> Result<SecretString> {
+    secret_url(text, &["http", "https"])
 }
 
 /// The URL may hold a password, so no message repeats it.

@@ -79,6 +79,11 @@ pub const SETTINGS: &[Setting] = &[
         help: "Private networks that webhooks and providers may be in",
     },
     Setting {
+        name: "outbound_proxy",
+        default: None,
+        help: "HTTP proxy through which webhooks and providers are reached",
+    },
+    Setting {
         name: "metrics_listen",
         default: None,
         help: "Address to serve Prometheus metrics on",

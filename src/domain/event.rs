@@ -63,6 +63,7 @@ event_types! {
     UserEmailVerified "user.email_verified" User,
     UserEmailChanged "user.email_changed" User,
     UserEmailChangeCancelled "user.email_change_cancelled" User,
+    UserMailBounced "user.mail_bounced" Nothing,
     UserSuspended "user.suspended" User,
     UserResumed "user.resumed" User,
     UserDeleted "user.deleted" User,

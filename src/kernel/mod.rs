@@ -12,6 +12,7 @@ pub mod one_time;
 pub mod outbox;
 pub mod rate_limits;
 pub mod signing_keys;
+pub mod warnings;
 pub mod writer;
 
 pub use change::Change;

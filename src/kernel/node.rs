@@ -81,7 +81,7 @@ impl Node {
             hasher: Hasher::new(config.hash_scheme, config.hash_threads)?,
             counters: Counters::new(redis),
             mailer: Mailer::new(&config)?,
-            outbound: Outbound::new(&config.outbound_allow),
+            outbound: Outbound::new(&config.outbound_allow, config.outbound_proxy.clone()),
 
             signers: Cache::builder().max_capacity(5000).time_to_idle(idle).build(),
             turns: Cache::builder().time_to_idle(idle).build(),

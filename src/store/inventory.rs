@@ -8,9 +8,9 @@ use sea_orm::{
 
 use super::{
     Connection, access_rows::Permit, clients, consents, credentials, deliveries, duty_rules,
-    events, grants, identities, imported, keys, lockouts, log_heads, mails, one_time_secrets,
-    permissions, providers, retired_names, roles, rows::Scoped, tenant_hosts, tenants, units,
-    users, webhooks,
+    events, grants, identities, imported, keys, lockouts, log_heads, mail_bounces, mails,
+    one_time_secrets, permissions, providers, retired_names, roles, rows::Scoped, tenant_hosts,
+    tenants, units, users, webhooks,
 };
 use crate::domain::{Result, TenantId, UserId};
 
@@ -65,6 +65,8 @@ pub fn tables() -> Vec<Table> {
         Table::of::<consents::Entity>().deleting(|person| person.is(consents::Column::UserId)),
         Table::of::<identities::Entity>().deleting(|person| person.is(identities::Column::UserId)),
         Table::of::<mails::Entity>().deleting(|person| person.is(mails::Column::UserId)),
+        Table::of::<mail_bounces::Entity>()
+            .deleting(|person| person.is(mail_bounces::Column::UserId)),
         Table::of::<one_time_secrets::Entity>()
             .deleting(|person| person.is(one_time_secrets::Column::UserId)),
         Table::of::<lockouts::Entity>()

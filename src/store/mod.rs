@@ -17,6 +17,7 @@ pub mod inventory;
 pub mod keys;
 pub mod lockouts;
 pub mod log_heads;
+pub mod mail_bounces;
 pub mod mails;
 pub mod one_time_secrets;
 mod packed;

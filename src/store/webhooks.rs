@@ -1,8 +1,14 @@
 //! Subscriptions to the event log.
 
-use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
+use sea_orm::{
+    ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    QueryFilter, sea_query::Expr,
+};
 
-use super::{Connection, Packed, rows::table};
+use super::{
+    Connection, Packed,
+    rows::{Scoped, table},
+};
 use crate::domain::{Result, TenantId, Timestamp, WebhookId, event::Party};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -20,6 +26,8 @@ pub struct Model {
     pub sealed_secret: Vec<u8>,
     pub old_sealed_secret: Option<Vec<u8>>,
     pub old_secret_until: Option<Timestamp>,
+    /// The receiver asked with `Retry-After` to be sent nothing before this.
+    pub paused_until: Option<Timestamp>,
     pub created_at: Timestamp,
 }
 
@@ -49,4 +57,13 @@ impl From<&Model> for Party {
 
 pub async fn find(db: &Connection, tenant: TenantId, id: WebhookId) -> Result<Option<Model>> {
     Ok(Entity::find_by_id((tenant, id)).one(&db.orm()).await?)
+}
+
+/// Does nothing if the webhook has moved to another URL since it was read.
+pub async fn set_pause(db: &Connection, webhook: &Model, until: Option<Timestamp>) -> Result<()> {
+    let unmoved = Entity::update_in(webhook.tenant_id)
+        .filter(Column::Id.eq(webhook.id))
+        .filter(Column::Url.eq(&webhook.url));
+    unmoved.col_expr(Column::PausedUntil, Expr::value(until)).exec(&db.orm()).await?;
+    Ok(())
 }

@@ -7,8 +7,10 @@ use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use crate::{
     domain::{Result, Timestamp},
-    kernel::{Node, accounts::lockout, credentials::last_use, floods, outbox::mail},
-    services::{audit::denials, housekeeping, webhooks},
+    kernel::{
+        Node, accounts::lockout, credentials::last_use, floods, outbox::dispatcher, warnings,
+    },
+    services::{audit::denials, housekeeping},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -38,8 +40,10 @@ impl Job {
 
     async fn repeat(self, node: Arc<Node>) {
         loop {
-            if let Err(error) = self.run(&node).await {
-                tracing::debug!(job = ?self, %error, "a background job will be tried again");
+            if let Err(error) = self.run(&node).await
+                && let Some(times) = warnings::count(&node, format!("{self:?}: {error}"))
+            {
+                tracing::warn!(job = ?self, %error, times, "a background job failed and will be tried again");
             }
             self.pause(&node).await;
         }
@@ -48,8 +52,8 @@ impl Job {
     async fn run(self, node: &Arc<Node>) -> Result<()> {
         match self {
             Self::Leases => node.directory.renew_leases().await,
-            Self::Mail => mail::send_due(node).await,
-            Self::Webhooks => webhooks::sending::start_due(node).await,
+            Self::Mail => dispatcher::start_due_mail(node).await,
+            Self::Webhooks => dispatcher::start_due_deliveries(node).await,
             Self::LastUse => last_use::flush(node).await,
             Self::EndedLocks => lockout::log_ended(node).await,
             Self::Floods => floods::flush(node, node.now()).await,
@@ -73,6 +77,7 @@ impl Job {
 
 /// Runs until `stop`, then stores what is held only in memory.
 pub async fn run(node: Arc<Node>, stop: CancellationToken) {
+    dispatcher::register_metrics();
     let loops = TaskTracker::new();
     for job in Job::ALL {
         let repeating = job.repeat(Arc::clone(&node));
@@ -81,7 +86,13 @@ pub async fn run(node: Arc<Node>, stop: CancellationToken) {
     loops.close();
     loops.wait().await;
 
-    let flushed = tokio::time::timeout(Duration::from_secs(4), flush_all(&node)).await;
+    let (sent, flushed) = tokio::join!(
+        tokio::time::timeout(Duration::from_secs(2), dispatcher::stop(&node)),
+        tokio::time::timeout(Duration::from_secs(4), flush_all(&node)),
+    );
+    if sent.is_err() {
+        tracing::warn!("some mail or deliveries were still under way, and will be sent again");
+    }
     if !matches!(flushed, Ok(Ok(()))) {
         tracing::warn!("the last use of some tokens, or a count of refusals, was not stored");
     }
@@ -100,7 +111,7 @@ async fn flush_all(node: &Node) -> Result<()> {
 pub async fn run_once(node: &Arc<Node>) -> Result<()> {
     for job in Job::ALL {
         job.run(node).await?;
+        dispatcher::finish(node).await;
     }
-    webhooks::sending::finish(node).await;
     Ok(())
 }

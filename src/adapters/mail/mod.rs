@@ -1,16 +1,18 @@
 //! Renders mail from the templates and hands it to SMTP, or to a file.
 
 mod button;
+mod refusals;
+mod server_url;
+mod smtp;
 
 use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
-    time::Duration,
 };
 
 use anyhow::{Context, Result, anyhow};
 use lettre::{
-    Address, AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor,
+    Address, Message,
     message::{Mailbox, MultiPart},
 };
 use minijinja::{Environment, value::Serde};
@@ -18,7 +20,11 @@ use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use self::button::Button;
+use self::{button::Button, server_url::ServerUrl};
+pub use self::{
+    server_url::Encryption,
+    smtp::{OpenError, Smtp},
+};
 use crate::{config::Config, domain::text};
 
 #[derive(rust_embed::Embed)]
@@ -35,6 +41,16 @@ pub struct QueuedMail {
     pub values: BTreeMap<String, String>,
 }
 
+#[derive(Debug)]
+pub enum SendError {
+    /// Trying again is no use. The tenant's admin may read why.
+    Bounced(String),
+    /// The operator's template cannot be rendered.
+    Template(String),
+    /// The server is away or busy, or the operator's settings do not suit it.
+    Server(String),
+}
+
 pub struct Mailer {
     templates: Environment<'static>,
     from: Mailbox,
@@ -42,7 +58,7 @@ pub struct Mailer {
 }
 
 enum Transport {
-    Smtp(AsyncSmtpTransport<Tokio1Executor>),
+    Smtp(Box<Smtp>),
     Files(PathBuf),
 }
 
@@ -57,38 +73,55 @@ impl Mailer {
         }
 
         let transport = match &config.smtp_url {
-            Some(url) => Transport::Smtp(smtp_transport(url.expose_secret())?),
+            Some(url) => Transport::Smtp(Box::new(smtp_of(config, url.expose_secret())?)),
             None => Transport::Files(config.data_dir.join("mail")),
         };
         Ok(Self { templates, from: config.mail_from.clone(), transport })
     }
 
     /// `id` is the same for every attempt, so a receiver can drop a repeat.
-    pub async fn send(&self, id: Uuid, queued: &QueuedMail) -> Result<()> {
-        let message = self.compose(id, queued)?;
+    pub async fn send(&self, id: Uuid, queued: &QueuedMail) -> Result<(), SendError> {
+        let Some(address) = address_of(&queued.to) else {
+            return Err(SendError::Bounced(
+                "Mail cannot be sent to an address of this form".into(),
+            ));
+        };
+        let message = self.compose(id, queued, address);
+        let message = message.map_err(|error| SendError::Template(error.to_string()))?;
+
         match &self.transport {
-            Transport::Smtp(smtp) => {
-                tokio::time::timeout(Duration::from_secs(45), smtp.send(message)).await??;
-            }
+            Transport::Smtp(smtp) => smtp.send(&message).await,
             Transport::Files(folder) => {
-                let path = write_file(folder, id, &message).await?;
+                let path = write_file(folder, id, &message).await.map_err(|error| {
+                    SendError::Server(format!("cannot write to {}: {error}", folder.display()))
+                })?;
                 let template = &queued.template;
                 tracing::info!(path = %path.display(), template, "wrote mail to a file");
+                Ok(())
             }
         }
-        Ok(())
     }
 
-    fn compose(&self, id: Uuid, queued: &QueuedMail) -> Result<Message> {
+    /// `None` if mail goes to files.
+    pub fn smtp(&self) -> Option<&Smtp> {
+        match &self.transport {
+            Transport::Smtp(smtp) => Some(smtp),
+            Transport::Files(_) => None,
+        }
+    }
+
+    pub async fn close_idle_connections(&self) {
+        if let Some(smtp) = self.smtp() {
+            smtp.close_idle_connections().await;
+        }
+    }
+
+    fn compose(&self, id: Uuid, queued: &QueuedMail, address: Address) -> Result<Message> {
         let mut values = queued.values.clone();
         let button = Button::in_brand_color(queued.values.get("color").map(String::as_str));
         values.insert("color".into(), button.background.into());
         values.insert("text_color".into(), button.text.into());
         values.insert("border_color".into(), button.border.into());
-
-        let (local, domain) = queued.to.rsplit_once('@').context("not an address")?;
-        // In ASCII, the domain also passes servers without SMTPUTF8.
-        let address = Address::new(local, text::domain(domain).context("not a domain")?)?;
 
         let render = |part: &str| self.render(&format!("{}/{part}", queued.template), &values);
         let subject = text::clip(render("subject.txt")?.trim(), 500);
@@ -123,11 +156,16 @@ fn template_source(config: &Config, name: &str) -> Result<String> {
     Ok(String::from_utf8(built_in.data.into_owned())?)
 }
 
-fn smtp_transport(url: &str) -> Result<AsyncSmtpTransport<Tokio1Executor>> {
+fn smtp_of(config: &Config, url: &str) -> Result<Smtp> {
     const FORMS: &str = "smtp://host:25, smtp://host:587?tls=required or smtps://host";
-    let builder = AsyncSmtpTransport::<Tokio1Executor>::from_url(url)
-        .map_err(|_| anyhow!("bad setting TENANTRY_SMTP_URL: use {FORMS}"))?;
-    Ok(builder.timeout(Some(Duration::from_secs(15))).build())
+    let smtp = ServerUrl::parse(url, &config.public_url()).and_then(Smtp::new);
+    smtp.map_err(|error| anyhow!("bad setting TENANTRY_SMTP_URL: {error}; use {FORMS}"))
+}
+
+fn address_of(email: &str) -> Option<Address> {
+    let (local, domain) = email.rsplit_once('@')?;
+    // In ASCII, the domain also passes servers without SMTPUTF8.
+    Address::new(local, text::domain(domain)?).ok()
 }
 
 /// Writes under a hidden name first, so that nobody reads half a mail. Returns the file's path.

@@ -81,6 +81,14 @@ pub fn clip(text: &str, most: usize) -> String {
     text.chars().filter(|&letter| !breaks_line(letter)).take(most).collect()
 }
 
+/// For another server's words, which may quote a secret that it was sent.
+pub fn without_secret(text: &str, secret: &str) -> String {
+    if secret.is_empty() {
+        return text.to_owned();
+    }
+    text.replace(secret, "[hidden]")
+}
+
 /// Tells a `null`, which clears a field, from its absence. Use with `#[serde(default)]`.
 pub fn nullable<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     deserializer: D,

@@ -53,6 +53,15 @@ payloads! {
     struct UserEmailChanged {} personal { before: String, after: String }
     /// A user went back to their address before the new one was verified.
     struct UserEmailChangeCancelled {} personal { email: String }
+    /// A mail to a user was given up: the mail server refused it for good, or took none for days.
+    struct UserMailBounced {
+        /// The template's name, like `invitation`.
+        mail: String,
+    } personal {
+        email: String,
+        /// The mail server's answer, or why there was none.
+        reason: String,
+    }
     /// A user was suspended, and holds nothing until they are resumed.
     struct UserSuspended {} personal { reason: Option<String> }
     /// A suspension ended.

@@ -25,9 +25,9 @@ pub use self::accounts::{
     MfaDisabled, MfaEnabled, MfaEnrolmentStarted, MfaRecoveryCodesRenewed, MfaReset, TokenCreated,
     TokenIssued, TokenRefreshed, TokenRevoked, UnlockedBy, UserCreated, UserDeleted,
     UserEmailChangeCancelled, UserEmailChanged, UserEmailVerified, UserErased,
-    UserInvitationAccepted, UserInvited, UserLoggedIn, UserLoggedOut, UserPasswordChanged,
-    UserPasswordReset, UserPasswordResetRequested, UserRegistered, UserRescued, UserRestored,
-    UserResumed, UserSuspended, UserUpdated, UserVerificationRequested,
+    UserInvitationAccepted, UserInvited, UserLoggedIn, UserLoggedOut, UserMailBounced,
+    UserPasswordChanged, UserPasswordReset, UserPasswordResetRequested, UserRegistered,
+    UserRescued, UserRestored, UserResumed, UserSuspended, UserUpdated, UserVerificationRequested,
 };
 pub use self::integrations::{
     ClientAuthorized, ClientCreated, ClientDeleted, ClientSecretRotated, ClientUpdated,

@@ -2,11 +2,10 @@
 
 use reqwest::Method;
 use serde::Deserialize;
-use serde_json::Value;
 
-use super::{Profile, Redemption, failed, failed_at, get_json};
+use super::{Profile, Redemption, failed, failed_at, get_json, refusals};
 use crate::{
-    adapters::outbound::json_of,
+    adapters::outbound::reply_and_json_of,
     domain::{Email, Result},
     kernel::Node,
 };
@@ -36,10 +35,7 @@ pub fn authorization_endpoint(issuer: &str) -> String {
 pub(super) async fn profile(node: &Node, redemption: &Redemption<'_>) -> Result<Profile> {
     let token = redeem(node, redemption).await?;
 
-    let api = match redemption.provider.issuer.as_str() {
-        ISSUER => "https://api.github.com".into(),
-        enterprise_server => format!("{enterprise_server}/api/v3"),
-    };
+    let api = api_of(&redemption.provider.issuer);
     let url = format!("{api}/user");
     let user: User = get_json(node, &url, Some(&token)).await.map_err(failed_at("API"))?;
     let url = format!("{api}/user/emails?per_page=100");
@@ -57,6 +53,16 @@ pub(super) async fn profile(node: &Node, redemption: &Redemption<'_>) -> Result<
     })
 }
 
+fn api_of(issuer: &str) -> String {
+    // GitHub hosts `*.ghe.com`, its Enterprise Cloud with data residency, as it does github.com.
+    let is_hosted =
+        |host: &&str| issuer == ISSUER || (host.ends_with(".ghe.com") && !host.contains('/'));
+    match issuer.strip_prefix("https://").filter(is_hosted) {
+        Some(host) => format!("https://api.{host}"),
+        None => format!("{issuer}/api/v3"),
+    }
+}
+
 /// Exchanges the code for an access token.
 async fn redeem(node: &Node, redemption: &Redemption<'_>) -> Result<String> {
     let Redemption { provider, client_secret, redirect_uri, code, verifier, .. } = *redemption;
@@ -68,10 +74,29 @@ async fn redeem(node: &Node, redemption: &Redemption<'_>) -> Result<String> {
         ("code_verifier", verifier),
     ];
     let url = format!("{}/login/oauth/access_token", provider.issuer);
-    let request = node.outbound.request(Method::POST, &url).map_err(failed_at("token endpoint"))?;
-    let answer: Value = json_of(request.form(&form)).await.map_err(failed_at("token endpoint"))?;
+    let request = node.outbound.request(Method::POST, &url).await;
+    let request = request.map_err(failed_at("token endpoint"))?.form(&form);
+    let (reply, answer) = reply_and_json_of(request).await.map_err(failed_at("token endpoint"))?;
 
     // A refusal comes with status 200 too.
+    if let Some(cause) = refusals::cause_in(&answer, redemption) {
+        return Err(failed(format!("GitHub refused the code with {cause}")));
+    }
+    reply.require_success().map_err(failed_at("token endpoint"))?;
     let token = answer["access_token"].as_str().ok_or_else(|| failed("GitHub refused the code"))?;
     Ok(token.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_api_is_on_a_host_of_its_own_where_github_runs_the_service() {
+        assert_eq!(api_of("https://github.com"), "https://api.github.com");
+        assert_eq!(api_of("https://acme.ghe.com"), "https://api.acme.ghe.com");
+        for server in ["https://git.example", "https://notghe.com", "https://a.example/b.ghe.com"] {
+            assert_eq!(api_of(server), format!("{server}/api/v3"));
+        }
+    }
 }

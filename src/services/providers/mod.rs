@@ -6,6 +6,7 @@ pub mod identities;
 pub mod manage;
 mod matching;
 pub(super) mod oidc;
+mod refusals;
 
 use reqwest::Method;
 use serde::de::DeserializeOwned;
@@ -64,7 +65,7 @@ async fn get_json<T: DeserializeOwned>(
     url: &str,
     bearer_token: Option<&str>,
 ) -> Result<T, Failure> {
-    let mut request = node.outbound.request(Method::GET, url)?;
+    let mut request = node.outbound.request(Method::GET, url).await?;
     if let Some(token) = bearer_token {
         request = request.bearer_auth(token);
     }

@@ -1,4 +1,4 @@
-//! The client's side of OpenID Connect, with the ways in which Google and Entra differ.
+//! The client's side of OpenID Connect, with the ways in which Google, Entra and AD FS differ.
 
 use std::{sync::Arc, time::Duration};
 
@@ -8,15 +8,20 @@ use reqwest::Method;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Profile, Redemption, failed, failed_at, get_json, is_secure_url};
+use super::{Profile, Redemption, failed, failed_at, get_json, is_secure_url, refusals};
 use crate::{
-    adapters::{jwt, outbound::json_of},
+    adapters::{
+        jwt,
+        outbound::{Failure, reply_and_json_of},
+    },
     domain::{Email, Result, Timestamp, text},
     kernel::Node,
     store::providers::{self, ProviderKind},
 };
 
 pub const SCOPE: &str = "openid email profile";
+const ALGORITHMS: [&str; 9] =
+    ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "EdDSA"];
 const CLOCK_SKEW_SECONDS: i64 = 60;
 /// What is escaped in the client's id and secret for HTTP Basic (RFC 6749, section 2.3.1).
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'*');
@@ -32,8 +37,8 @@ pub struct Metadata {
     token_endpoint_auth_methods_supported: Vec<String>,
 }
 
-/// The discovery documents that this node has fetched lately, by issuer.
-struct DiscoveryCache(Cache<String, Arc<Metadata>>);
+/// The discovery documents that this node has fetched lately, by issuer and URL.
+struct DiscoveryCache(Cache<(String, String), Arc<Metadata>>);
 
 impl Default for DiscoveryCache {
     fn default() -> Self {
@@ -48,16 +53,18 @@ struct Tokens {
     access_token: Option<String>,
 }
 
-pub(super) async fn discover(node: &Node, issuer: &str) -> Result<Arc<Metadata>> {
+pub(super) async fn discover(node: &Node, provider: &providers::Model) -> Result<Arc<Metadata>> {
+    let issuer = &provider.issuer;
+    let url = discovery_url(provider);
     let cache = node.state::<DiscoveryCache>();
-    if let Some(cached) = cache.0.get(issuer) {
+    let key = (issuer.clone(), url.clone());
+    if let Some(cached) = cache.0.get(&key) {
         return Ok(cached);
     }
 
-    let url = format!("{}/.well-known/openid-configuration", issuer.trim_end_matches('/'));
     let metadata: Metadata =
         get_json(node, &url, None).await.map_err(failed_at("discovery document"))?;
-    if metadata.issuer != issuer {
+    if metadata.issuer != *issuer {
         let theirs = text::clip(&metadata.issuer, 200);
         let message = format!("The provider calls itself {theirs}; the issuer must be just that");
         return Err(failed(message));
@@ -69,13 +76,22 @@ pub(super) async fn discover(node: &Node, issuer: &str) -> Result<Arc<Metadata>>
     }
 
     let metadata = Arc::new(metadata);
-    cache.0.insert(issuer.into(), Arc::clone(&metadata));
+    cache.0.insert(key, Arc::clone(&metadata));
     Ok(metadata)
+}
+
+fn discovery_url(provider: &providers::Model) -> String {
+    let url = format!("{}/.well-known/openid-configuration", provider.issuer.trim_end_matches('/'));
+    if provider.kind != ProviderKind::Entra {
+        return url;
+    }
+    // Only when asked like this does Entra name the key set with an app's custom signing key.
+    text::with_query(&url, [("appid", Some(provider.client_id.as_str()))])
 }
 
 pub(super) async fn profile(node: &Node, redemption: &Redemption<'_>) -> Result<Profile> {
     let provider = redemption.provider;
-    let metadata = discover(node, &provider.issuer).await?;
+    let metadata = discover(node, provider).await?;
     let tokens = redeem(node, &metadata, redemption).await?;
     let claims = verify_signature(node, &metadata, &tokens.id_token).await?;
     check_claims(&claims, provider, redemption.nonce, node.now())?;
@@ -84,18 +100,29 @@ pub(super) async fn profile(node: &Node, redemption: &Redemption<'_>) -> Result<
     // `email_verified`. The userinfo endpoint has them.
     let is_incomplete = claims["email"].is_null()
         || (provider.kind == ProviderKind::Oidc && claims["email_verified"].is_null());
-    if is_incomplete
-        && let Some(url) = &metadata.userinfo_endpoint
-        && let Some(token) = &tokens.access_token
-    {
-        let userinfo: Value =
-            get_json(node, url, Some(token)).await.map_err(failed_at("userinfo endpoint"))?;
+    if is_incomplete && let Some(userinfo) = userinfo(node, &metadata, &tokens).await? {
         if userinfo["sub"] != claims["sub"] {
             return Err(failed("The userinfo endpoint speaks of another subject"));
         }
-        return read_profile(&userinfo, provider.kind);
+        // AD FS tells only the subject there.
+        if !userinfo["email"].is_null() {
+            return read_profile(&userinfo, provider.kind);
+        }
     }
     read_profile(&claims, provider.kind)
+}
+
+/// `None` if the provider has no such endpoint for us. AD FS names one, but refuses the access
+/// token of an ordinary sign-in there.
+async fn userinfo(node: &Node, metadata: &Metadata, tokens: &Tokens) -> Result<Option<Value>> {
+    let (Some(url), Some(token)) = (&metadata.userinfo_endpoint, &tokens.access_token) else {
+        return Ok(None);
+    };
+    match get_json(node, url, Some(token)).await {
+        Ok(userinfo) => Ok(Some(userinfo)),
+        Err(Failure::Status(401 | 403)) => Ok(None),
+        Err(failure) => Err(failed_at("userinfo endpoint")(failure)),
+    }
 }
 
 async fn redeem(node: &Node, metadata: &Metadata, redemption: &Redemption<'_>) -> Result<Tokens> {
@@ -107,16 +134,27 @@ async fn redeem(node: &Node, metadata: &Metadata, redemption: &Redemption<'_>) -
         ("code_verifier", verifier),
     ];
 
-    let request = node.outbound.request(Method::POST, &metadata.token_endpoint);
+    let request = node.outbound.request(Method::POST, &metadata.token_endpoint).await;
     let mut request = request.map_err(failed_at("token endpoint"))?;
     if takes_secret_in_form(metadata, provider.kind) {
         form.push(("client_id", &provider.client_id));
         form.push(("client_secret", client_secret));
     } else {
-        let encoded = |part| utf8_percent_encode(part, RESERVED);
-        request = request.basic_auth(encoded(&provider.client_id), Some(encoded(client_secret)));
+        request =
+            request.basic_auth(basic_part(&provider.client_id), Some(basic_part(client_secret)));
     }
-    json_of(request.form(&form)).await.map_err(failed_at("token endpoint"))
+    let answered = reply_and_json_of(request.form(&form)).await;
+    let (reply, answer) = answered.map_err(failed_at("token endpoint"))?;
+
+    if let Some(cause) = refusals::cause_in(&answer, redemption) {
+        return Err(failed(format!("The provider's token endpoint answered {cause}")));
+    }
+    reply.require_success().map_err(failed_at("token endpoint"))?;
+    serde_json::from_value(answer).map_err(|_| failed_at("token endpoint")(Failure::Unreadable))
+}
+
+pub(super) fn basic_part(text: &str) -> String {
+    utf8_percent_encode(text, RESERVED).to_string()
 }
 
 /// Where a provider offers both, a generic one gets HTTP Basic, and Google and Entra the form.
@@ -132,8 +170,31 @@ fn takes_secret_in_form(metadata: &Metadata, kind: ProviderKind) -> bool {
 async fn verify_signature(node: &Node, metadata: &Metadata, id_token: &str) -> Result<Value> {
     let key_set: Value =
         get_json(node, &metadata.jwks_uri, None).await.map_err(failed_at("key set"))?;
-    let keys = key_set["keys"].as_array().into_iter().flatten();
-    jwt::verified(id_token, keys).ok_or_else(|| failed("The ID token's signature does not verify"))
+    let keys = key_set["keys"].as_array().map(Vec::as_slice).unwrap_or_default();
+    jwt::verified(id_token, keys).ok_or_else(|| failed(why_unverified(id_token, keys)))
+}
+
+fn why_unverified(id_token: &str, keys: &[Value]) -> String {
+    let Some(header) = jwt::unverified_header(id_token) else {
+        return "The ID token is not a JSON Web Token".into();
+    };
+    if header["enc"].is_string() {
+        return "The ID token is encrypted. Turn that off at the provider".into();
+    }
+
+    let algorithm = header["alg"].as_str().unwrap_or("none");
+    if !ALGORITHMS.contains(&algorithm) {
+        return format!(
+            "The ID token's signature uses the algorithm {}, which is not supported. \
+             Have the provider use one of {}",
+            text::clip(algorithm, 20),
+            ALGORITHMS.join(", ")
+        );
+    }
+    if header["kid"].is_string() && !keys.iter().any(|key| key["kid"] == header["kid"]) {
+        return "The ID token's signature is by a key that is not in the provider's key set".into();
+    }
+    "The ID token's signature does not verify".into()
 }
 
 fn check_claims(

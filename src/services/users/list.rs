@@ -13,7 +13,7 @@ use crate::{
     domain::{Error, Page, Paging, Result, UserId, needs, text},
     kernel::Node,
     store::{
-        Connection,
+        Connection, mail_bounces,
         users::{self, UserStatus},
     },
 };
@@ -46,8 +46,11 @@ pub async fn list(
     let filter = resolve(admin, &policy, filter)?;
 
     let accounts = accounts(db, &filter, paging.cursor()?, paging.rows_to_fetch()).await?;
+    let ids: Vec<UserId> = accounts.iter().map(|account| account.user.id).collect();
+    let bounces = mail_bounces::of_users(db, admin.tenant.id, &ids).await?;
+
     let page = paging.page(accounts, |account| account.user.id);
-    Ok(page.map(|account| User::new(&admin.tenant, &policy, &account, admin.now)))
+    Ok(page.map(|account| User::for_admin(admin, &policy, &account, &bounces)))
 }
 
 pub async fn get(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
@@ -56,7 +59,8 @@ pub async fn get(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
     let account = account.ok_or_else(|| Error::not_found("User"))?;
 
     let policy = node.directory.policy(&admin.tenant).await?;
-    Ok(User::new(&admin.tenant, &policy, &account, admin.now))
+    let bounces = mail_bounces::of_users(&node.db.reader, admin.tenant.id, &[id]).await?;
+    Ok(User::for_admin(admin, &policy, &account, &bounces))
 }
 
 pub async fn devices(

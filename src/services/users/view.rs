@@ -7,7 +7,7 @@ use crate::{
     access::{Account, BuiltInRole, Caller, Credential, Policy, Session, Tenant},
     domain::{Email, Result, TenantId, Timestamp, UserId, scope},
     kernel::{Change, Node},
-    store::{self, users::UserStatus},
+    store::{self, mail_bounces, users::UserStatus},
 };
 
 #[derive(Clone, Serialize, ToSchema)]
@@ -47,6 +47,36 @@ pub struct User {
     /// Only those held with no unit or limit.
     #[schema(example = json!(["invoices.read"]))]
     pub permissions: Vec<String>,
+    /// Only where an admin gets or lists users, and only while mail to `email` or `pending_email`
+    /// does not arrive.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub mail_bounce: Option<Box<MailBounce>>,
+}
+
+/// The last mail that was given up. It goes once the mail server accepts one for that address.
+#[derive(Clone, Serialize, ToSchema)]
+pub struct MailBounce {
+    pub at: Timestamp,
+    #[schema(example = "ann@example.com")]
+    pub email: String,
+    /// The template's name.
+    #[schema(example = "invitation")]
+    pub mail: String,
+    /// The mail server's answer, or why there was none.
+    #[schema(example = "550 5.1.1 No such user")]
+    pub reason: String,
+}
+
+impl From<&mail_bounces::Model> for MailBounce {
+    fn from(row: &mail_bounces::Model) -> Self {
+        Self {
+            at: row.bounced_at,
+            email: row.email.clone(),
+            mail: row.template.clone(),
+            reason: row.reason.clone(),
+        }
+    }
 }
 
 #[derive(Clone, Serialize, ToSchema)]
@@ -87,6 +117,23 @@ impl User {
             tenant: tenant.into(),
             roles: policy.role_names(&account.grants, now).into_iter().map(Into::into).collect(),
             permissions: policy.held_plainly(usable, now).into_iter().map(Into::into).collect(),
+            mail_bounce: None,
+        }
+    }
+
+    /// With their bounce, if it is among `bounces`. Only admins read a mail server's answers.
+    pub fn for_admin(
+        admin: &Caller,
+        policy: &Policy,
+        account: &Account,
+        bounces: &[mail_bounces::Model],
+    ) -> Self {
+        let bounce = bounces.iter().find(|bounce| {
+            bounce.user_id == account.user.id && account.gets_mail_at(&bounce.email, admin.now)
+        });
+        Self {
+            mail_bounce: bounce.map(|bounce| Box::new(bounce.into())),
+            ..Self::new(&admin.tenant, policy, account, admin.now)
         }
     }
 

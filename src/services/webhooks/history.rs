@@ -14,6 +14,7 @@ use crate::{
     store::{
         self,
         deliveries::{self, DeliveryStatus, Model},
+        webhooks,
     },
 };
 
@@ -82,10 +83,17 @@ pub async fn list(
     let db = &node.db.reader;
     let webhook = find(db, admin, id).await?;
     let rows = deliveries::page(db, &webhook, filter.status, paging).await?;
-    Ok(paging.page(rows, |row| row.id).map(Delivery::from))
+
+    // A pause holds back every delivery, without a write to each.
+    let after_pause = |row: Model| {
+        let due_at = row.due_at.map(|due_at| webhook.paused_until.unwrap_or(due_at).max(due_at));
+        Delivery::from(Model { due_at, ..row })
+    };
+    Ok(paging.page(rows, |row| row.id).map(after_pause))
 }
 
-/// Queues the delivery again with a full set of attempts, whatever its status.
+/// Queues the delivery again with a full set of attempts, whatever its status. It also ends a
+/// pause that the receiver asked for.
 pub async fn resend(
     node: &Node,
     admin: &Admin,
@@ -101,6 +109,7 @@ pub async fn resend(
 
     let row = Model { attempts: 0, due_at: Some(change.now), delivered_at: None, ..row };
     store::update(&change.tx, &row).await?;
+    webhooks::set_pause(&change.tx, &webhook, None).await?;
     change.record(WebhookResent { event_id: row.event_id }.about(&webhook));
     change.commit().await?;
     Ok(row.into())

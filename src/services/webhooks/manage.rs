@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{Admin, SEALING, find, require_reader};
+use super::{Admin, find, require_reader};
 use crate::{
     domain::{
         Code, Error, Page, Paging, Result, Timestamp, WebhookId, event::EventType, secret, text,
@@ -13,6 +13,7 @@ use crate::{
     kernel::{
         Change, Node,
         events::{Payload, WebhookCreated, WebhookDeleted, WebhookSecretRotated, WebhookUpdated},
+        outbox::deliveries::SEALING,
     },
     store::{
         self, Packed, deliveries,
@@ -122,6 +123,7 @@ pub async fn create(node: &Node, admin: &Admin, input: NewWebhook) -> Result<Web
         sealed_secret: secret.sealed,
         old_sealed_secret: None,
         old_secret_until: None,
+        paused_until: None,
         created_at: change.now,
     };
     require_reader(&admin, &row)?;
@@ -144,6 +146,9 @@ pub async fn update(
     let mut after = before.clone();
     if let Some(url) = patch.url {
         after.url = permitted_url(node, &url)?;
+    }
+    if after.url != before.url {
+        after.paused_until = None;
     }
     if let Some(events) = patch.events {
         after.events = Packed(events);
@@ -181,18 +186,6 @@ pub async fn delete(node: &Node, admin: &Admin, id: WebhookId) -> Result<()> {
     deliveries::delete_of_webhook(&change.tx, &row).await?;
     store::delete(&change.tx, &row).await?;
     change.commit().await
-}
-
-/// Turns off a webhook whose receiver has said that it is gone.
-pub(super) async fn turn_off(node: &Node, webhook: &Model) -> Result<()> {
-    let change = Change::for_upkeep(node, webhook.tenant_id).await?;
-    let current = webhooks::find(&change.tx, webhook.tenant_id, webhook.id).await?;
-    let Some(before) = current.filter(|current| current.url == webhook.url) else {
-        return Ok(());
-    };
-
-    let after = Model { is_enabled: false, ..before.clone() };
-    save(change, &before, &after).await
 }
 
 async fn save(mut change: Change<'_>, before: &Model, after: &Model) -> Result<()> {

@@ -2,15 +2,12 @@
 
 pub mod history;
 pub mod manage;
-pub mod sending;
 
 use crate::{
     access::{Allowed, Caller},
     domain::{Error, Result, Right, WebhookId, needs},
     store::{Connection, webhooks},
 };
-
-const SEALING: &str = "webhook secret";
 
 type Admin = Allowed<needs::ManageWebhooks>;
 

@@ -22,6 +22,7 @@ pub struct Partner {
 struct Hooks {
     received: Vec<String>,
     status: StatusCode,
+    headers: HeaderMap,
 }
 
 /// The tenant `acme`, with a partner as its provider `partner`.
@@ -51,7 +52,7 @@ impl Partner {
         let receive = move |body: String| {
             let mut hooks = shared.lock();
             hooks.received.push(body);
-            std::future::ready(hooks.status)
+            std::future::ready((hooks.status, hooks.headers.clone()))
         };
         let routes = Router::new()
             .route("/hooks", post(receive))
@@ -71,6 +72,10 @@ impl Partner {
 
     pub fn answer_hooks_with(&self, status: u16) {
         self.hooks.lock().status = StatusCode::from_u16(status).expect("a status");
+    }
+
+    pub fn ask_for_pause(&self, retry_after: &str) {
+        self.hooks.lock().headers.insert("retry-after", retry_after.parse().expect("a header"));
     }
 
     /// The bodies of all attempts so far.

@@ -1,18 +1,22 @@
 //! The mails that users get. Each is queued with the change that causes it, and sent afterwards.
 
-mod sending;
+mod outcomes;
+pub(super) mod sending;
 
 use std::collections::BTreeMap;
 
 use url::Url;
 use uuid::Uuid;
 
-pub use self::sending::send_due;
 use crate::{
     adapters::mail::QueuedMail,
     domain::{Error, Result, Settings, Timestamp, event::Party, text},
     kernel::Change,
-    store::{self, mails, users},
+    store::{
+        self,
+        mails::{self, Priority},
+        users,
+    },
 };
 
 const SEALING: &str = "mail";
@@ -43,12 +47,14 @@ pub enum Mail<'a> {
 }
 
 pub async fn queue(change: &mut Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<()> {
+    let is_invitation = matches!(mail, Mail::Invitation { .. });
     let queued = compose(change, user, mail)?;
     let row = mails::Model {
         id: Uuid::now_v7(),
         tenant_id: user.tenant_id,
         user_id: user.id,
         sealed: change.node.vault.seal(SEALING, &serde_json::to_vec(&queued)?)?,
+        priority: if is_invitation { Priority::Bulk } else { Priority::Urgent },
         attempts: 0,
         created_at: change.now,
         due_at: change.now,

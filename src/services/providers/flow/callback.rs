@@ -9,6 +9,7 @@ use crate::{
         oauth::Params,
         providers::{
             Profile, Redemption, SEALING, failed, find_enabled, github, identities, matching, oidc,
+            refusals,
         },
         sign_in::{NewCredential, SignedIn},
     },
@@ -101,7 +102,8 @@ async fn fetch_profile(
     params: &Params,
 ) -> Result<Profile> {
     if let Some(error) = params.optional("error")? {
-        return Err(failed(format!("The provider answered {}", text::clip(error, 60))));
+        let code = refusals::code_of(error, params.optional("error_description")?);
+        return Err(failed(format!("The provider answered {code}")));
     }
     let is_oidc = provider.kind != ProviderKind::Github;
     if params.optional("iss")?.is_some_and(|issuer| is_oidc && issuer != provider.issuer) {

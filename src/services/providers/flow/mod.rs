@@ -41,6 +41,12 @@ async fn log_failure<T>(
 
     // Anyone can provoke this, and must not fill the log with it.
     Limited::ProviderFailure.spend(node, visitor).await?;
+    tracing::warn!(
+        provider = provider.slug,
+        cause = &*refusal.message,
+        "a sign-in through a provider failed"
+    );
+
     let mut change = Change::by_visitor(node, visitor).await?;
     let event = LoginFailed {
         provider: Some(provider.slug.clone()),

@@ -103,7 +103,7 @@ async fn depart(
     let endpoint = if is_github {
         github::authorization_endpoint(&provider.issuer)
     } else {
-        oidc::discover(node, &provider.issuer).await?.authorization_endpoint.clone()
+        oidc::discover(node, provider).await?.authorization_endpoint.clone()
     };
 
     let trip = Trip {

@@ -204,3 +204,19 @@ fn assert_kept(earlier: &[Value], later: &[Value]) {
         assert!(old == new, "another person's event was changed:\n{old}\n{new}");
     }
 }
+
+#[tokio::test]
+async fn nothing_of_a_bounce_stays_though_the_mail_server_named_the_person() {
+    let server = MailServer::start();
+    let acme = TestApp::with(&[server.setting()]).await.tenant("acme").await;
+    let she = acme.user("ottilie").await;
+    server.refuse_with("550 5.1.1 Mrs Quillfeather has left");
+    acme.guest.post("auth/password/forgot", json!({"email": she.email})).await.ok();
+    acme.app.run_jobs().await;
+    let marks = ["Quillfeather".to_owned(), she.email.clone()];
+    assert_stored(&acme.app, &marks).await;
+
+    acme.root.call(&she.path("/erase")).await.ok();
+
+    assert_eq!(remains_of(&she, &marks).await, [""; 0]);
+}

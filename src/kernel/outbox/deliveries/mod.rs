@@ -1,11 +1,17 @@
 //! Which webhooks hear an event.
 
+mod message;
+pub(super) mod sending;
+
 use crate::{
     access::Tenant,
     domain::Result,
     kernel::Node,
     store::{deliveries, events},
 };
+
+/// What a webhook's secrets are sealed for.
+pub const SEALING: &str = "webhook secret";
 
 /// The deliveries that these new events of one tenant's log cause.
 pub async fn deliveries_of(
