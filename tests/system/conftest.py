@@ -1,4 +1,7 @@
+import ssl
+
 import pytest
+import trustme
 
 from harness import servers
 from harness.installation import Installation
@@ -65,6 +68,17 @@ def inbox(installation):
     with Inbox() as inbox:
         installation.settings["smtp_url"] = inbox.url
         yield inbox
+
+
+@pytest.fixture
+def tls(installation):
+    """A server context whose authority the installation trusts."""
+    authority, context = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("localhost", "127.0.0.1").configure_cert(context)
+    installation.settings["SSL_CERT_FILE"] = installation.write(
+        "ca.pem", authority.cert_pem.bytes()
+    )
+    return context
 
 
 @pytest.fixture

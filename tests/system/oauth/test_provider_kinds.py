@@ -1,9 +1,10 @@
-"""Google, Entra and GitHub, each as a stand-in that has its ways. The real ones are not called."""
+"""Google, Entra, AD FS and GitHub, each as a stand-in with its ways. No real one is called."""
 
 import pytest
 
 from harness.api import ok
-from oauth.parties.providers import GitHubStandIn, Provider
+from oauth.parties.providers import EntraWithCustomKey, GitHubStandIn, Provider
+from oauth.parties.site import Answer
 
 REFUSED = "IdentityNotLinked"
 
@@ -61,4 +62,27 @@ def test_githubs_refusal_with_status_200_is_one(tenant, ann, github):
     ok(tenant.admin.patch(github.path, {"client_secret": "outdated"}))
 
     assert github.sign_in(id=7, login="ann", emails=[address(ann.email)]) == "ProviderFailed"
-    assert github.last_failure() == "GitHub refused the code"
+    assert github.last_failure() == "GitHub refused the code with bad_verification_code"
+
+
+@pytest.mark.parametrize("userinfo", [Answer(401), Answer(content={"sub": "1"})])
+def test_at_ad_fs_the_id_token_is_enough(tenant, ann, browser, issuer, userinfo):
+    ad_fs = Provider(tenant, issuer, trusted_domains=["example.com"])
+    issuer.broken = {"/userinfo": userinfo}
+    anns = {"sub": "1", "email": ann.email, "upn": "ann@corp.example"}
+
+    assert ad_fs.sign_in(**anns) == REFUSED, "nobody has vouched for the address"
+    ad_fs.link(browser, **anns)
+    assert ad_fs.sign_in(**anns) == ann.id
+    assert ad_fs.sign_in(sub="1") == ann.id
+    assert [link["email"] for link in ok(browser.api.get("/auth/identities"))] == [ann.email]
+
+
+def test_entra_is_asked_for_the_signing_key_of_the_app(tenant, ann):
+    with EntraWithCustomKey() as issuer:
+        anns = {"sub": "1", "email": ann.email, "xms_edov": True}
+        generic = Provider(tenant, issuer, trusted_domains=["example.com"])
+        entra = Provider(tenant, issuer, kind="entra", trusted_domains=["example.com"])
+
+        assert generic.sign_in(**anns) == "ProviderFailed"
+        assert entra.sign_in(**anns) == ann.id

@@ -43,3 +43,12 @@ def test_metrics_show_that_redis_failed(metrics_url, redis, node, acme):
 def test_the_public_listener_serves_no_metrics(metrics_url, node):
     assert "tenantry_request_seconds" in node.http.get(metrics_url).text
     assert "tenantry_request_seconds" not in node.guest.get("/metrics").text
+
+
+def test_the_series_of_mail_and_webhooks_start_at_zero(metrics_url, node):
+    lines = node.http.get(metrics_url).text.splitlines()
+
+    for outcome in ("sent", "failed", "bounced"):
+        assert f'tenantry_mail_attempts_total{{outcome="{outcome}"}} 0' in lines
+    for outcome in ("delivered", "failed"):
+        assert f'tenantry_webhook_attempts_total{{outcome="{outcome}"}} 0' in lines

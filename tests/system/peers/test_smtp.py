@@ -1,9 +1,5 @@
 """Mail, as received by aiosmtpd."""
 
-import ssl
-
-import pytest
-import trustme
 from aiosmtpd.smtp import AuthResult
 
 from harness.api import ok
@@ -11,17 +7,6 @@ from harness.mail import Inbox, link_token, parse, recipient
 from harness.waiting import eventually, in_parallel
 
 NEW_PASSWORD = "a fresh horse battery"
-
-
-@pytest.fixture
-def tls(installation):
-    """A server context whose authority the installation trusts."""
-    authority, context = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    authority.issue_cert("localhost").configure_cert(context)
-    installation.settings["SSL_CERT_FILE"] = installation.write(
-        "ca.pem", authority.cert_pem.bytes()
-    )
-    return context
 
 
 def ask_for_reset(installation, smtp_url, **settings):

@@ -132,6 +132,21 @@ class OpenIdStandIn(StandIn):
         return Answer(content={"id_token": id_token, "access_token": self.access_token})
 
 
+class EntraWithCustomKey(OpenIdStandIn):
+    """Names the key that it signs with only to someone who asks with the app's id."""
+
+    def routes(self):
+        return super().routes() | {
+            "/.well-known/openid-configuration": self.discovery,
+            "/usual-keys": lambda _: Answer(content={"keys": []}),
+        }
+
+    def discovery(self, request):
+        if request.params.get("appid") == CREDENTIALS["client_id"]:
+            return Answer(content=self.metadata)
+        return Answer(content=self.metadata | {"jwks_uri": f"{self.url}/usual-keys"})
+
+
 class GitHubStandIn(StandIn):
     """Laid out as an Enterprise Server. `person` is the user, with their `emails`."""
 

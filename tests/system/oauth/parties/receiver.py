@@ -15,8 +15,8 @@ WEBHOOKS = "/api/v1/admin/webhooks"
 class Receiver(Site):
     """Gives `reply` to every request, but only while `is_answering` is set."""
 
-    def __init__(self):
-        super().__init__()
+    def __init__(self, tls=None):
+        super().__init__(tls)
         self.reply, self.is_answering = Answer(), threading.Event()
         self.is_answering.set()
 

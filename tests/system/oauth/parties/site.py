@@ -56,9 +56,9 @@ class _Server(ThreadingHTTPServer):
 class Site:
     """Listens while used as a context manager, and keeps every request."""
 
-    def __init__(self):
-        self.port, self.requests = free_port(), []
-        self.url = f"http://127.0.0.1:{self.port}"
+    def __init__(self, tls=None):
+        self.port, self.requests, self.tls = free_port(), [], tls
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.port}"
 
     def answer(self, _request):
         return Answer()
@@ -66,6 +66,8 @@ class Site:
     def __enter__(self):
         self.server = _Server(("127.0.0.1", self.port), _Handler)
         self.server.site = self
+        if self.tls:
+            self.server.socket = self.tls.wrap_socket(self.server.socket, server_side=True)
         threading.Thread(target=self.server.serve_forever, args=[0.02], daemon=True).start()
         return self
 
