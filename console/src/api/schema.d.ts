@@ -5325,6 +5325,55 @@ export interface webhooks {
         patch?: never;
         trace?: never;
     };
+    "user.mail_bounced": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A mail to a user was given up: the mail server refused it for good, or took none for days. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserMailBouncedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.mail_bounced";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "user.password_changed": {
         parameters: {
             query?: never;
@@ -6969,6 +7018,22 @@ export interface components {
             post_logout_redirect_uri?: string | null;
             state?: string | null;
         };
+        /** @description The last mail that was given up. It goes once the mail server accepts one for that address. */
+        MailBounce: {
+            at: components["schemas"]["Timestamp"];
+            /** @example ann@example.com */
+            email: string;
+            /**
+             * @description The template's name.
+             * @example invitation
+             */
+            mail: string;
+            /**
+             * @description The mail server's answer, or why there was none.
+             * @example 550 5.1.1 No such user
+             */
+            reason: string;
+        };
         /** @description A user turned their second factor off. */
         MfaDisabledData: Record<string, never>;
         /** @description A user confirmed a second factor. */
@@ -8132,6 +8197,11 @@ export interface components {
             id: string;
             last_name: string | null;
             locked_until: components["schemas"]["Timestamp"] | null;
+            /**
+             * @description Only where an admin gets or lists users, and only while mail to `email` or `pending_email`
+             *     does not arrive.
+             */
+            mail_bounce?: components["schemas"]["MailBounce"];
             mfa_enabled: boolean;
             /** @example Ann Lee */
             name: string;
@@ -8206,6 +8276,14 @@ export interface components {
         UserLoggedOutData: {
             /** Format: int64 */
             token_id: number;
+        };
+        /** @description A mail to a user was given up: the mail server refused it for good, or took none for days. */
+        UserMailBouncedData: {
+            email?: string;
+            /** @description The template's name, like `invitation`. */
+            mail: string;
+            /** @description The mail server's answer, or why there was none. */
+            reason?: string;
         };
         /** @description A signed-in user changed their password. */
         UserPasswordChangedData: Record<string, never>;

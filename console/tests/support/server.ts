@@ -25,7 +25,7 @@ async function freePort() {
 export type Server = Awaited<ReturnType<typeof startServer>>;
 
 /** The real binary with the demo tenant, on a port and a data directory of its own. */
-export async function startServer() {
+export async function startServer(settings: Record<string, string> = {}) {
   const directory = await mkdtemp(join(tmpdir(), "tenantry-console-"));
   const url = `http://127.0.0.1:${await freePort()}`;
   const adminToken = randomUUID();
@@ -38,6 +38,7 @@ export async function startServer() {
     ADMIN_EMAIL: SUPER_ADMIN,
     ADMIN_PASSWORD: PASSWORD,
     ADMIN_TOKEN: adminToken,
+    ...settings,
   };
   const child = spawn(BINARY, ["serve", "--demo"], { env, stdio: ["ignore", "ignore", "inherit"] });
   await once(child, "spawn");

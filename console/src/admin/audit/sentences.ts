@@ -7,6 +7,7 @@ export const EVENT_KINDS = {
   "user.logged_in": "Sign-ins",
   "login.failed": "Failed sign-ins",
   "account.*": "Locks",
+  "user.mail_bounced": "Bounced mail",
   "user.*": "Users",
   "mfa.*": "Two-step sign-in",
   "token.*": "Tokens",
@@ -40,6 +41,7 @@ const SENTENCES: Record<string, string> = {
   "user.email_verified": "{subject} verified their email",
   "user.email_changed": "{actor} changed the email of {subject} from {before} to {after}",
   "user.email_change_cancelled": "{subject} cancelled the change of their email to {email}",
+  "user.mail_bounced": "A mail to {subject} bounced: {answer}",
   "user.suspended": "{actor} suspended {subject}",
   "user.resumed": "{actor} lifted the suspension of {subject}",
   "user.deleted": "{actor} deleted {subject}",
@@ -103,6 +105,8 @@ function specialSentence(event: Event, isShared: boolean): string | undefined {
       return data.count ? `{actor} was refused ${counted(Number(data.count), "more time")}: {message}` : undefined;
     case "identity.unlinked":
       return isOwnAct ? undefined : "{actor} unlinked the account of {subject} at {issuer}";
+    case "login.failed":
+      return data.provider ? "A sign-in through {provider} failed. {message}" : undefined;
     case "mfa.reset":
       return isOwnAct ? "The two-step sign-in of {subject} was reset" : undefined;
     case "permission.granted":
@@ -130,6 +134,8 @@ function fill(field: string, event: Event): Part {
   if (field === "former") return { text: formerName(event) ?? "", isName: true };
   if (field === "client") return { text: nameOf(data.client as Schema["Party"] | null), isName: true };
   if (field === "reason") return { text: inWords(String(data.reason)), isName: false };
+  // A mail server's words stay as they are.
+  if (field === "answer") return { text: String(data.reason ?? "(erased)"), isName: false };
   // A role is given several permissions in one event.
   const value = data[field] ?? data[`${field}s`] ?? "(erased)";
   return { text: [value].flat().join(", "), isName: field !== "message" };

@@ -17,6 +17,7 @@ import { clientQuery } from "../integrations/ClientPage";
 import { EditUser } from "./EditUser";
 import { Lifecycle, Unlock } from "./Lifecycle";
 import { LinkedAccountsOf } from "./LinkedAccountsOf";
+import { MailBounce } from "./MailBounce";
 
 type Props = { user: Schema["User"] };
 
@@ -73,6 +74,7 @@ function Summary({ user }: Props) {
       {user.locked_until && (
         <Notice tone="warning">Locked after too many failed sign-ins, until {moment(user.locked_until)}.</Notice>
       )}
+      {user.mail_bounce && <MailBounce bounce={user.mail_bounce} />}
       {user.pending_email && (
         <Notice>They asked to change their email. It is waiting for the link sent to {user.pending_email}.</Notice>
       )}

@@ -8,7 +8,7 @@ import { date } from "../../lib/format";
 import { useFilter } from "../../lib/useFilter";
 import { useSearch } from "../../lib/useSearch";
 import { useSession } from "../../shell/session";
-import { Badges, Status } from "../../ui/Badge";
+import { Badge, Badges, Status } from "../../ui/Badge";
 import { ExportLink, FilterSelect, Filters, SearchBox } from "../../ui/filters";
 import { Card, Page } from "../../ui/layout";
 import { Empty } from "../../ui/states";
@@ -88,7 +88,12 @@ function UserList() {
           columns={{
             Name: (user) => <PersonLink person={user} />,
             Roles: (user) => <Badges names={user.roles} />,
-            Status: (user) => <Status status={user.status} />,
+            Status: (user) => (
+              <span className="chips">
+                <Status status={user.status} />
+                {user.mail_bounce && <Badge tone="warning">Mail bounced</Badge>}
+              </span>
+            ),
             "Two-step": (user) => (user.mfa_enabled ? "On" : <span className="muted">Off</span>),
             Added: (user) => <span className="nowrap">{date(user.created_at)}</span>,
           }}
