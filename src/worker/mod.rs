@@ -10,7 +10,7 @@ use crate::{
     kernel::{
         Node, accounts::lockout, credentials::last_use, floods, outbox::dispatcher, warnings,
     },
-    services::{audit::denials, housekeeping},
+    services::{audit::denials, housekeeping, jobs},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -24,10 +24,12 @@ enum Job {
     Floods,
     Denials,
     Purge,
+    /// Takes over the long work that another node, or this one before a restart, has left.
+    LongWork,
 }
 
 impl Job {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 9] = [
         Self::Leases,
         Self::Mail,
         Self::LastUse,
@@ -35,6 +37,7 @@ impl Job {
         Self::Floods,
         Self::Denials,
         Self::Purge,
+        Self::LongWork,
         Self::Webhooks,
     ];
 
@@ -58,6 +61,7 @@ impl Job {
             Self::EndedLocks => lockout::log_ended(node).await,
             Self::Floods => floods::flush(node, node.now()).await,
             Self::Denials => denials::flush(node, node.now()).await,
+            Self::LongWork => jobs::resume_due(node).await,
             Self::Purge => housekeeping::purge(node).await,
         }
     }
@@ -70,6 +74,7 @@ impl Job {
                 tokio::select! { () = wait(1000) => {}, () = node.mail_queued.notified() => {} }
             }
             Self::LastUse | Self::EndedLocks | Self::Floods | Self::Denials => wait(1000).await,
+            Self::LongWork => wait(2000).await,
             Self::Purge => wait(600_000).await,
         }
     }
