@@ -100,3 +100,14 @@ test("an admin sees a user's linked account and how they signed in, and unlinks 
   await link(page, "Activity").click();
   await expect(row(page, "Robin Adler unlinked the account of Kim Sato")).toBeVisible();
 });
+
+test("the audit log says why a provider failed", async ({ page, server, tenant }) => {
+  // The server itself, which has no issuer at this path.
+  const issuer = `${server.url}/t/nobody`;
+  await tenant.api("POST", "/admin/providers", { slug: "company", issuer, client_id: "erp", client_secret: "old" });
+  await page.goto(`${server.url}/t/${tenant.slug}/api/v1/auth/providers/company/start`);
+
+  await tenant.signInAsNewAdmin("/admin/audit");
+  await expect(page.getByText("A sign-in through company failed")).toContainText("discovery document");
+  await inspect(page, "audit-provider-failed");
+});

@@ -4,6 +4,7 @@ mod apply;
 mod audit;
 mod backup;
 mod create_admin;
+mod doctor;
 mod export;
 mod health;
 mod import;
@@ -58,6 +59,8 @@ enum Command {
     RotateSecretKey,
     /// Exit with 0 if the service on this machine is ready
     Health,
+    /// Try the database, Redis, mail, keys, clock and public URL, and say what to mend
+    Doctor,
 }
 
 pub async fn run() -> Result<()> {
@@ -77,6 +80,8 @@ pub async fn run() -> Result<()> {
         Command::Audit(command) => audit::run(command),
         Command::Backup(args) => backup::run(&config()?, args).await,
         Command::RotateSecretKey => rotate_secret_key::run(&open(config()?).await?).await,
+        // Without logging, which would repeat its findings in other words.
+        Command::Doctor => doctor::run(&settings::read(&matches)?).await,
         Command::Health => health::run(&config()?).await,
     }
 }

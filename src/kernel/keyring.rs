@@ -125,7 +125,8 @@ fn wrap(secret_key: &Key, data_key: &[u8], now: Timestamp) -> Result<keys::Model
     })
 }
 
-fn unwrap(config: &Config, wraps: &[keys::Model]) -> Result<Vec<u8>> {
+/// The data key, if the secret key opens one of its wraps.
+pub fn unwrap(config: &Config, wraps: &[keys::Model]) -> Result<Vec<u8>> {
     let wrapper = Vault::new(&secret_key(config)?)?;
     let data_key = wraps.iter().find_map(|wrap| wrapper.open(WRAPPING, &wrap.sealed));
     data_key.context("the secret key (TENANTRY_SECRET_KEY or secret.key) is not this database's")

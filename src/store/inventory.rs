@@ -8,9 +8,9 @@ use sea_orm::{
 
 use super::{
     Connection, access_rows::Permit, clients, consents, credentials, deliveries, duty_rules,
-    events, grants, identities, imported, job_parts, jobs, keys, lockouts, log_heads, mail_bounces, mails,
-    one_time_secrets, permissions, providers, retired_names, roles, rows::Scoped, tenant_hosts,
-    tenants, units, users, webhooks,
+    events, grants, identities, imported, job_parts, jobs, keys, lockouts, log_heads, mail_bounces,
+    mails, one_time_secrets, permissions, providers, retired_names, roles, rows::Scoped,
+    tenant_hosts, tenants, units, users, webhooks,
 };
 use crate::domain::{Result, TenantId, UserId};
 

@@ -36,7 +36,7 @@ pub mod users;
 pub mod webhooks;
 
 pub use connection::Connection;
-pub use database::{Database, SetupLock};
+pub use database::{Database, SchemaState, SetupLock};
 pub use packed::Packed;
 pub use rows::{
     ROWS_AT_ONCE, all_of, all_of_tenants, count_of, delete, delete_all_of, delete_some_of, insert,

@@ -25,7 +25,7 @@ use super::{
     SendError, refusals,
     server_url::{Encryption, ServerUrl},
 };
-use crate::domain::text;
+use crate::{adapters::outbound::tls_error_in, domain::text};
 
 /// To connect, encrypt and log in. With the next two, an attempt takes at most 45 seconds.
 const OPENING_TIME: Duration = Duration::from_secs(15);
@@ -128,7 +128,7 @@ impl Smtp {
         let address = (host.as_str(), *port);
         let connected = AsyncSmtpConnection::connect_tokio1(address, None, hello_name, tls, None);
         connected.await.map_err(|error| {
-            if error.is_tls() || crate::adapters::outbound::tls_error_in(&error).is_some() {
+            if error.is_tls() || tls_error_in(&error).is_some() {
                 return OpenError::Tls(self.words_of(&error));
             }
             OpenError::Connect(self.words_of(&error))

@@ -1,6 +1,7 @@
 //! Opens the pools of connections, and begins transactions on them.
 
 mod backup;
+mod diagnosis;
 mod options;
 mod pool;
 mod pooler;
@@ -25,8 +26,8 @@ use sea_orm::{
 use secrecy::ExposeSecret;
 
 pub(super) use self::pool::Pool;
-pub use self::setup_lock::SetupLock;
 use self::{options::SQLITE_WRITE_WAIT, setup_lock::lock_beside};
+pub use self::{schema::SchemaState, setup_lock::SetupLock};
 use super::{Connection, Transaction, connection::Kind};
 use crate::{
     adapters::database_url,

@@ -12,10 +12,28 @@ use crate::{migration::Migrator, store::inventory};
 const TIME_LIMIT: Duration = Duration::from_secs(3600);
 const RECORD_TABLE: &str = "seaql_migrations";
 
+/// How a database's migrations compare with this program's.
+pub enum SchemaState {
+    Missing,
+    Older,
+    Current,
+    Newer,
+}
+
 impl Database {
-    /// Whether exactly this program's migrations have run. It only reads.
-    pub async fn is_migrated(&self) -> Result<bool> {
-        Ok(self.applied_migrations().await? == Some(known_migrations()))
+    /// It only reads.
+    pub async fn schema_state(&self) -> Result<SchemaState> {
+        let applied = self.applied_migrations().await?.unwrap_or_default();
+        let known = known_migrations();
+        Ok(if applied == known {
+            SchemaState::Current
+        } else if applied.is_disjoint(&known) {
+            SchemaState::Missing
+        } else if applied.is_subset(&known) {
+            SchemaState::Older
+        } else {
+            SchemaState::Newer
+        })
     }
 
     pub async fn migrate(&self, _: &SetupLock) -> Result<()> {
