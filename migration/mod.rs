@@ -8,6 +8,7 @@ mod m0005_retired_names;
 mod m0006_proofs;
 mod m0007_keys;
 mod m0008_jobs;
+mod m0009_outbox;
 mod table;
 
 use sea_orm_migration::prelude::*;
@@ -25,6 +26,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0006_proofs::Migration),
             Box::new(m0007_keys::Migration),
             Box::new(m0008_jobs::Migration),
+            Box::new(m0009_outbox::Migration),
         ]
     }
 }
