@@ -98,8 +98,14 @@ impl Policy {
             return Reason::UserInactive;
         }
 
-        let reasons = account.grants.iter().map(|grant| self.judge(grant, asked, now));
-        reasons.max().unwrap_or(Reason::NoGrant)
+        let mut closest = Reason::NoGrant;
+        for grant in &account.grants {
+            closest = closest.max(self.judge(grant, asked, now));
+            if closest == Reason::Granted {
+                break;
+            }
+        }
+        closest
     }
 
     /// Each grant is judged alone: the unit of one and the limit of another never combine.

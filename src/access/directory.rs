@@ -12,6 +12,7 @@ use super::{
     Account, Credential, Definitions, Policy, RoleBook, Tenant, UnitTree,
     freshness::Freshness,
     ledger::{Dependency, Ledger, Stamped},
+    shortcut::Shortcut,
     tenant::Record,
 };
 use crate::{
@@ -21,6 +22,7 @@ use crate::{
 };
 
 const POLICY_BYTES: u64 = 256 << 20;
+const RECENT_CREDENTIALS: usize = 1 << 15;
 const HOST_OWNER_MILLISECONDS: i64 = 1000;
 
 type Cached<K, V> = Cache<K, Stamped<V>>;
@@ -39,6 +41,8 @@ pub struct Directory {
     policies: Cached<TenantId, Policy>,
     accounts: Cached<(TenantId, UserId), Arc<Account>>,
     credentials: Cached<Digest, Arc<Credential>>,
+    /// The last credential used of all whose digests start alike.
+    recent_credentials: Vec<Shortcut<Credential>>,
 }
 
 #[derive(Clone, Copy)]
@@ -80,6 +84,7 @@ impl Directory {
             policies: bounded(POLICY_BYTES).weigher(weight).build(),
             accounts: bounded(100_000).build(),
             credentials: bounded(100_000).build(),
+            recent_credentials: (0..RECENT_CREDENTIALS).map(|_| Shortcut::default()).collect(),
         }
     }
 
@@ -234,7 +239,20 @@ impl Directory {
 
     /// A cached credential, which may have been revoked since. Pass it to `credential` to find out.
     pub fn seen_credential(&self, digest: Digest) -> Option<Stamped<Arc<Credential>>> {
-        self.credentials.get(&digest)
+        let shortcut = self.shortcut_to(digest);
+        if let Some(recent) = shortcut.target().filter(|recent| recent.value.row.digest == digest.0)
+        {
+            return Some(recent);
+        }
+
+        let cached = self.credentials.get(&digest)?;
+        shortcut.point_at(cached.clone());
+        Some(cached)
+    }
+
+    fn shortcut_to(&self, digest: Digest) -> &Shortcut<Credential> {
+        let start = u16::from_le_bytes([digest.0[0], digest.0[1]]);
+        &self.recent_credentials[usize::from(start) % RECENT_CREDENTIALS]
     }
 
     /// The credential with this digest, unless it is revoked or belongs to another tenant.
@@ -270,8 +288,9 @@ impl Directory {
 
         let credential = Arc::new(Credential::new(row));
         credential.learn_of_use(used_at.unwrap_or_default());
-        self.credentials.insert(digest, Stamped { as_of, value: Arc::clone(&credential) });
-        Ok(Some(credential))
+        let cached = Stamped { as_of, value: credential };
+        self.credentials.insert(digest, cached.clone());
+        Ok(Some(self.shortcut_to(digest).point_at(cached)))
     }
 
     async fn tenant_of(&self, ledger: Arc<Ledger>) -> Result<Tenant> {

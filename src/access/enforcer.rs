@@ -15,7 +15,7 @@ use parking_lot::{Mutex, RwLock};
 
 use super::{RoleBook, Slot};
 use crate::{
-    domain::{Error, Result, RoleId},
+    domain::{Error, IdMap, Result, RoleId},
     store::{grants, roles::RoleEntry},
 };
 
@@ -25,7 +25,7 @@ const ENGINE_BYTES: usize = 64 << 10;
 const EDGE_BYTES: usize = 400;
 
 /// The slots of the permissions that each role gives.
-pub type Gives = HashMap<RoleId, FixedBitSet>;
+pub type Gives = IdMap<RoleId, FixedBitSet>;
 
 /// Answers for one `RoleBook`.
 pub struct Enforcer {

@@ -5,7 +5,6 @@
 //! writer that died after its commit, is found when the ledger's short lease is renewed.
 
 use std::{
-    collections::HashMap,
     sync::{
         Arc,
         atomic::Ordering::{Relaxed, SeqCst},
@@ -19,7 +18,7 @@ use tokio::time::Instant;
 use super::ledger::{LEASE_MILLISECONDS, Ledger};
 use crate::{
     adapters::redis::{Link, Redis},
-    domain::{Clock, Code, Result, TenantId, Timestamp},
+    domain::{Clock, Code, IdMap, Result, TenantId, Timestamp},
     store::{Database, log_heads},
 };
 
@@ -49,7 +48,7 @@ pub struct Freshness {
     redis: Option<Redis>,
     clock: Clock,
     pub platform: Arc<Ledger>,
-    ledgers: RwLock<HashMap<TenantId, Arc<Ledger>>>,
+    ledgers: RwLock<IdMap<TenantId, Arc<Ledger>>>,
 }
 
 impl Freshness {

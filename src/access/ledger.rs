@@ -5,7 +5,6 @@
 //! evicted for being stale, so a slow reader cannot put back what a writer removed.
 
 use std::{
-    collections::HashMap,
     sync::atomic::{AtomicI64, AtomicU64, Ordering::SeqCst},
     time::Duration,
 };
@@ -16,7 +15,7 @@ use tokio::sync::Mutex;
 use super::{RoleBook, UnitTree, shortcut::Shortcut, tenant::Record};
 use crate::{
     domain::{
-        Code, Result, TenantId, Timestamp, UserId,
+        Code, IdMap, Result, TenantId, Timestamp, UserId,
         event::{EventType, Touch},
     },
     store::{
@@ -91,7 +90,7 @@ struct State {
     roles: i64,
     units: i64,
     shared: i64,
-    users: HashMap<UserId, UserTouches>,
+    users: IdMap<UserId, UserTouches>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -224,7 +223,7 @@ impl Ledger {
         let is_complete = touches.first().is_some_and(|first| first.seq == position + 1);
         if !is_complete || state.users.len() > MOST_TOUCHED_USERS {
             state.everything = head.stamp;
-            state.users = HashMap::new();
+            state.users = IdMap::default();
         }
         for touched in touches {
             state.touch(touched);

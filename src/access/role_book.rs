@@ -78,7 +78,7 @@ impl RoleBook {
             shared,
             own: Layer::index(permissions, roles),
             in_platform: false,
-            gives: Gives::new(),
+            gives: Gives::default(),
             rules: Vec::new(),
             sides: Vec::new(),
         }

@@ -20,12 +20,14 @@ impl<T> Default for Shortcut<T> {
 impl<T> Shortcut<T> {
     /// The value, if it is still cached and `is_valid` accepts its mark.
     pub fn follow(&self, is_valid: impl FnOnce(i64) -> bool) -> Option<Arc<T>> {
-        let target = self.0.read();
-        let as_of = target.as_of;
-        let value = target.value.upgrade()?;
-        drop(target);
-
+        let Stamped { as_of, value } = self.target()?;
         is_valid(as_of).then_some(value)
+    }
+
+    /// The value with its mark, if it is still cached. It may be stale.
+    pub fn target(&self) -> Option<Stamped<Arc<T>>> {
+        let target = self.0.read();
+        Some(Stamped { as_of: target.as_of, value: target.value.upgrade()? })
     }
 
     /// Hands the value back.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::{
-    domain::{Code, Error, Result, UnitId, text},
+    domain::{Code, Error, IdMap, Result, UnitId, text},
     store::units,
 };
 
@@ -15,7 +15,7 @@ pub struct UnitTree {
     units: Vec<units::Model>,
     /// For each unit, the place after its last descendant.
     ends: Vec<usize>,
-    by_id: HashMap<UnitId, usize>,
+    by_id: IdMap<UnitId, usize>,
     by_key: HashMap<String, usize>,
 }
 

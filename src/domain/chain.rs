@@ -5,7 +5,7 @@
 //! the chain stays whole and the digest cannot be guessed back.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::{Digest, TenantId, Timestamp, event::Event, secret};
 
@@ -33,8 +33,8 @@ impl Seal {
         let subject_salt = random_salt();
 
         let mut seal = Self {
-            actor_digest: digest(json!([actor_salt, actor_fields(event)])),
-            subject_digest: digest(json!([subject_salt, subject_fields(event, &personal)])),
+            actor_digest: digest((&actor_salt, actor_fields(event))),
+            subject_digest: digest((&subject_salt, subject_fields(event, &personal))),
             actor_salt: Some(actor_salt),
             subject_salt: Some(subject_salt),
             personal,
@@ -59,16 +59,16 @@ impl Seal {
     fn fits_actor(&self, event: &Event) -> bool {
         let fields = actor_fields(event);
         match &self.actor_salt {
-            Some(salt) => digest(json!([salt, fields])) == self.actor_digest,
-            None => fields == json!([null, null, null, null]),
+            Some(salt) => digest((salt, fields)) == self.actor_digest,
+            None => json!(fields) == json!([null, null, null, null]),
         }
     }
 
     fn fits_subject(&self, event: &Event) -> bool {
         let fields = subject_fields(event, &self.personal);
         match &self.subject_salt {
-            Some(salt) => digest(json!([salt, fields])) == self.subject_digest,
-            None => fields == json!([null, null, {}]),
+            Some(salt) => digest((salt, fields)) == self.subject_digest,
+            None => json!(fields) == json!([null, null, {}]),
         }
     }
 
@@ -76,19 +76,19 @@ impl Seal {
         let actor = event.actor.as_ref().map(|actor| (&actor.kind, &actor.id));
         let subject = (&event.subject.kind, &event.subject.id);
         let data = fields_of(event, |key| !self.personal.contains(key));
-        digest(json!([
+        digest((
             previous,
             tenant,
             event.seq,
             event.id,
-            event.kind,
+            &event.kind,
             event.at.0,
             actor,
             subject,
             data,
-            self.actor_digest,
-            self.subject_digest
-        ]))
+            &self.actor_digest,
+            &self.subject_digest,
+        ))
     }
 }
 
@@ -122,27 +122,28 @@ fn random_salt() -> String {
     hex::encode(secret::random_bytes::<16>())
 }
 
-fn actor_fields(event: &Event) -> Value {
+fn actor_fields(event: &Event) -> impl Serialize {
     let name = event.actor.as_ref().map(|actor| &actor.name);
     let email = event.actor.as_ref().map(|actor| &actor.email);
-    json!([name, email, event.ip, event.user_agent])
+    (name, email, &event.ip, &event.user_agent)
 }
 
-fn subject_fields(event: &Event, personal: &[String]) -> Value {
-    json!([event.subject.name, event.subject.email, fields_of(event, |key| personal.contains(key))])
+fn subject_fields(event: &Event, personal: &[String]) -> impl Serialize {
+    (&event.subject.name, &event.subject.email, fields_of(event, |key| personal.contains(key)))
 }
 
-fn fields_of(event: &Event, keep: impl Fn(&String) -> bool) -> Map<String, Value> {
-    event
-        .data
-        .iter()
-        .filter(|(key, _)| keep(key))
-        .map(|(key, value)| (key.clone(), value.clone()))
-        .collect()
+/// With sorted keys, at every depth.
+fn fields_of(event: &Event, keep: impl Fn(&String) -> bool) -> Value {
+    let kept = event.data.iter().filter(|(key, _)| keep(key));
+    let mut fields = Value::Object(kept.map(|(key, value)| (key.clone(), value.clone())).collect());
+    fields.sort_all_objects();
+    fields
 }
 
-/// SHA-256 of compact JSON with sorted keys.
-fn digest(mut value: Value) -> String {
-    value.sort_all_objects();
-    Digest::of(value.to_string()).to_hex()
+/// SHA-256 of compact JSON, in which a tuple is a list.
+fn digest(value: impl Serialize) -> String {
+    let mut json = Vec::with_capacity(512);
+    // Text, numbers and lists of them always serialise.
+    let _ = serde_json::to_writer(&mut json, &value);
+    Digest::of(json).to_hex()
 }

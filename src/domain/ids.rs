@@ -56,3 +56,6 @@ pub fn built_in_id(name: &str) -> Uuid {
     bytes.copy_from_slice(&Digest::of(name).0[..16]);
     uuid::Builder::from_custom_bytes(bytes).into_uuid()
 }
+
+/// For lookups by id on every request, where the standard hasher shows in a profile.
+pub type IdMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;

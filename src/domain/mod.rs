@@ -19,8 +19,8 @@ mod time;
 pub use email::Email;
 pub use error::{Code, Error, Quota, Result};
 pub use ids::{
-    ClientId, DeliveryId, GrantId, IdentityId, JobId, KeyId, PermissionId, ProviderId, RoleId,
-    RuleId, TenantId, UnitId, UserId, WebhookId, built_in_id,
+    ClientId, DeliveryId, GrantId, IdMap, IdentityId, JobId, KeyId, PermissionId, ProviderId,
+    RoleId, RuleId, TenantId, UnitId, UserId, WebhookId, built_in_id,
 };
 pub use money::{Amount, Currency, Limit};
 pub use page::{Page, PageMeta, Paging};

@@ -1,7 +1,9 @@
 //! Shows how far long work has got, and takes over the jobs that their node has left.
 
-use futures_util::future::join_all;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
+use tokio_util::task::TaskTracker;
 use utoipa::{IntoParams, ToSchema};
 use validator::Validate;
 
@@ -14,7 +16,7 @@ use crate::{
 };
 
 /// How many jobs a node takes over at a time.
-const AT_ONCE: u64 = 4;
+const AT_ONCE: u64 = 8;
 
 type Reader = Allowed<needs::ReadUsers>;
 
@@ -77,11 +79,32 @@ pub async fn get(node: &Node, admin: &Reader, id: JobId) -> Result<Job> {
     Ok(row.ok_or_else(|| Error::not_found("Job"))?.into())
 }
 
-/// Safe on every node at once.
-pub async fn resume_due(node: &Node) -> Result<()> {
-    let claimed = kernel::jobs::Job::claim_due(node, AT_ONCE).await?;
-    let resumed: Vec<_> = claimed.into_iter().map(|job| resume(node, job)).collect();
-    join_all(resumed).await.into_iter().collect()
+/// The jobs that this node has taken over.
+#[derive(Default)]
+struct Resumed(TaskTracker);
+
+/// Starts them in the background. Safe on every node at once.
+pub async fn resume_due(node: &Arc<Node>) -> Result<()> {
+    let tasks = &node.state::<Resumed>().0;
+    let room = AT_ONCE.saturating_sub(tasks.len() as u64);
+    for job in kernel::jobs::Job::claim_due(node, room).await? {
+        let node = Arc::clone(node);
+        tasks.spawn(async move {
+            let id = job.row.id;
+            if let Err(error) = resume(&node, job).await {
+                tracing::warn!(job = %id, %error, "a job was interrupted");
+            }
+        });
+    }
+    Ok(())
+}
+
+/// Waits for the jobs that `resume_due` started.
+pub async fn finish(node: &Node) {
+    let tasks = &node.state::<Resumed>().0;
+    tasks.close();
+    tasks.wait().await;
+    tasks.reopen();
 }
 
 async fn resume(node: &Node, mut job: kernel::jobs::Job) -> Result<()> {

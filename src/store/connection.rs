@@ -51,7 +51,10 @@ impl Executor<'_> {
     /// Runs `statement`, which the caller has made on `self.target()`, under the deadline.
     async fn run<T>(&self, statement: impl Future<Output = Result<T, DbErr>>) -> Result<T, DbErr> {
         match self.kind {
-            Kind::Pool(pool) => pool.watch(self.time_limit, statement).await,
+            Kind::Pool(pool) => {
+                let _room = pool.room_for_long(self.time_limit.unwrap_or_default()).await?;
+                pool.watch(self.time_limit, statement).await
+            }
             Kind::Transaction(open) => open.run(self.time_limit, statement).await,
             Kind::Closed => Err(failure::ended()),
         }

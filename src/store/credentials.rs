@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use sea_orm::{
     ActiveValue::NotSet,
-    ColumnTrait, Condition, ConnectionTrait, DbErr, DeriveActiveEnum, DeriveEntityModel,
+    ColumnTrait, Condition, ConnectionTrait, DbBackend, DbErr, DeriveActiveEnum, DeriveEntityModel,
     DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait, IntoActiveModel, PrimaryKeyTrait,
-    QueryFilter, QueryOrder, QuerySelect, Select,
+    QueryFilter, QueryOrder, QuerySelect, Select, Statement,
     sea_query::{Expr, LockBehavior, LockType},
 };
 use serde::{Deserialize, Serialize};
@@ -163,7 +163,7 @@ pub async fn delete_of_user(
 
 /// Whichever user they are for.
 pub async fn delete_of_client(db: &Connection, tenant: TenantId, client: ClientId) -> Result<()> {
-    Entity::delete_in(tenant).filter(Column::ClientId.eq(client)).exec(&db.orm()).await?;
+    Entity::delete_in(tenant).filter(Column::ClientId.eq(client)).exec(&db.orm_for_long()).await?;
     Ok(())
 }
 
@@ -217,14 +217,40 @@ pub async fn create(db: &Connection, credential: Model) -> Result<i64> {
 }
 
 pub async fn create_all(db: &Connection, credentials: Vec<Model>) -> Result<()> {
-    Ok(insert_unnumbered(&db.orm(), credentials).await?)
+    Ok(insert_in_batches(&db.orm(), credentials.into_iter().map(unnumbered)).await?)
 }
 
-pub(super) async fn insert_unnumbered(
-    db: &impl ConnectionTrait,
-    credentials: Vec<Model>,
-) -> Result<(), DbErr> {
-    insert_in_batches(db, credentials.into_iter().map(unnumbered)).await
+/// Writes that wait to be made in one statement with those of other changes.
+#[derive(Default)]
+pub struct Deferred {
+    /// With a reserved id, or with 0 for the database to choose one.
+    pub added: Vec<Model>,
+    pub removed: Vec<i64>,
+}
+
+impl Deferred {
+    pub(super) async fn write(self, db: &impl ConnectionTrait) -> Result<(), DbErr> {
+        let (without_id, with_id): (Vec<Model>, Vec<Model>) =
+            self.added.into_iter().partition(|row| row.id == 0);
+        insert_in_batches(db, without_id.into_iter().map(unnumbered)).await?;
+        insert_in_batches(db, with_id.into_iter().map(Model::into_active_model)).await?;
+
+        for ids in self.removed.chunks(VALUES_PER_QUERY) {
+            // Repeating ids up to a power of two keeps the number of distinct statements small.
+            let padded = ids.iter().copied().cycle().take(ids.len().next_power_of_two());
+            Entity::delete_many().filter(Column::Id.is_in(padded)).exec(db).await?;
+        }
+        Ok(())
+    }
+}
+
+/// On PostgreSQL. Empty for a role that may insert but not use the sequence by name.
+pub(super) async fn reserve_ids(db: &Connection) -> Result<Vec<i64>> {
+    const QUERY: &str = "SELECT nextval(name) \
+        FROM pg_get_serial_sequence('credentials', 'id') AS name, generate_series(1, 32) \
+        WHERE has_sequence_privilege(name, 'USAGE')";
+    let rows = db.orm().query_all_raw(Statement::from_string(DbBackend::Postgres, QUERY)).await?;
+    rows.iter().map(|row| Ok(row.try_get_by_index(0)?)).collect()
 }
 
 fn unnumbered(credential: Model) -> ActiveModel {

@@ -114,7 +114,7 @@ pub async fn due(
 pub async fn delete_of_webhook(db: &Connection, webhook: &webhooks::Model) -> Result<()> {
     Entity::delete_in(webhook.tenant_id)
         .filter(Column::WebhookId.eq(webhook.id))
-        .exec(&db.orm())
+        .exec(&db.orm_for_long())
         .await?;
     Ok(())
 }

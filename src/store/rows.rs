@@ -115,7 +115,7 @@ where
     M: OpenRow,
     M::Entity: Scoped,
 {
-    M::Entity::delete_in(tenant).exec(&db.orm()).await?;
+    M::Entity::delete_in(tenant).exec(&db.orm_for_long()).await?;
     Ok(())
 }
 

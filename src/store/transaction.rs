@@ -3,12 +3,18 @@
 //! Each later change is a *part* that can be undone alone. Its savepoint is set just before its
 //! first statement, so a part that runs none costs no round trip.
 
-use std::{ops::Deref, sync::Arc, time::Duration};
+use std::{collections::VecDeque, ops::Deref, sync::Arc, time::Duration};
 
 use parking_lot::Mutex;
-use sea_orm::{ConnectionTrait, DatabaseTransaction, DbErr};
+use sea_orm::{ConnectionTrait, DatabaseTransaction, DbBackend, DbErr};
 
-use super::{Connection, connection::Kind, credentials, database::Pool, failure};
+use super::{
+    Connection,
+    connection::Kind,
+    credentials::{self, Deferred},
+    database::Pool,
+    failure,
+};
 use crate::domain::Result;
 
 /// PostgreSQL slows down for everyone once a transaction has more than 64.
@@ -29,8 +35,9 @@ struct State {
     part: Part,
     savepoints: usize,
     health: Health,
-    /// Of finished parts. They are inserted together, before the next statement could miss them.
-    deferred: Vec<credentials::Model>,
+    /// Of finished parts. It is written all at once, before the next statement could miss it.
+    deferred: Deferred,
+    reserved_ids: VecDeque<i64>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -70,10 +77,35 @@ impl Transaction {
         Ok(())
     }
 
-    /// Stores these with the commit at the latest, whatever becomes of later parts.
-    pub fn defer(&self, credentials: Vec<credentials::Model>) -> Result<()> {
-        self.open()?.state.lock().deferred.extend(credentials);
+    /// Writes this with the commit at the latest, whatever becomes of later parts.
+    pub fn defer(&self, more: Deferred) -> Result<()> {
+        let deferred = &mut self.open()?.state.lock().deferred;
+        deferred.added.extend(more.added);
+        deferred.removed.extend(more.removed);
         Ok(())
+    }
+
+    /// An id for a deferred credential. `None` where the database can't give one ahead, and where
+    /// deferring would spare nothing.
+    pub async fn reserve_credential_id(&self) -> Result<Option<i64>> {
+        let open = self.open()?;
+        {
+            let mut state = open.state.lock();
+            if state.part != Part::WithoutStatement || open.pool.backend != DbBackend::Postgres {
+                return Ok(None);
+            }
+            if let Some(id) = state.reserved_ids.pop_front() {
+                return Ok(Some(id));
+            }
+            // The ids are for all parts, so this statement needs no savepoint.
+            state.part = Part::None;
+        }
+
+        let ids = credentials::reserve_ids(self).await?;
+        let mut state = open.state.lock();
+        state.part = Part::WithoutStatement;
+        state.reserved_ids = ids.into();
+        Ok(state.reserved_ids.pop_front())
     }
 
     /// Takes back what was written since `begin_part`.
@@ -115,7 +147,7 @@ impl Transaction {
 
         // This also refuses after a failed statement, where PostgreSQL would roll back and
         // report success.
-        open.run(None, open.insert_deferred()).await?;
+        open.run(None, open.write_deferred()).await?;
         Ok(open.pool.watch(None, open.inner.commit()).await?)
     }
 
@@ -154,7 +186,7 @@ impl Open {
     }
 
     async fn set_savepoint(&self) -> Result<(), DbErr> {
-        self.insert_deferred().await?;
+        self.write_deferred().await?;
 
         let number = self.state.lock().savepoints + 1;
         self.inner.execute_unprepared(&format!("SAVEPOINT part_{number}")).await?;
@@ -165,9 +197,9 @@ impl Open {
         Ok(())
     }
 
-    async fn insert_deferred(&self) -> Result<(), DbErr> {
-        let rows = std::mem::take(&mut self.state.lock().deferred);
-        credentials::insert_unnumbered(&self.inner, rows).await
+    async fn write_deferred(&self) -> Result<(), DbErr> {
+        let deferred = std::mem::take(&mut self.state.lock().deferred);
+        deferred.write(&self.inner).await
     }
 }
 

@@ -117,6 +117,7 @@ pub async fn run_once(node: &Arc<Node>) -> Result<()> {
     for job in Job::ALL {
         job.run(node).await?;
         dispatcher::finish(node).await;
+        jobs::finish(node).await;
     }
     Ok(())
 }

@@ -1,11 +1,12 @@
 //! Reads a JSON body, within its limits of size and time.
 
-use std::{sync::Arc, time::Duration};
+use std::{pin::pin, sync::Arc, time::Duration};
 
 use axum::{
     body::{Body, Bytes, HttpBody},
     extract::{FromRequest, Request},
 };
+use futures_util::FutureExt;
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 use serde::de::DeserializeOwned;
 use validator::Validate;
@@ -98,7 +99,13 @@ pub async fn read_body(body: Body, most_mib: usize) -> Result<Bytes> {
         return Err(too_large());
     }
 
-    match tokio::time::timeout(BODY_TIME, Limited::new(body, most_mib << 20).collect()).await {
+    // Mostly it is here already, and needs no timer.
+    let mut reading = pin!(Limited::new(body, most_mib << 20).collect());
+    let outcome = match reading.as_mut().now_or_never() {
+        Some(read) => Ok(read),
+        None => tokio::time::timeout(BODY_TIME, reading).await,
+    };
+    match outcome {
         Ok(Ok(collected)) => Ok(collected.to_bytes()),
         Ok(Err(error)) if error.is::<LengthLimitError>() => Err(too_large()),
         Ok(Err(_)) => Err(Code::BadRequest.saying("The body broke off")),

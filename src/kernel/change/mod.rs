@@ -5,7 +5,7 @@
 //!
 //! Changes that wait together share a commit: see `turn`. So inside a change, read users and
 //! credentials through `tx`, and not from a cache or another connection. The tenant and its policy
-//! are always current.
+//! are always current. The table of events is not, until `write_events`.
 //!
 //! A change that needs several logs locks the platform's first. So only one such change runs at
 //! a time, and two changes can never wait for each other.
@@ -45,7 +45,7 @@ pub struct Change<'n> {
     /// The writer's work that did not fit into this change. `commit` sees it through.
     pub(super) follow_ups: Vec<Job>,
     logs: Logs,
-    new_credentials: Vec<credentials::Model>,
+    pub(super) deferred: credentials::Deferred,
     /// Whether `write_events` has stored the events of the changes before this one.
     wrote_earlier_events: bool,
 }
@@ -64,7 +64,7 @@ impl<'n> Change<'n> {
             actor_is_platform_user: false,
             follow_ups: Vec::new(),
             logs,
-            new_credentials: Vec::new(),
+            deferred: credentials::Deferred::default(),
             wrote_earlier_events: false,
         }
     }
@@ -132,7 +132,7 @@ impl<'n> Change<'n> {
 
     /// Stores a credential whose id nobody needs, in one statement with those of other changes.
     pub fn add_credential(&mut self, row: credentials::Model) {
-        self.new_credentials.push(row);
+        self.deferred.added.push(credentials::Model { id: 0, ..row });
     }
 
     pub fn head(&mut self) -> &mut log_heads::Model {
@@ -180,7 +180,7 @@ impl<'n> Change<'n> {
     /// When this returns, the change is durable, and no node answers from what it made stale.
     pub async fn commit(self) -> Result<()> {
         let Self { node, mut tx, logs, .. } = self;
-        tx.defer(self.new_credentials)?;
+        tx.defer(self.deferred)?;
         tx.batch.has_mail |= self.has_mail;
         if self.wrote_earlier_events {
             tx.batch.events.clear();

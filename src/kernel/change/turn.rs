@@ -182,10 +182,14 @@ async fn gather(
     outcome: &Outcome,
 ) -> Result<Batch> {
     let began_at = Instant::now();
-    while batch.has_room()
-        && began_at.elapsed() < GATHERING_TIME
-        && let Some(joiner) = queue.next_joiner()
-    {
+    // Only those who wait already. Later ones get ready while this commit is written.
+    let waiting = queue.joiners.lock().len();
+    for _ in 0..waiting {
+        if !batch.has_room() || began_at.elapsed() > GATHERING_TIME {
+            break;
+        }
+        let Some(joiner) = queue.next_joiner() else { break };
+
         batch.tx.begin_part()?;
         let (give_back, given_back) = oneshot::channel();
         let turn = Turn { batch, role: Role::Joiner { give_back, outcome: outcome.clone() } };

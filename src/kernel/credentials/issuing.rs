@@ -86,20 +86,56 @@ pub async fn issue(
     account: &Account,
     mut row: credentials::Model,
 ) -> Result<Issued> {
-    let as_jwt = row.kind == CredentialKind::SignIn
-        && change.tenant.settings().token.format == TokenFormat::Jwt;
-    let secret = if as_jwt {
-        sign(change, account, row.expires_at.unwrap_or(change.now)).await?
-    } else {
-        opaque_token::seal(change.node, &row)?
+    let secret = make_secret(change, account, &mut row).await?;
+    row.id = credentials::create(&change.tx, row.clone()).await?;
+    Ok(Issued::new(change, secret, row))
+}
+
+/// Like `issue`, and deletes `old`. The change must not look for either afterwards, because both
+/// writes may wait for those of other changes.
+pub async fn replace(
+    change: &mut Change<'_>,
+    account: &Account,
+    old: &credentials::Model,
+    mut row: credentials::Model,
+) -> Result<Issued> {
+    change.deferred.removed.push(old.id);
+    let Some(id) = change.tx.reserve_credential_id().await? else {
+        return issue(change, account, row).await;
     };
 
-    row.digest = Digest::of(&secret).to_vec();
-    row.id = credentials::create(&change.tx, row.clone()).await?;
+    let secret = make_secret(change, account, &mut row).await?;
+    row.id = id;
+    change.deferred.added.push(row.clone());
+    Ok(Issued::new(change, secret, row))
+}
 
-    let has_id = !as_jwt && matches!(row.kind, CredentialKind::SignIn | CredentialKind::Personal);
-    let token = if has_id { format!("{}|{secret}", row.id) } else { secret };
-    Ok(Issued { token, row })
+impl Issued {
+    fn new(change: &Change<'_>, secret: String, row: credentials::Model) -> Self {
+        let has_id = !is_jwt(change, &row)
+            && matches!(row.kind, CredentialKind::SignIn | CredentialKind::Personal);
+        let token = if has_id { format!("{}|{secret}", row.id) } else { secret };
+        Self { token, row }
+    }
+}
+
+/// Also gives the row the secret's digest.
+async fn make_secret(
+    change: &Change<'_>,
+    account: &Account,
+    row: &mut credentials::Model,
+) -> Result<String> {
+    let secret = if is_jwt(change, row) {
+        sign(change, account, row.expires_at.unwrap_or(change.now)).await?
+    } else {
+        opaque_token::seal(change.node, row)?
+    };
+    row.digest = Digest::of(&secret).to_vec();
+    Ok(secret)
+}
+
+fn is_jwt(change: &Change<'_>, row: &credentials::Model) -> bool {
+    row.kind == CredentialKind::SignIn && change.tenant.settings().token.format == TokenFormat::Jwt
 }
 
 async fn sign(change: &Change<'_>, account: &Account, expires_at: Timestamp) -> Result<String> {

@@ -29,6 +29,8 @@ pub async fn assess(draft: &mut Draft<'_>, mode: Mode) -> Result<Preview> {
     definition_guards::check(draft).await?;
     shared::refuse_if_rules_need_it(draft).await?;
 
+    // The changes that share this commit must be found in the log too.
+    draft.change.write_events().await?;
     let changed = events::users_touched_since(&draft.change.tx, tenant, seen.seq).await?;
     impact::assess_users(draft, &draft.change.tx, &changed, mode).await
 }

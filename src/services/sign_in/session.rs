@@ -44,8 +44,7 @@ pub async fn refresh(node: &Node, caller: &Caller) -> Result<NewCredential> {
         new.expires_at = old.expires_at;
     }
 
-    store::delete(&change.tx, old).await?;
-    let issued = issuing::issue(&change, account, new).await?;
+    let issued = issuing::replace(&mut change, account, old, new).await?;
     let event = TokenRefreshed {
         before: Some(old.id),
         after: Some(issued.row.id),

@@ -69,6 +69,10 @@ pub fn for_sqlite(file: &Path, connections: u32, wait: Duration) -> ConnectOptio
             .create_if_missing(true)
             .busy_timeout(SQLITE_WRITE_WAIT)
             .pragma("journal_size_limit", "67108864")
+            // Each checkpoint writes the same pages of the indexes again, so fewer are cheaper.
+            .pragma("wal_autocheckpoint", "8000")
+            // Otherwise a savepoint, or an insert of many rows, keeps its undo log in a file.
+            .pragma("temp_store", "memory")
             .pragma("secure_delete", "fast")
     });
     options

@@ -7,24 +7,33 @@ use std::time::{Duration, Instant};
 
 use parking_lot::RwLock;
 use sea_orm::{DatabaseConnection, DbBackend, DbErr, sqlx};
+use tokio::sync::{Semaphore, SemaphorePermit};
 
 use super::{CONNECTION_WAIT, QueryCount};
 use crate::store::failure;
 
 /// Many statements fail together, and one new pool is enough for them all.
 const LEAST_AGE_TO_REPLACE: Duration = Duration::from_secs(3);
+/// By then a connection that has not come back is on a dead host, and costs the server nothing.
+const FORGET_RETIRED: Duration = Duration::from_secs(120);
 
 pub struct Pool {
     pub backend: DbBackend,
     current: RwLock<Connections>,
     /// `None` for SQLite, which has no network to wait for.
     time_limit: Option<Duration>,
+    long_statements: Semaphore,
     queries: QueryCount,
 }
 
 struct Connections {
     pool: DatabaseConnection,
-    replaced_at: Option<Instant>,
+    retired: Vec<Retired>,
+}
+
+struct Retired {
+    pool: DatabaseConnection,
+    at: Instant,
 }
 
 impl Pool {
@@ -32,7 +41,8 @@ impl Pool {
         let backend = pool.get_database_backend();
         Self {
             backend,
-            current: RwLock::new(Connections { pool: queries.counting(pool), replaced_at: None }),
+            long_statements: Semaphore::new(size_of(&pool).most.div_ceil(2) as usize),
+            current: RwLock::new(Connections { pool: queries.counting(pool), retired: Vec::new() }),
             time_limit: (backend != DbBackend::Sqlite).then_some(time_limit),
             queries,
         }
@@ -59,9 +69,28 @@ impl Pool {
         outcome
     }
 
+    /// Hold it through a statement that may take long, so that such statements leave connections
+    /// for the others.
+    pub async fn room_for_long(
+        &self,
+        time_limit: Duration,
+    ) -> Result<Option<SemaphorePermit<'_>>, DbErr> {
+        if self.time_limit.is_none_or(|own_limit| time_limit <= own_limit) {
+            return Ok(None);
+        }
+        let permit = tokio::time::timeout(time_limit, self.long_statements.acquire()).await;
+        Ok(permit.map_err(|_| failure::silence(time_limit))?.ok())
+    }
+
     fn replace(&self) {
         let mut current = self.current.write();
-        if current.replaced_at.is_some_and(|at| at.elapsed() < LEAST_AGE_TO_REPLACE) {
+        current.retired.retain(|retired| retired.at.elapsed() < FORGET_RETIRED);
+        let is_too_soon =
+            current.retired.last().is_some_and(|last| last.at.elapsed() < LEAST_AGE_TO_REPLACE);
+        // A server that is only slow still holds those, and more would make it slower.
+        let lingering: u32 =
+            current.retired.iter().map(|retired| size_of(&retired.pool).open).sum();
+        if is_too_soon || lingering > size_of(&current.pool).most {
             return;
         }
 
@@ -70,7 +99,7 @@ impl Pool {
             _ => empty_like(current.pool.get_mysql_connection_pool()).into(),
         };
         let old = std::mem::replace(&mut current.pool, self.queries.counting(fresh));
-        current.replaced_at = Some(Instant::now());
+        current.retired.push(Retired { pool: old.clone(), at: Instant::now() });
         tracing::warn!("replacing the connections to the database");
 
         tokio::spawn(async move {
@@ -78,6 +107,23 @@ impl Pool {
             tokio::time::sleep(CONNECTION_WAIT).await;
             let _ = tokio::time::timeout(CONNECTION_WAIT, old.close()).await;
         });
+    }
+}
+
+struct Size {
+    open: u32,
+    most: u32,
+}
+
+fn size_of(pool: &DatabaseConnection) -> Size {
+    fn of<D: sqlx::Database>(pool: &sqlx::Pool<D>) -> Size {
+        Size { open: pool.size(), most: pool.options().get_max_connections() }
+    }
+
+    match pool.get_database_backend() {
+        DbBackend::Postgres => of(pool.get_postgres_connection_pool()),
+        DbBackend::MySql => of(pool.get_mysql_connection_pool()),
+        _ => of(pool.get_sqlite_connection_pool()),
     }
 }
 

@@ -162,3 +162,29 @@ async fn a_token_that_a_suspension_had_not_yet_deleted_stays_dead_after_resuming
 
     ann.me().await.expect(401);
 }
+
+#[tokio::test]
+async fn few_rows_with_many_roles_each_are_a_job_too() {
+    let acme = acme().await;
+    let roles = Vec::from_iter((0..10).map(|number| format!("r{number}")));
+    for role in &roles {
+        acme.role(role, &[]).await;
+    }
+
+    import(&acme.root, staff(60, &roles.join("|"))).await.ok();
+
+    assert_eq!(acme.root.list("admin/jobs").await.each("total"), json!([60]));
+    assert_eq!(count_events(&acme.app, "role.assigned").await, 600);
+}
+
+#[tokio::test]
+async fn an_import_stops_when_its_authors_password_is_replaced() {
+    let acme = acme().await;
+    let admin = acme.admin().await;
+    interrupted_import(&acme, &admin).await;
+    admin.change_password(PASSWORD, NEW_PASSWORD).await.ok();
+
+    take_over(&acme.app).await;
+
+    assert_eq!(acme.root.list("admin/jobs").await.each("status"), json!(["failed"]));
+}

@@ -3,8 +3,10 @@
 use super::import;
 use crate::harness::*;
 
+type Entry = fn(usize) -> String;
+
 /// A policy file for `acme` with `count` entries in one of its lists.
-fn policy(list: &str, count: usize, entry: fn(usize) -> String) -> String {
+fn policy(list: &str, count: usize, entry: Entry) -> String {
     let entries = Vec::from_iter((0..count).map(entry)).join(",");
     format!("[tenant]\nslug = 'acme'\n{list} = [{entries}]")
 }
@@ -18,7 +20,7 @@ async fn a_file_with_too_many_roles_permissions_or_units_is_refused() {
     let acme = acme().await;
     let named = |number| format!("{{name = 'n{number}'}}");
 
-    let lists: [(_, _, fn(usize) -> String); 3] =
+    let lists: [(_, _, Entry); 3] =
         [("roles", 10_000, named), ("permissions", 50_000, named), ("units", 100_000, unit)];
     for (list, most, entry) in lists {
         let applied = acme.app.apply(&policy(list, most + 1, entry), Default::default()).await;

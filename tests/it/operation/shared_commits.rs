@@ -188,3 +188,19 @@ async fn when_the_commit_fails_nobody_who_wrote_or_read_in_it_is_told_otherwise(
     assert_eq!(outcomes.await, [Some(Code::InternalError); 3]);
     assert_eq!(acme.app.count_rows("SELECT account FROM lockouts").await, 0);
 }
+
+#[tokio::test]
+async fn tokens_refreshed_together_each_get_their_own_id_and_end_the_old_one() {
+    let acme = acme().await;
+    let users = join_all(["ann", "bo", "cy", "di"].map(|name| acme.user(name))).await;
+
+    let refreshes = users.iter().map(|user| Box::pin(user.call("auth/refresh")) as _);
+    let replies = queued(&acme, refreshes.collect()).await;
+
+    for (user, reply) in users.iter().zip(replies) {
+        user.me().await.expect(401);
+        let token = reply.token();
+        let listed = user.holding(&token).list("auth/tokens").await.each("id");
+        assert_eq!(listed.to_string(), format!("[{}]", token.split('|').next().unwrap()));
+    }
+}

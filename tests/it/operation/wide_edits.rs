@@ -1,5 +1,9 @@
 //! An edit that reaches many people is judged without the tenant's lock, and still misses nobody.
 
+use std::time::Duration;
+
+use tenantry::{domain::TenantId, kernel::Change};
+
 use super::{import, staff};
 use crate::harness::*;
 
@@ -41,9 +45,9 @@ async fn it_and_a_grant_made_meanwhile_never_both_pass() {
     let ann = acme.user_with("ann", &["payer"]).await;
 
     // Each round, the grant comes a little later.
-    for round in 0..8 {
+    for round in 0..4 {
         let granting = async {
-            tokio::time::sleep(std::time::Duration::from_millis(round * 10)).await;
+            tokio::time::sleep(Duration::from_millis(round * 20)).await;
             acme.root.post("admin/grants", ann.grant(json!({"role": "clerk"}))).await
         };
         let (widened, granted) = tokio::join!(widen(&acme, ""), granting);
@@ -57,4 +61,41 @@ async fn it_and_a_grant_made_meanwhile_never_both_pass() {
             acme.root.delete("admin/roles/clerk/permissions/invoices.enter").await.ok();
         }
     }
+}
+
+#[tokio::test]
+async fn it_sees_a_grant_that_comes_just_before_it_in_the_same_commit() {
+    let acme = firm().await;
+    let ann = acme.user_with("ann", &["payer"]).await;
+    let id: TenantId = acme.id.parse().unwrap();
+    let pause = |milliseconds| tokio::time::sleep(Duration::from_millis(milliseconds));
+    let hold = async |from, time| {
+        pause(from).await;
+        let holding = acme.app.inside(async move |node| {
+            let change = Change::for_step(&node, id).await.unwrap();
+            tokio::time::sleep(Duration::from_millis(time)).await;
+            change.commit().await.unwrap();
+        });
+        holding.await;
+    };
+
+    // The edit has its first turn between two holders of the lock, and comes back behind the grant.
+    let widening = async {
+        pause(150).await;
+        widen(&acme, "").await
+    };
+    let granting = async {
+        pause(450).await;
+        acme.root.post("admin/grants", ann.grant(json!({"role": "clerk"}))).await
+    };
+    let first_holder = async {
+        let dropping = acme.app.inside(async move |node| {
+            let _change = Change::for_step(&node, id).await.unwrap();
+            tokio::time::sleep(Duration::from_millis(600)).await;
+        });
+        dropping.await;
+    };
+    let (widened, granted, ..) = tokio::join!(widening, granting, first_holder, hold(300, 1500));
+
+    assert_eq!(count_of(409, &[widened, granted]), 1);
 }

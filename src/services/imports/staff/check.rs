@@ -1,9 +1,11 @@
 //! Judges a whole list and reports what it would do. It writes nothing and needs no lock.
 
 use super::{
-    ImportReport, Options, disabled,
+    ImportReport, Options,
+    columns::Column,
+    disabled,
     list::{Line, StaffList},
-    plan::Planner,
+    plan::{Planner, ROLE_SEPARATORS},
     writing::CheckedBatch,
 };
 use crate::{
@@ -64,19 +66,24 @@ pub async fn check(
     Ok(Checked { report, batches })
 }
 
-/// Of about one step's rows each. A person's rows stay together.
+/// Of about one step's grants each. A person's rows stay together.
 fn in_batches(people: Vec<Vec<Line>>) -> Vec<Vec<Vec<Line>>> {
     let mut batches = Vec::new();
     let mut batch = Vec::new();
-    let mut rows = 0;
+    let mut grants = 0;
     for lines in people {
-        if rows > 0 && rows + lines.len() > STEP {
+        let own: usize = lines.iter().map(most_grants).sum();
+        if grants > 0 && grants + own > STEP {
             batches.push(std::mem::take(&mut batch));
-            rows = 0;
+            grants = 0;
         }
-        rows += lines.len();
+        grants += own;
         batch.push(lines);
     }
     batches.push(batch);
     batches
+}
+
+fn most_grants(line: &Line) -> usize {
+    line.get(Column::Roles).unwrap_or_default().split(ROLE_SEPARATORS).count()
 }

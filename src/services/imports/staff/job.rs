@@ -24,6 +24,8 @@ struct Input {
     author: Author,
     /// As it was at the start, so that signing out does not stop the import. `None` for an operator.
     credential: Option<credentials::Model>,
+    /// A new password is how a stolen account is taken back, so it does stop the import.
+    password_version: i64,
     is_command_line: bool,
     invite: bool,
     written: Tally,
@@ -52,6 +54,9 @@ pub(super) async fn start(
     let input = Input {
         author: Author::of(&change),
         credential: admin.session().map(|session| session.credential.row.clone()),
+        password_version: admin
+            .session()
+            .map_or(0, |session| session.account.user.password_version),
         is_command_line: matches!(admin.principal, Principal::Operator(Operator::CommandLine)),
         invite,
         written: Tally::default(),
@@ -152,7 +157,11 @@ impl Input {
             Some(row) => {
                 let home = node.directory.open_at(row.tenant_id, 0).await?;
                 let credential = Arc::new(Credential::new(row.clone()));
-                Principal::User(authenticate::session_of(node, home, credential).await?)
+                let session = authenticate::session_of(node, home, credential).await?;
+                if session.account.user.password_version != self.password_version {
+                    return Err(Code::Unauthenticated.into());
+                }
+                Principal::User(session)
             }
             None if self.is_command_line => Principal::Operator(Operator::CommandLine),
             None => Principal::Operator(Operator::AdminToken),

@@ -25,6 +25,8 @@ use crate::{
     },
 };
 
+pub const ROLE_SEPARATORS: [char; 4] = [';', ',', '|', '\n'];
+
 /// What is to become of one person.
 pub struct Step {
     pub row: u32,
@@ -303,24 +305,26 @@ fn updated_user(mut user: users::Model, line: &Line) -> users::Model {
 
 /// A role's name may hold a separator, so the longest run of parts that names a role wins.
 fn roles_in<'p>(policy: &'p Policy, cell: &str) -> Result<Vec<&'p roles::Model>, String> {
-    const SEPARATORS: [char; 4] = [';', ',', '|', '\n'];
     const MOST_PARTS: usize = 8;
 
     let mut found = Vec::new();
     let mut rest = cell;
     loop {
         rest = rest.trim_start_matches(|letter: char| {
-            letter.is_whitespace() || SEPARATORS.contains(&letter)
+            letter.is_whitespace() || ROLE_SEPARATORS.contains(&letter)
         });
         if rest.is_empty() {
             return Ok(found);
         }
 
-        let ends =
-            rest.match_indices(SEPARATORS).map(|(end, _)| end).chain([rest.len()]).take(MOST_PARTS);
+        let ends = rest
+            .match_indices(ROLE_SEPARATORS)
+            .map(|(end, _)| end)
+            .chain([rest.len()])
+            .take(MOST_PARTS);
         let named = ends.filter_map(|end| Some((policy.book.find_role(&rest[..end])?, end))).last();
         let Some((role, end)) = named else {
-            let first = rest.split(SEPARATORS).next().unwrap_or_default();
+            let first = rest.split(ROLE_SEPARATORS).next().unwrap_or_default();
             return Err(format!("There is no role {}", text::clip(first.trim(), 150)));
         };
         found.push(role);
