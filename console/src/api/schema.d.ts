@@ -6740,7 +6740,7 @@ export interface components {
         };
         /**
          * @description Some refusals add fields: `attempts_remaining`, `locked_until`, `mfa_token`, `reset_token`
-         *     with `email`, `conflicts`, `max_users`.
+         *     with `email`, `conflicts`, `max_users`, `limit` with `most`, `job_id`.
          * @example {
          *       "details": [
          *         {
