@@ -9,6 +9,7 @@ use sea_orm::{
 use sea_orm_migration::async_trait::async_trait;
 
 use super::{database::Pool, failure, transaction::Open};
+use crate::domain::TenantId;
 
 /// For the few statements whose work grows with the log, like a search of it.
 const LONG_TIME_LIMIT: Duration = Duration::from_secs(120);
@@ -31,19 +32,25 @@ pub(super) struct Executor<'c> {
     kind: &'c Kind,
     /// `None` for the pool's own.
     time_limit: Option<Duration>,
+    searcher: Option<TenantId>,
 }
 
 impl Connection {
     pub(super) fn orm(&self) -> Executor<'_> {
-        Executor { kind: &self.0, time_limit: None }
+        Executor { kind: &self.0, time_limit: None, searcher: None }
     }
 
     pub(super) fn orm_for_long(&self) -> Executor<'_> {
-        Executor { kind: &self.0, time_limit: Some(LONG_TIME_LIMIT) }
+        Executor { kind: &self.0, time_limit: Some(LONG_TIME_LIMIT), searcher: None }
+    }
+
+    /// For a long statement that the tenant's admins can ask for as often as they like.
+    pub(super) fn orm_for_search(&self, tenant: TenantId) -> Executor<'_> {
+        Executor { searcher: Some(tenant), ..self.orm_for_long() }
     }
 
     pub(super) fn orm_within(&self, time_limit: Duration) -> Executor<'_> {
-        Executor { kind: &self.0, time_limit: Some(time_limit) }
+        Executor { kind: &self.0, time_limit: Some(time_limit), searcher: None }
     }
 }
 
@@ -52,7 +59,8 @@ impl Executor<'_> {
     async fn run<T>(&self, statement: impl Future<Output = Result<T, DbErr>>) -> Result<T, DbErr> {
         match self.kind {
             Kind::Pool(pool) => {
-                let _room = pool.room_for_long(self.time_limit.unwrap_or_default()).await?;
+                let time_limit = self.time_limit.unwrap_or_default();
+                let _room = pool.room_for_long(time_limit, self.searcher).await?;
                 pool.watch(self.time_limit, statement).await
             }
             Kind::Transaction(open) => open.run(self.time_limit, statement).await,

@@ -7,6 +7,7 @@ use std::{
 };
 
 use anyhow::Result;
+use base64::{Engine, prelude::BASE64_STANDARD};
 use lettre::{
     Message,
     transport::smtp::{
@@ -187,7 +188,8 @@ impl Smtp {
     }
 
     fn failure(&self, what: &str, error: &Error) -> SendError {
-        SendError::Server(format!("the mail server did not take {what}: {}", self.words_of(error)))
+        let words = without_addresses(&self.words_of(error));
+        SendError::Server(format!("the mail server did not take {what}: {words}"))
     }
 
     /// The server's reply, or else the cause. A server may quote what it was sent.
@@ -198,10 +200,24 @@ impl Smtp {
             None => cause,
         };
         if let Some(login) = &self.server.login {
-            words = text::without_secret(&words, login.password.expose_secret());
+            words = without_password(&words, &login.user, login.password.expose_secret());
         }
         text::clip(&words.replace(['\r', '\n'], " "), 300)
     }
+}
+
+/// In the clear, and as the mechanisms `PLAIN` and `LOGIN` send it.
+fn without_password(words: &str, user: &str, password: &str) -> String {
+    let words =
+        text::without_secret(words, &BASE64_STANDARD.encode(format!("\0{user}\0{password}")));
+    let words = text::without_secret(&words, &BASE64_STANDARD.encode(password));
+    text::without_secret(&words, password)
+}
+
+/// These words go to the server's log, which erasure does not reach.
+fn without_addresses(words: &str) -> String {
+    let shown = words.split(' ').map(|word| if word.contains('@') { "<address>" } else { word });
+    Vec::from_iter(shown).join(" ")
 }
 
 /// The extensions that a message beyond ASCII needs.
@@ -233,4 +249,20 @@ fn options_for(
 async fn close(mut connection: AsyncSmtpConnection) {
     // The connection is dropped whether or not the server says goodbye.
     let _ = timeout(COURTESY_TIME, connection.abort()).await;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reply_that_quotes_the_login_or_the_recipient_gives_neither_away() {
+        let reply =
+            "535 bad: AUTH PLAIN AGVycABodW50ZXIyc2VjcmV0 aHVudGVyMnNlY3JldA== hunter2secret";
+        let shown = without_password(reply, "erp", "hunter2secret");
+        assert!(shown.starts_with("535 bad: AUTH PLAIN "), "{shown}");
+        assert!(!["AGVy", "aHVu", "hunter"].iter().any(|part| shown.contains(part)), "{shown}");
+
+        assert_eq!(without_addresses("450 <jo@acme.example>: later"), "450 <address> later");
+    }
 }

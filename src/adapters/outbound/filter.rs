@@ -7,12 +7,15 @@ use std::{
 };
 
 use ipnet::IpNet;
+use moka::sync::Cache;
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
+use tokio::sync::OnceCell;
 
 use super::Failure;
 
 /// Short, because a network with an egress proxy may drop questions about outside names.
 const LOOKUP_BEFORE_PROXY: Duration = Duration::from_secs(2);
+const VERDICT_LASTS: Duration = Duration::from_secs(30);
 /// Names under these mean something only inside a network.
 const PRIVATE_DOMAINS: [&str; 5] = [".localhost", ".local", ".internal", ".home.arpa", ".svc"];
 
@@ -27,21 +30,31 @@ static NOT_PUBLIC: LazyLock<Vec<IpNet>> = LazyLock::new(|| {
 
 /// Decides which addresses may be reached.
 #[derive(Clone)]
-pub struct AddressFilter(Arc<[IpNet]>);
+pub struct AddressFilter {
+    allowed: Arc<[IpNet]>,
+    /// A lookup that gets no answer holds a thread for long, so a name gets one at a time.
+    verdicts: Cache<String, Arc<OnceCell<bool>>>,
+}
 
 impl AddressFilter {
     pub fn allowing(networks: &[IpNet]) -> Self {
-        Self(networks.into())
+        let verdicts = Cache::builder().max_capacity(10_000).time_to_live(VERDICT_LASTS).build();
+        Self { allowed: networks.into(), verdicts }
     }
 
     pub fn permits(&self, address: IpAddr) -> bool {
         let address = embedded_ipv4(address);
         let within = |networks: &[IpNet]| networks.iter().any(|net| net.contains(&address));
-        within(&self.0) || !within(&NOT_PUBLIC)
+        within(&self.allowed) || !within(&NOT_PUBLIC)
     }
 
     /// Judges a name that a proxy will look up again, and connect to.
     pub async fn permits_through_proxy(&self, name: &str) -> bool {
+        let verdict = self.verdicts.get_with_by_ref(name, Arc::default);
+        *verdict.get_or_init(|| self.look_up_and_judge(name)).await
+    }
+
+    async fn look_up_and_judge(&self, name: &str) -> bool {
         let lookup = tokio::time::timeout(LOOKUP_BEFORE_PROXY, tokio::net::lookup_host((name, 0)));
         let found: Vec<IpAddr> = match lookup.await {
             Ok(Ok(found)) => found.map(|to| to.ip()).collect(),

@@ -108,7 +108,8 @@ impl Outbound {
             Host::Ipv4(address) => self.filter.permits(address.into()),
             Host::Ipv6(address) => self.filter.permits(address.into()),
             Host::Domain("localhost") => self.filter.permits(Ipv4Addr::LOCALHOST.into()),
-            Host::Domain(_) => true,
+            // No name has an empty label, and a proxy might read `127.0.0.1..` as an address.
+            Host::Domain(name) => !name.contains(".."),
         };
         if permitted { Ok(url) } else { Err(Failure::NotPublic) }
     }

@@ -34,7 +34,8 @@ fn is_error_number(word: &str) -> bool {
 
 /// What a token endpoint's answer says is wrong (RFC 6749, section 5.2), if it says so.
 pub(super) fn cause_in(answer: &Value, redemption: &Redemption<'_>) -> Option<String> {
-    let error = without_secrets(answer["error"].as_str()?, redemption);
+    let error = answer["error"].as_str().filter(|error| !error.is_empty())?;
+    let error = without_secrets(error, redemption);
     let description = answer["error_description"].as_str();
 
     match description.and_then(|description| description.lines().next()) {

@@ -3,14 +3,18 @@
 //! sqlx waits without a deadline for each connection that comes back to it. Connections to a host
 //! that went silent would so fill the pool for good, though a successor answers new ones.
 
-use std::time::{Duration, Instant};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
+use moka::sync::Cache;
 use parking_lot::RwLock;
 use sea_orm::{DatabaseConnection, DbBackend, DbErr, sqlx};
-use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::{CONNECTION_WAIT, QueryCount};
-use crate::store::failure;
+use crate::{domain::TenantId, store::failure};
 
 /// Many statements fail together, and one new pool is enough for them all.
 const LEAST_AGE_TO_REPLACE: Duration = Duration::from_secs(3);
@@ -22,7 +26,9 @@ pub struct Pool {
     current: RwLock<Connections>,
     /// `None` for SQLite, which has no network to wait for.
     time_limit: Option<Duration>,
-    long_statements: Semaphore,
+    most_connections: usize,
+    long_statements: Arc<Semaphore>,
+    searches: Cache<TenantId, Arc<Semaphore>>,
     queries: QueryCount,
 }
 
@@ -39,9 +45,12 @@ struct Retired {
 impl Pool {
     pub(super) fn new(pool: DatabaseConnection, time_limit: Duration, queries: QueryCount) -> Self {
         let backend = pool.get_database_backend();
+        let most_connections = size_of(&pool).most as usize;
         Self {
             backend,
-            long_statements: Semaphore::new(size_of(&pool).most.div_ceil(2) as usize),
+            most_connections,
+            long_statements: Arc::new(Semaphore::new(most_connections.div_ceil(2))),
+            searches: Cache::builder().time_to_idle(Duration::from_secs(600)).build(),
             current: RwLock::new(Connections { pool: queries.counting(pool), retired: Vec::new() }),
             time_limit: (backend != DbBackend::Sqlite).then_some(time_limit),
             queries,
@@ -69,17 +78,27 @@ impl Pool {
         outcome
     }
 
-    /// Hold it through a statement that may take long, so that such statements leave connections
-    /// for the others.
+    /// Hold it through a statement that may take long. Such statements leave half the connections
+    /// to the others, and one tenant's searches leave half of the rest to other tenants.
     pub async fn room_for_long(
         &self,
         time_limit: Duration,
-    ) -> Result<Option<SemaphorePermit<'_>>, DbErr> {
+        searcher: Option<TenantId>,
+    ) -> Result<Vec<OwnedSemaphorePermit>, DbErr> {
         if self.time_limit.is_none_or(|own_limit| time_limit <= own_limit) {
-            return Ok(None);
+            return Ok(Vec::new());
         }
-        let permit = tokio::time::timeout(time_limit, self.long_statements.acquire()).await;
-        Ok(permit.map_err(|_| failure::silence(time_limit))?.ok())
+
+        let quarter = || Arc::new(Semaphore::new(self.most_connections.div_ceil(4)));
+        let of_tenant = searcher.map(|tenant| self.searches.get_with(tenant, quarter));
+        let waiting = async {
+            let mut permits = Vec::new();
+            for room in of_tenant.into_iter().chain([Arc::clone(&self.long_statements)]) {
+                permits.extend(room.acquire_owned().await);
+            }
+            permits
+        };
+        tokio::time::timeout(time_limit, waiting).await.map_err(|_| failure::silence(time_limit))
     }
 
     fn replace(&self) {

@@ -62,13 +62,13 @@ pub async fn search(
         Order::NewestFirst => query.order_by_desc(Column::Seq),
     };
     let Some(user) = filter.user_id.as_deref().map(text::key) else {
-        return Ok(query.all(&db.orm_for_long()).await?);
+        return Ok(query.all(&db.orm_for_search(tenant)).await?);
     };
 
     // Two queries, because each can follow an index and one with OR cannot.
     let mut rows =
-        query.clone().filter(Column::SubjectId.eq(&user)).all(&db.orm_for_long()).await?;
-    rows.extend(query.filter(Column::ActorId.eq(&user)).all(&db.orm_for_long()).await?);
+        query.clone().filter(Column::SubjectId.eq(&user)).all(&db.orm_for_search(tenant)).await?;
+    rows.extend(query.filter(Column::ActorId.eq(&user)).all(&db.orm_for_search(tenant)).await?);
     rows.sort_by_key(|row| row.seq);
     rows.dedup_by_key(|row| row.seq);
     if order == Order::NewestFirst {
@@ -91,7 +91,7 @@ pub async fn own_sign_ins(
         .add(Column::Kind.is_in(kinds))
         .add_option(paging.cursor::<i64>()?.map(|after| Column::Seq.lt(after)));
     let query = Entity::of(tenant).filter(wanted).order_by_desc(Column::Seq);
-    Ok(query.limit(paging.rows_to_fetch()).all(&db.orm_for_long()).await?)
+    Ok(query.limit(paging.rows_to_fetch()).all(&db.orm_for_search(tenant)).await?)
 }
 
 /// The `seq` of the first event at or after `time`.
@@ -116,7 +116,7 @@ pub async fn count(
         .filter(Column::Seq.gte(seqs.start))
         .filter(Column::Seq.lt(seqs.end))
         .filter(Column::Kind.eq(kind.name()));
-    Ok(query.select_only().column(Column::Seq).count(&db.orm_for_long()).await?)
+    Ok(query.select_only().column(Column::Seq).count(&db.orm_for_search(tenant)).await?)
 }
 
 fn conditions(filter: &Filter) -> Condition {
