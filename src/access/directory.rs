@@ -1,7 +1,11 @@
 //! Reads tenants, policies, accounts and credentials through bounded caches. A tenant's `Ledger`
 //! says whether a cached value is still valid.
 
-use std::{hash::Hash, sync::Arc, time::Duration};
+use std::{
+    hash::Hash,
+    sync::{Arc, LazyLock},
+    time::Duration,
+};
 
 use moka::{
     policy::EvictionPolicy,
@@ -42,7 +46,7 @@ pub struct Directory {
     accounts: Cached<(TenantId, UserId), Arc<Account>>,
     credentials: Cached<Digest, Arc<Credential>>,
     /// The last credential used of all whose digests start alike.
-    recent_credentials: Vec<Shortcut<Credential>>,
+    recent_credentials: LazyLock<Vec<Shortcut<Credential>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -84,7 +88,9 @@ impl Directory {
             policies: bounded(POLICY_BYTES).weigher(weight).build(),
             accounts: bounded(100_000).build(),
             credentials: bounded(100_000).build(),
-            recent_credentials: (0..RECENT_CREDENTIALS).map(|_| Shortcut::default()).collect(),
+            recent_credentials: LazyLock::new(|| {
+                (0..RECENT_CREDENTIALS).map(|_| Shortcut::default()).collect()
+            }),
         }
     }
 

@@ -66,8 +66,9 @@ pub fn for_sqlx(given: &str) -> Result<String> {
             Parameter::File(name) => kept.push((name.into(), value.into())),
             Parameter::Other => tracing::warn!(%name, "ignoring a parameter of the database URL"),
             Parameter::Unmet => bail!(
-                "the parameter {name} of the database URL asks for something about TLS that is \
-                 not supported; use sslmode with sslrootcert, sslcert and sslkey"
+                "the parameter {name} of the database URL, or its value, is not supported; TLS \
+                 takes sslmode (disable, prefer, require, verify-ca or verify-full), sslrootcert, \
+                 sslcert and sslkey"
             ),
         }
     }
@@ -172,7 +173,10 @@ mod tests {
     fn a_demand_that_cannot_be_met_is_refused_without_its_value() {
         for name in ["sslcrl", "sslmode", "enabledTLSProtocols", "ssl"] {
             let refusal = for_sqlx(&format!("postgres://db/erp?{name}=hush")).unwrap_err();
-            assert!(refusal.to_string().contains(name) && !refusal.to_string().contains("hush"));
+            assert!(
+                refusal.to_string().contains(&format!("parameter {name} "))
+                    && !refusal.to_string().contains("hush")
+            );
         }
     }
 }

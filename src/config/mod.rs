@@ -10,7 +10,7 @@ use std::{
     time::Duration,
 };
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use base64::{Engine, prelude::BASE64_STANDARD};
 use ipnet::IpNet;
 use secrecy::{ExposeSecret, SecretBox, SecretString};
@@ -242,7 +242,7 @@ fn proxy_url(text: &str) -> Result<SecretString> {
 
 /// The URL may hold a password, so no message repeats it.
 fn secret_url(text: &str, schemes: &[&str]) -> Result<SecretString> {
-    let url = Url::parse(text)?;
+    let url = Url::parse(text).context("it is no URL; is its password percent-encoded?")?;
     ensure!(schemes.contains(&url.scheme()), "its scheme must be one of {}", schemes.join(", "));
     Ok(text.into())
 }

@@ -4,6 +4,8 @@ use anyhow::{Context, Result, anyhow, ensure};
 use redis::{ConnectionAddr, ConnectionInfo, IntoConnectionInfo, RedisConnectionInfo};
 use url::form_urlencoded;
 
+const ENCODING: &str = "write it as redis://:password@host:6379, with the password percent-encoded";
+const KNOWN_PARAMETERS: [&str; 3] = ["sentinel_username", "sentinel_password", "protocol"];
 const SENTINEL_PORT: u16 = 26379;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,11 +47,13 @@ impl Address {
             tail = rest;
         }
 
+        check_parameters(transport, tail)?;
+
         let mut seeds = Vec::new();
         let mut template = None;
         for host in hosts.split(',') {
             let info = format!("{transport}://{login}{host}{tail}").into_connection_info();
-            let info = info.map_err(|error| anyhow!("{}", error.category()))?;
+            let info = info.map_err(|error| anyhow!("{}; {ENCODING}", error.category()))?;
             let mut seed = Server::of(&info).context("it must name a host")?;
             if sentinel.is_some() && !host.ends_with(&format!(":{}", seed.port)) {
                 seed.port = SENTINEL_PORT;
@@ -95,12 +99,28 @@ impl Server {
     }
 }
 
-fn sentinel_login(tail: &str) -> RedisConnectionInfo {
+/// Other clients ask for TLS with a parameter. Ignoring it would send the password in the clear.
+fn check_parameters(transport: &str, tail: &str) -> Result<()> {
+    for (name, value) in parameters(tail) {
+        let is_demand = ["ssl", "tls"].contains(&name.to_lowercase().as_str())
+            && !["false", "0"].contains(&value.to_lowercase().as_str());
+        ensure!(!is_demand || transport == "rediss", "for TLS write rediss://, and drop ?{name}");
+        if !KNOWN_PARAMETERS.contains(&&*name) {
+            tracing::warn!(%name, "ignoring a parameter of the Redis URL");
+        }
+    }
+    Ok(())
+}
+
+fn parameters(tail: &str) -> form_urlencoded::Parse<'_> {
     let without_fragment = tail.split('#').next().unwrap_or_default();
     let query = without_fragment.split_once('?').map_or("", |(_, query)| query);
+    form_urlencoded::parse(query.as_bytes())
+}
 
+fn sentinel_login(tail: &str) -> RedisConnectionInfo {
     let mut login = RedisConnectionInfo::default();
-    for (name, value) in form_urlencoded::parse(query.as_bytes()) {
+    for (name, value) in parameters(tail) {
         match &*name {
             "sentinel_username" => login = login.set_username(value),
             "sentinel_password" => login = login.set_password(value),
@@ -135,7 +155,12 @@ mod tests {
 
     #[test]
     fn a_bad_url_is_refused_without_its_password() {
-        for url in ["redis+sentinel://:hush@one", "redis://:hush@one:port", "redis://:hush@one,"] {
+        for url in [
+            "redis+sentinel://:hush@one",
+            "redis://:hush@one:port",
+            "redis://:hush@one,",
+            "redis://:hush@one?ssl=true",
+        ] {
             let refusal = Address::parse(url).err().unwrap().to_string();
             assert!(!refusal.contains("hush"), "{refusal}");
         }

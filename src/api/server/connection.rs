@@ -1,8 +1,8 @@
 //! Serves one connection, and holds no buffers while it is idle.
 //!
 //! hyper keeps some 16 KiB for each connection, and a signed-in browser is idle nearly all the
-//! time. So a connection that has gone quiet is taken from hyper, and handed to it again when the
-//! next byte arrives.
+//! time. So hyper gets a connection only when a byte arrives, and gives it back once it has gone
+//! quiet.
 
 use std::{
     convert::Infallible,
@@ -64,13 +64,13 @@ impl Connection {
         };
 
         loop {
-            // Boxed, or the idle connection would hold the room for all that.
-            socket = Box::pin(self.serve_until_idle(socket)).await?;
-
             let next = timeout(PATIENCE, socket.has_more());
             if self.stop.run_until_cancelled(next).await != Some(Ok(true)) {
                 return Box::pin(timeout(LONG_TICK, socket.close())).await.ok();
             }
+
+            // Boxed, or the idle connection would hold the room for all that.
+            socket = Box::pin(self.serve_until_idle(socket)).await?;
         }
     }
 

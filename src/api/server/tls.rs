@@ -8,9 +8,11 @@ use tokio::net::TcpStream;
 use tokio_rustls::{
     TlsAcceptor,
     rustls::{
-        ServerConfig,
+        CertificateError, Error, RootCertStore, ServerConfig,
+        client::verify_server_cert_signed_by_trust_anchor,
         crypto::aws_lc_rs,
-        pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
+        pki_types::{CertificateDer, PrivateKeyDer, UnixTime, pem::PemObject},
+        server::ParsedCertificate,
     },
     server::TlsStream,
 };
@@ -85,6 +87,10 @@ impl Pem {
         let chain: Result<Vec<_>, _> = CertificateDer::pem_slice_iter(&self.certificate).collect();
         let chain = chain.unwrap_or_default();
         ensure!(!chain.is_empty(), "TENANTRY_TLS_CERT_FILE holds no whole PEM certificate");
+        ensure!(
+            !chain.iter().take(1).any(has_expired),
+            "the certificate in TENANTRY_TLS_CERT_FILE has expired"
+        );
         let key = PrivateKeyDer::from_pem_slice(&self.key)
             .map_err(|_| anyhow!("TENANTRY_TLS_KEY_FILE holds no unencrypted PEM private key"))?;
 
@@ -96,6 +102,26 @@ impl Pem {
         config.alpn_protocols = vec![b"http/1.1".to_vec()];
         Ok(Arc::new(config).into())
     }
+}
+
+/// rustls tells that only while it verifies. It looks at the dates before it misses an authority.
+fn has_expired(certificate: &CertificateDer<'_>) -> bool {
+    let Ok(parsed) = ParsedCertificate::try_from(certificate) else { return false };
+    let algorithms = aws_lc_rs::default_provider().signature_verification_algorithms.all;
+    let nobody = RootCertStore::empty();
+    let verdict = verify_server_cert_signed_by_trust_anchor(
+        &parsed,
+        &nobody,
+        &[],
+        UnixTime::now(),
+        algorithms,
+    );
+    matches!(
+        verdict,
+        Err(Error::InvalidCertificate(
+            CertificateError::Expired | CertificateError::ExpiredContext { .. }
+        ))
+    )
 }
 
 async fn read(path: &Path, setting: &str) -> Result<Vec<u8>> {

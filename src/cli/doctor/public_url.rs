@@ -19,6 +19,11 @@ pub async fn check(config: &Config, platform: Option<TenantId>) -> Finding {
     let url = config.public_url();
     let answers = match in_time(ask(&url)).await {
         Ok(answers) => answers,
+        Err(error) if is_wrong_scheme(&error) => {
+            let advice =
+                "Use https:// in TENANTRY_PUBLIC_URL if that port speaks TLS, and only then.";
+            return Finding::failure(error, advice);
+        }
         Err(error) if error.chain().any(|cause| tls_error_in(cause).is_some()) => {
             return Finding::failure(
                 error,
@@ -44,6 +49,12 @@ pub async fn check(config: &Config, platform: Option<TenantId>) -> Finding {
 
     let reached = if platform.is_some() { "this installation" } else { "a Tenantry" };
     judge_scheme(&url, format!("{url} reaches {reached}"))
+}
+
+/// The answer was TLS where HTTP was expected, or the reverse.
+fn is_wrong_scheme(error: &anyhow::Error) -> bool {
+    let words = format!("{error:#}");
+    words.contains("invalid HTTP version") || words.contains("InvalidContentType")
 }
 
 struct Answers {

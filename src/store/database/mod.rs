@@ -170,6 +170,9 @@ async fn open(options: ConnectOptions) -> anyhow::Result<DatabaseConnection> {
         DbErr::Conn(sea_orm::RuntimeErr::Internal(_)) => {
             anyhow::anyhow!("the database URL is not usable")
         }
+        other if other.to_string().contains("No such file") => anyhow::anyhow!(
+            "cannot connect to the database: a certificate, key or socket in its URL does not exist"
+        ),
         other => anyhow::anyhow!("cannot connect to the database: {other}"),
     })
 }

@@ -174,7 +174,7 @@ async fn few_rows_with_many_roles_each_are_a_job_too() {
     import(&acme.root, staff(60, &roles.join("|"))).await.ok();
 
     assert_eq!(acme.root.list("admin/jobs").await.each("total"), json!([60]));
-    assert_eq!(count_events(&acme.app, "role.assigned").await, 600);
+    assert_eq!(acme.app.count_rows("SELECT name FROM grants WHERE name LIKE 'r%'").await, 600);
 }
 
 #[tokio::test]

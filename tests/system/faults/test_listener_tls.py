@@ -1,9 +1,11 @@
 """The listener speaks TLS, and follows its certificate's files without a restart."""
 
 import socket
+from datetime import UTC, datetime
 
 import httpx
 import pytest
+import trustme
 
 from harness.evidence import warnings
 from harness.tls import TlsListener
@@ -96,3 +98,16 @@ def test_half_a_pair_or_a_wrong_key_stops_the_start(installation, tls):
     assert "tls_cert_file" in complaint(tls_key_file=tls.key_file)
     tls.issue().private_key_pem.write_to_path(tls.key_file)
     assert "key" in complaint(**tls.settings)
+
+
+def test_an_expired_certificate_replaces_no_good_one_and_stops_a_start(installation, tls):
+    good = tls.renew()
+    node = tls.serve()
+    expired = trustme.CA().issue_cert("127.0.0.1", not_after=datetime(2020, 1, 1, tzinfo=UTC))
+
+    expired.private_key_pem.write_to_path(tls.key_file)
+    expired.cert_chain_pems[0].write_to_path(tls.cert_file)
+
+    eventually(lambda: "has expired" in node.log)
+    assert tls.presented(node) == good
+    assert "has expired" in installation.fails("serve", listen="127.0.0.1:0", **tls.settings)

@@ -9,7 +9,14 @@ PRIVATE = "The address is private, and the operator has not allowed it"
 
 
 def test_by_default_no_spelling_of_loopback_is_accepted(acme, receiver):
-    for host in ("127.0.0.1", "localhost", "127.1", "127.0.0.1..", "2130706433", "[::ffff:127.0.0.1]"):
+    for host in (
+        "127.0.0.1",
+        "localhost",
+        "127.1",
+        "127.0.0.1..",
+        "2130706433",
+        "[::ffff:127.0.0.1]",
+    ):
         url = f"http://{host}:{receiver.port}"
         responses = [
             acme.admin.post(WEBHOOKS, {"url": url, "events": ["*"]}),
