@@ -6,6 +6,8 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import redis
+
 from .process import free_port
 from .servers import Redis
 from .waiting import eventually
@@ -53,7 +55,11 @@ class Group:
 
 
 def replication(member):
-    return member.execute("INFO", "replication")
+    try:
+        return member.execute("INFO", "replication")
+    except redis.ConnectionError:
+        # A Sentinel drops the clients of a server whose role it changes.
+        return member.execute("INFO", "replication")
 
 
 class Sentinel(Group):
