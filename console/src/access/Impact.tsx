@@ -1,15 +1,17 @@
 import { Equal, Minus, Plus } from "lucide-react";
 import type { Schema } from "../api/client";
 import { bringIntoView } from "../lib/bringIntoView";
-import { counted, listed } from "../lib/format";
+import { capitalised, counted, listed, money } from "../lib/format";
 import { Notice } from "../ui/Notice";
 import { usePermissionLabel, useUnitName } from "./catalogue";
+import { Handover } from "./Handover";
+import { NoLimit } from "./LimitOf";
 import { type Renaming, withoutRenaming } from "./renaming";
-import { heldAs, violationKey } from "./wording";
+import { datesOf, heldAs, violationKey, whereOf } from "./wording";
 
 const SHOWN = 8;
 
-type Props = { preview: Schema["Preview"]; renaming?: Renaming };
+type Props = { preview: Schema["Preview"] & Pick<Partial<Schema["ChangedUser"]>, "handover">; renaming?: Renaming };
 
 /** What a dry run found: who would gain or lose what, and which duties would clash. */
 export function Impact({ preview, renaming }: Props) {
@@ -23,11 +25,12 @@ export function Impact({ preview, renaming }: Props) {
       {worstFirst.slice(0, SHOWN).map((conflict) => (
         <Conflict key={violationKey(conflict)} conflict={conflict} />
       ))}
+      {preview.handover && <Handover handover={preview.handover} />}
       {renaming && keepers.length > 0 && <Kept renaming={renaming} keepers={keepers} />}
       <Shifts shifts={gains} verb="gains" />
       <Shifts shifts={losses} verb="loses" />
       {!gains.length && !losses.length && !keepers.length && <p className="muted">Nobody gains or loses access.</p>}
-      {isCut && <p className="muted">More people are affected than are shown here.</p>}
+      {isCut && <p className="muted">More is affected than is shown here.</p>}
     </section>
   );
 }
@@ -51,17 +54,39 @@ function Kept({ renaming: { of, from, to }, keepers }: { renaming: Renaming; kee
   );
 }
 
-function Shifts({ shifts, verb }: { shifts: Schema["AccessShift"][]; verb: "gains" | "loses" }) {
-  const [unitName, label] = [useUnitName(), usePermissionLabel()];
-  return shifts.slice(0, SHOWN).map(({ user, unit, permissions }) => (
-    <div key={user.id + unit} className={`shift ${verb}`}>
+type Verb = "gains" | "loses";
+
+function Shifts({ shifts, verb }: { shifts: Schema["AccessShift"][]; verb: Verb }) {
+  const unitName = useUnitName();
+  return shifts.slice(0, SHOWN).map((shift) => (
+    <div key={JSON.stringify(shift)} className={`shift ${verb}`}>
       {verb === "gains" ? <Plus /> : <Minus />}
-      <p>
-        <strong>{user.name}</strong> {verb}
-        {unit && `, in ${unitName(unit)}`}: {permissions.map(label).join(" · ")}
-      </p>
+      <div>
+        <p>
+          <strong>{shift.user.name}</strong> {verb}, {whereOf(shift, unitName)}:{" "}
+        </p>
+        <ul>
+          {shift.terms.map((terms) => (
+            <Terms key={JSON.stringify(terms)} terms={terms} verb={verb} />
+          ))}
+        </ul>
+      </div>
     </div>
   ));
+}
+
+/** Permissions that share a limit and dates. */
+function Terms({ terms, verb }: { terms: Schema["AccessShift"]["terms"][number]; verb: Verb }) {
+  const label = usePermissionLabel();
+  const { permissions, monetary, limit, expires_at } = terms;
+  const said = [limit && `up to ${money(limit)}`, ...datesOf(terms), verb === "gains" && !expires_at && "no end date"];
+  const conditions = capitalised(said.filter(Boolean).join(", "));
+  return (
+    <li>
+      {permissions.map(label).join(" · ")} {monetary && !limit && <NoLimit />}
+      {conditions && <small> {conditions}</small>}
+    </li>
+  );
 }
 
 function Conflict({ conflict: { rule, user, left, right, blocks, excused } }: { conflict: Schema["Violation"] }) {

@@ -34,7 +34,10 @@ export function withoutRenaming({ gains, losses }: Schema["Preview"], renaming?:
   function remainder(shift: Shift): Shift[] {
     const shifted = entitlementsIn(shift).filter((entitlement) => !keptKeys.has(keyOf(entitlement)));
     const permissions = shifted.map(({ permission }) => permission);
-    return permissions.length ? [{ ...shift, permissions }] : [];
+    const terms = shift.terms
+      .map((term) => ({ ...term, permissions: term.permissions.filter((name) => permissions.includes(name)) }))
+      .filter((term) => term.permissions.length > 0);
+    return permissions.length ? [{ ...shift, permissions, terms }] : [];
   }
 
   const keepers = new Map(kept.map(({ user }) => [user.id, user]));

@@ -8,6 +8,7 @@ type Body = Pick<Schema["Error"], "error" | "message" | "details"> & {
   reset_token?: string;
   email?: string;
   job_id?: string;
+  history_starts_at?: string;
 };
 
 const SIGNED_OUT = ["Unauthenticated", "SessionExpired", "TokenExpired"];
@@ -66,3 +67,10 @@ export function refusedAs(error: unknown, ...codes: string[]): Refusal | undefin
 }
 
 export const isSignedOut = (error: unknown): boolean => !!refusedAs(error, ...SIGNED_OUT);
+
+/** Why a request failed, for where there is no field to say it at. */
+export function reasonOf(error: unknown): string {
+  const details = error instanceof Refusal ? error.body.details : undefined;
+  if (details?.length) return details.map(({ message }) => message).join(". ");
+  return error instanceof Error ? error.message : String(error);
+}

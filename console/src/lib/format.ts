@@ -51,3 +51,17 @@ export function startOfDay(day: string | undefined, daysLater = 0): string | und
 }
 
 export const endOfDay = (day: string | undefined): string | undefined => startOfDay(day, 1);
+
+/** The local day of a time, as a date input has it. */
+export function dayOf(time: string | number): string {
+  const local = new Date(time);
+  const twoDigits = (part: number) => String(part).padStart(2, "0");
+  return `${local.getFullYear()}-${twoDigits(local.getMonth() + 1)}-${twoDigits(local.getDate())}`;
+}
+
+/** The last day before an end, as a date input has it. */
+export const lastDayOf = (end: string): string => dayOf(Date.parse(end) - 1);
+
+export const today = (): string => dayOf(Date.now());
+
+export const isFuture = (time: string): boolean => Date.parse(time) > Date.now();

@@ -22,6 +22,8 @@ type DialogProps<T> = {
   danger?: boolean;
   /** Shows a dry run first. `save` must then pass its second argument on as the query. */
   reviewed?: boolean;
+  /** The fields only annotate the change, as a reason does. The dry run then shows at once, and stays. */
+  annotated?: boolean;
   /** What the change gives a new name or code, if anything, so that the dry run can say so. */
   renaming?: (values: Values) => Renaming;
   onReviewed?: (preview: Schema["Preview"]) => void;
@@ -75,6 +77,7 @@ export function ActionDialog<T>({
   submit,
   danger,
   reviewed,
+  annotated,
   renaming,
   onReviewed,
   save,
@@ -141,9 +144,9 @@ export function ActionDialog<T>({
         submit={needsReview ? "Review" : submit}
         look={danger && !needsReview ? "danger" : "primary"}
         blocked={goesOn || preview?.conflicts.some((conflict) => conflict.blocks)}
-        submitOnOpen={reviewed && !children}
+        submitOnOpen={reviewed && (annotated || !children)}
         otherButtons={<Button onClick={onClose}>{request ? "Close" : "Cancel"}</Button>}
-        onEdit={edited}
+        onEdit={annotated ? undefined : edited}
         onSubmit={send}
       >
         {children}

@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { Button } from "./Button";
 import { type Loadable, Loaded } from "./states";
+import type { Selection } from "./useSelection";
 
 type Props<T> = {
   /** What each column shows, by its header. */
@@ -8,19 +9,38 @@ type Props<T> = {
   actions?: (row: T) => ReactNode;
   rowKey: (row: T) => string | number;
   empty: ReactNode;
+  /** Puts a checkbox before each row that can be chosen. */
+  selection?: Selection<T>;
+  /** Tells the checkboxes apart for screen readers. */
+  rowName?: (row: T) => string;
 };
 
 export const idOf = (row: { id: string | number }): string | number => row.id;
 
-export function Table<T>({ rows, columns, actions, rowKey, empty }: Props<T> & { rows: T[] }) {
+export function Table<T>({ rows, columns, actions, rowKey, empty, selection, rowName }: Props<T> & { rows: T[] }) {
   if (!rows.length) return empty;
+
+  function withCheckbox(content: ReactNode, row?: T): ReactNode {
+    if (!selection?.choosable.length) return content;
+    return (
+      <div className="selectable">
+        {row ? (
+          <SelectRow selection={selection} row={row} name={rowName?.(row)} />
+        ) : (
+          <SelectAll selection={selection} />
+        )}
+        {content}
+      </div>
+    );
+  }
+
   return (
     <table className="table">
       <thead>
         <tr>
-          {Object.keys(columns).map((header) => (
+          {Object.keys(columns).map((header, index) => (
             <th key={header} scope="col">
-              {header}
+              {index === 0 ? withCheckbox(header) : header}
             </th>
           ))}
           {actions && (
@@ -33,9 +53,9 @@ export function Table<T>({ rows, columns, actions, rowKey, empty }: Props<T> & {
       <tbody>
         {rows.map((row) => (
           <tr key={rowKey(row)}>
-            {Object.entries(columns).map(([header, cell]) => (
+            {Object.entries(columns).map(([header, cell], index) => (
               <td key={header} data-header={header}>
-                {cell(row)}
+                {index === 0 ? withCheckbox(cell(row), row) : cell(row)}
               </td>
             ))}
             {actions && (
@@ -50,6 +70,34 @@ export function Table<T>({ rows, columns, actions, rowKey, empty }: Props<T> & {
   );
 }
 
+function SelectAll<T>({ selection: { chosen, choosable, chooseAll, clear } }: { selection: Selection<T> }) {
+  const isAll = chosen.length === choosable.length;
+  function markPartial(box: HTMLInputElement | null) {
+    if (box) box.indeterminate = chosen.length > 0 && !isAll;
+  }
+  return (
+    <input
+      type="checkbox"
+      aria-label="Select all"
+      ref={markPartial}
+      checked={isAll}
+      onChange={isAll ? clear : chooseAll}
+    />
+  );
+}
+
+function SelectRow<T>({ selection, row, name = "this row" }: { selection: Selection<T>; row: T; name?: string }) {
+  if (!selection.choosable.includes(row)) return <span />;
+  return (
+    <input
+      type="checkbox"
+      aria-label={`Select ${name}`}
+      checked={selection.chosen.includes(row)}
+      onChange={(event) => selection.set(row, event.target.checked)}
+    />
+  );
+}
+
 type Pages<T> = Loadable<T[]> & {
   hasNextPage: boolean;
   isFetchingNextPage: boolean;
@@ -58,11 +106,16 @@ type Pages<T> = Loadable<T[]> & {
 };
 
 export function PagedTable<T>({ pages, ...table }: Props<T> & { pages: Pages<T> }) {
+  return <Paged pages={pages}>{(rows) => <Table rows={rows} {...table} />}</Paged>;
+}
+
+/** The rows that are read so far, and a button for more. */
+export function Paged<T>({ pages, children }: { pages: Pages<T>; children: (rows: T[]) => ReactNode }) {
   return (
     <Loaded query={pages}>
       {(rows) => (
         <>
-          <Table rows={rows} {...table} />
+          {children(rows)}
           {pages.hasNextPage && (
             <div className="more">
               {pages.isFetchNextPageError && (

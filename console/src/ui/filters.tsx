@@ -33,6 +33,16 @@ export function FilterSelect({ label, value = "", onChange, choices }: Props & {
   );
 }
 
+/** On while it has any value. */
+export function FilterCheckbox({ label, value, onChange }: Props) {
+  return (
+    <label className="filter-checkbox">
+      <input type="checkbox" checked={!!value} onChange={(event) => onChange(event.target.checked ? "1" : "")} />
+      {label}
+    </label>
+  );
+}
+
 export function FilterDay({ label, value, onChange }: Props) {
   return (
     <label className="day">

@@ -1,4 +1,5 @@
 import { useState } from "react";
+import type { Schema } from "../../api/client";
 import { FieldRow, TextField } from "../../ui/form/fields";
 import type { Values } from "../../ui/form/values";
 import { CurrencyField } from "./CurrencyField";
@@ -8,18 +9,23 @@ type Props = {
   hint?: string;
   /** Comes before `amount` and `currency` in the fields' names. */
   prefix?: string;
+  initial?: Schema["Limit"] | null;
+  /** What an empty amount means. */
+  placeholder?: string;
 };
 
 /** An optional amount with its currency. Each needs the other, or a forgotten amount would mean no limit. */
-export function MoneyFields({ label, hint, prefix = "" }: Props) {
-  const [hasAmount, setHasAmount] = useState(false);
-  const [currency, setCurrency] = useState("");
+export function MoneyFields({ label, hint, prefix = "", initial, placeholder }: Props) {
+  const [hasAmount, setHasAmount] = useState(!!initial);
+  const [currency, setCurrency] = useState(initial?.currency ?? "");
   return (
     <FieldRow>
       <TextField
         name={`${prefix}amount`}
         label={label}
         hint={hint}
+        initial={initial?.amount}
+        placeholder={placeholder}
         optional={currency.trim() === ""}
         inputMode="decimal"
         // Three decimals are refused: to many readers 10.000 is ten thousand.

@@ -1,4 +1,4 @@
-import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { keepPreviousData, useQueries, useQuery } from "@tanstack/react-query";
 import { useCombobox } from "downshift";
 import { X } from "lucide-react";
 import { use, useState } from "react";
@@ -8,12 +8,17 @@ import { FormContext } from "./context";
 import { Field, type FieldProps } from "./Field";
 import { type Option, OptionList } from "./OptionList";
 
-export type Source = { name: string; find: (search: string) => Promise<Option[]> };
+export type Source = {
+  name: string;
+  find: (search: string) => Promise<Option[]>;
+  /** Names a value that was not chosen here, such as a unit's code from the address. */
+  labelOf?: (value: string) => Promise<string>;
+};
 
 type Props = FieldProps & {
   source: Source;
   multiple?: boolean;
-  initial?: string[];
+  initial?: (string | Option)[];
   placeholder?: string;
   onChange?: (values: string[]) => void;
 };
@@ -27,6 +32,19 @@ export function Picker({ name, label, hint, optional, ...rest }: Props) {
   );
 }
 
+/** Gives each bare value its label. */
+function useLabelled(held: (string | Option)[], { name, labelOf }: Source): Option[] {
+  const bare = labelOf ? held.filter((item) => typeof item === "string") : [];
+  const labels = useQueries({
+    queries: bare.map((value) => ({ queryKey: ["label", name, value], queryFn: () => labelOf?.(value) })),
+  });
+  return held.map((item) => {
+    if (typeof item !== "string") return item;
+    const label = labels[bare.indexOf(item)];
+    return { value: item, label: label?.isPending ? "…" : (label?.data ?? item) };
+  });
+}
+
 type ComboboxProps = Omit<Props, keyof FieldProps> & { control: { id: string; name: string }; required: boolean };
 
 function Combobox({
@@ -38,7 +56,8 @@ function Combobox({
   placeholder = "Type to search",
   onChange,
 }: ComboboxProps) {
-  const [chosen, setChosen] = useState<Option[]>(initial.map((value) => ({ value, label: value })));
+  const [held, setChosen] = useState(initial);
+  const chosen = useLabelled(held, source);
   const [typed, setTyped] = useState("");
   const { onEdit } = use(FormContext);
   const search = useDebounced(typed.trim(), 150);

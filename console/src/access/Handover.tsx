@@ -1,0 +1,48 @@
+import type { Schema } from "../api/client";
+import { counted } from "../lib/format";
+import { Notice } from "../ui/Notice";
+import { usePermissionLabel, useUnitName } from "./catalogue";
+import { whereOf } from "./wording";
+
+/** What someone leaves undone when they are suspended, are deleted or leave. */
+export function Handover({ handover }: { handover: NonNullable<Schema["ChangedUser"]["handover"]> }) {
+  const unitName = useUnitName();
+  const label = usePermissionLabel();
+  const { sole_permissions, requests, reviews, people } = handover;
+  return (
+    <>
+      {sole_permissions.length > 0 && (
+        <Notice tone="warning" title="Nobody else can do this">
+          <ul className="points">
+            {sole_permissions.map((sole) => (
+              <li key={sole.permission + sole.unit}>
+                {label(sole.permission)}, {whereOf(sole, unitName)}
+              </li>
+            ))}
+          </ul>
+        </Notice>
+      )}
+      {requests.length + reviews.length > 0 && (
+        <Notice title="These wait for them, and will go to the fallback">
+          <ul className="points">
+            {requests.map(({ id, role, user }) => (
+              <li key={id}>
+                The request of {user?.name ?? "an erased person"} for {role}
+              </li>
+            ))}
+            {reviews.map(({ id, name, items }) => (
+              <li key={id}>
+                {counted(items, "grant")} in the review “{name}”
+              </li>
+            ))}
+          </ul>
+        </Notice>
+      )}
+      {people > 0 && (
+        <Notice title={`They manage ${people === 1 ? "1 person" : `${people.toLocaleString()} people`}`}>
+          Name a new manager, or what a manager decides goes to the fallback.
+        </Notice>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,22 @@
+// These decide only what is offered. The server judges every request itself, units and limits included.
+
+import { useQuery } from "@tanstack/react-query";
+import type { Schema } from "../api/client";
+import { type Session, useSession } from "../shell/session";
+import { allPermissions } from "./catalogue";
+
+const isAdminPermission = (name: string): boolean => /^(iam|platform)\./.test(name);
+
+const holds = ({ holdings }: Session, permission: string): boolean => holdings.some(({ name }) => name === permission);
+
+export function mayGrant(session: Session, permission: string): boolean {
+  return holds(session, permission) || (session.can("iam.grants.manage") && !isAdminPermission(permission));
+}
+
+/** Whether the viewer's rank lets them change a user. Only a tenant admin may change someone with admin permissions. */
+export function useOutranks(): (user: Schema["User"]) => boolean {
+  const session = useSession();
+  const permissions = useQuery({ ...allPermissions, enabled: session.can("iam.roles.read") }).data;
+  const isTenantAdmin = !!permissions?.every(({ name }) => !name.startsWith("iam.") || holds(session, name));
+  return (user) => user.permissions.filter(isAdminPermission).every((name) => isTenantAdmin && holds(session, name));
+}
