@@ -14,7 +14,7 @@ test("the matrix marks what is inherited, and a change shows its dry run", async
   await page.keyboard.press("Escape");
 
   await button(page, "treasurer, journal.read: Not held").click();
-  await expect(card(page, "What will change")).toContainText("Tomás Rivera gains: See the journal");
+  await expect(card(page, "What will change")).toContainText("Tomás Rivera gains, everywhere: See the journal");
   await confirm(page, "Give");
   await button(page, "treasurer, journal.read: Held").click();
   await expect(card(page, "What will change")).toContainText("Tomás Rivera loses");
@@ -131,7 +131,10 @@ test("the dry run of a new name or code tells who keeps access from who loses it
   await fill(dialog(page), { Name: "inventory.count" });
   await button(page, "Review").click();
   await expect(preview).toContainText("Your software must ask for “inventory.count” from now on");
-  await expect(shifts).toHaveText([/Ann Lee keeps .* under the new name/, "Bo Chen loses: Count the stock"]);
+  await expect(shifts).toHaveText([
+    /Ann Lee keeps .* under the new name/,
+    "Bo Chen loses, everywhere: Count the stock",
+  ]);
   await inspect(page, "preview-rename");
   await confirm(page, "Cancel");
 

@@ -1,4 +1,4 @@
-import { button, card, confirm, dialog, field, fill, heading, inDays, link, pick, row } from "./support/actions";
+import { button, card, confirm, field, fill, heading, inDays, link, pick, row } from "./support/actions";
 import { DEMO_ADMIN, expect, test } from "./support/fixtures";
 import { inspect } from "./support/inspect";
 import { PASSWORD } from "./support/server";
@@ -6,12 +6,11 @@ import { PASSWORD } from "./support/server";
 test("an admin invites a user, grants a limited role, and meets a duty conflict", async ({ page, server, acme }) => {
   await acme.signIn(DEMO_ADMIN, "/admin/users");
   await inspect(page, "users");
-  await button(page, "Invite user").click();
-  await fill(dialog(page), { Name: "Jonas Keller", Email: "jonas@acme.example" });
-  await inspect(page, "invite");
-  await confirm(page, "Send invitation");
-  await expect(heading(page, "Jonas Keller")).toBeVisible();
-  await server.mailedLink("jonas@acme.example", "accept-invitation");
+  await link(page, "Add a person").click();
+  await fill(page, { Name: "Noah Lindner", Email: "noah@acme.example" });
+  await button(page, "Add and invite").click();
+  await expect(heading(page, "Noah Lindner")).toBeVisible();
+  await server.mailedLink("noah@acme.example", "accept-invitation");
 
   await button(page, "Grant access").click();
   await pick(page, "Role", "buyer");
@@ -19,7 +18,7 @@ test("an admin invites a user, grants a limited role, and meets a duty conflict"
   await fill(page, { Limit: "5000", Currency: "eur" });
   await button(page, "Review").click();
   await expect(card(page, "What will change")).toContainText(
-    /Jonas Keller gains, in Hamburg branch.*Place purchase orders/,
+    /Noah Lindner gains, in Hamburg branch.*Place purchase orders/,
   );
   await confirm(page, "Grant");
   await expect(row(page, "buyer")).toContainText(/Hamburg branch.*5,000 EUR/);
@@ -42,7 +41,7 @@ test("an admin invites a user, grants a limited role, and meets a duty conflict"
   await inspect(page, "user");
 
   await button(page, "End the grant of buyer").click();
-  await expect(card(page, "What will change")).toContainText("Jonas Keller loses");
+  await expect(card(page, "What will change")).toContainText("Noah Lindner loses");
   await confirm(page, "End grant");
   await button(page, "Show past").click();
   await expect(row(page, "buyer")).toContainText("Ended");
@@ -192,13 +191,12 @@ test("a value that a deleted user holds leads on to that user", async ({ page, t
   await tenant.api("DELETE", `/admin/users/${former.id}`);
   const onward = link(page, "Go to the deleted user Lena Vogt");
   await tenant.signInAsNewAdmin("/admin/users");
-  await button(page, "Invite user").click();
-  await fill(dialog(page), { Name: "Lena Vogt", Email: former.email });
-  await button(page, "Send invitation").click();
+  await link(page, "Add a person").click();
+  await fill(page, { Name: "Lena Vogt", Email: former.email });
+  await button(page, "Add and invite").click();
   await expect(onward).toBeVisible();
   await inspect(page, "deleted-holder");
   await onward.click();
-  await expect(dialog(page)).toBeHidden();
   await expect(button(page, "Restore")).toBeVisible();
 
   const other = await tenant.addUser();

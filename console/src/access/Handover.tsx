@@ -1,5 +1,5 @@
 import type { Schema } from "../api/client";
-import { counted } from "../lib/format";
+import { counted, people } from "../lib/format";
 import { Notice } from "../ui/Notice";
 import { usePermissionLabel, useUnitName } from "./catalogue";
 import { whereOf } from "./wording";
@@ -8,7 +8,7 @@ import { whereOf } from "./wording";
 export function Handover({ handover }: { handover: NonNullable<Schema["ChangedUser"]["handover"]> }) {
   const unitName = useUnitName();
   const label = usePermissionLabel();
-  const { sole_permissions, requests, reviews, people } = handover;
+  const { sole_permissions, requests, reviews } = handover;
   return (
     <>
       {sole_permissions.length > 0 && (
@@ -38,8 +38,8 @@ export function Handover({ handover }: { handover: NonNullable<Schema["ChangedUs
           </ul>
         </Notice>
       )}
-      {people > 0 && (
-        <Notice title={`They manage ${people === 1 ? "1 person" : `${people.toLocaleString()} people`}`}>
+      {handover.people > 0 && (
+        <Notice title={`They manage ${people(handover.people)}`}>
           Name a new manager, or what a manager decides goes to the fallback.
         </Notice>
       )}

@@ -20,3 +20,9 @@ export function useOutranks(): (user: Schema["User"]) => boolean {
   const isTenantAdmin = !!permissions?.every(({ name }) => !name.startsWith("iam.") || holds(session, name));
   return (user) => user.permissions.filter(isAdminPermission).every((name) => isTenantAdmin && holds(session, name));
 }
+
+export function useMayManage(): (user: Schema["User"]) => boolean {
+  const { can } = useSession();
+  const outranks = useOutranks();
+  return (user) => can("iam.users.manage") && outranks(user);
+}

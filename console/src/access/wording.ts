@@ -48,6 +48,11 @@ export function period(grant: Grant): string {
 
 export const granted = (grant: Schema["Grant"]): string => grant.role ?? grant.permission ?? "";
 
+/** "As controller, which inherits approver" */
+export function heldThrough(path: string[]): string {
+  return path.length ? `As ${path.join(", which inherits ")}` : "Granted directly";
+}
+
 /** "as buyer in Lyon branch" */
 export function heldAs({ role, unit }: Schema["Side"], unitName: Namer): string {
   return `${role ? `as ${role}` : "granted directly"}${unit ? ` in ${unitName(unit)}` : ""}`;

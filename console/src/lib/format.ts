@@ -65,3 +65,5 @@ export const lastDayOf = (end: string): string => dayOf(Date.parse(end) - 1);
 export const today = (): string => dayOf(Date.now());
 
 export const isFuture = (time: string): boolean => Date.parse(time) > Date.now();
+
+export const people = (count: number): string => (count === 1 ? "1 person" : `${count.toLocaleString()} people`);

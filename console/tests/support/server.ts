@@ -12,7 +12,7 @@ import PostalMime from "postal-mime";
 export const PASSWORD = "tundra-marble-9-lantern";
 export const SUPER_ADMIN = "root@example.com";
 
-const BINARY = process.env.TEST_BINARY ?? join(import.meta.dirname, "../../../target/debug/tenantry");
+export const BINARY = process.env.TEST_BINARY ?? join(import.meta.dirname, "../../../target/debug/tenantry");
 
 async function freePort() {
   const probe = createServer().listen(0, "127.0.0.1");
@@ -66,7 +66,7 @@ export async function startServer(settings: Record<string, string> = {}) {
     demoPasswords: JSON.parse(await readFile(join(directory, "demo-passwords.json"), "utf8")),
     /** Waits for a mail with a link to the page. */
     async mailedLink(address: string, page: string) {
-      const find = async () => (await linksMailedTo(address)).find((link) => link.includes(`/${page}?`));
+      const find = async () => (await linksMailedTo(address)).find((link) => new RegExp(`/${page}[/?]`).test(link));
       await expect.poll(find).toBeDefined();
       return (await find()) as string;
     },

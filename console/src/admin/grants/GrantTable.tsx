@@ -1,18 +1,21 @@
-import { Ticket, X } from "lucide-react";
+import { Ticket } from "lucide-react";
 import type { ReactNode } from "react";
 import { usePermissionLabel, useUnitName } from "../../access/catalogue";
-import { granted, period } from "../../access/wording";
-import { api, byId, dataOf, type Schema } from "../../api/client";
+import { GrantMarks } from "../../access/GrantMarks";
+import { GrantStatus } from "../../access/GrantStatus";
+import { LimitOf } from "../../access/LimitOf";
+import { period, placeOf } from "../../access/wording";
+import { api, type Schema } from "../../api/client";
 import { usePages } from "../../api/queries";
 import type { paths } from "../../api/schema";
-import { money } from "../../lib/format";
-import { useSession } from "../../shell/session";
-import { Action } from "../../ui/Action";
-import { Badge, Status } from "../../ui/Badge";
 import { Titled } from "../../ui/layout";
 import { Empty } from "../../ui/states";
 import { idOf, PagedTable } from "../../ui/Table";
+import { useSelection } from "../../ui/useSelection";
 import { NameLink } from "../users/PersonLink";
+import { ChangeGrant } from "./ChangeGrant";
+import { EndGrant } from "./EndGrant";
+import { SelectedGrants, useGrantName } from "./SelectedGrants";
 
 type Grant = Schema["Grant"];
 export type GrantFilter = NonNullable<paths["/api/v1/admin/grants"]["get"]["parameters"]["query"]>;
@@ -27,48 +30,62 @@ type Props = { filter: GrantFilter; frozen?: boolean; empty?: ReactNode };
 
 export function GrantTable({ filter, frozen, empty = <Empty icon={Ticket} title="No grants here" /> }: Props) {
   const unitName = useUnitName();
-  const mayEnd = useSession().can("iam.grants.delegate") && !frozen;
+  const grants = useGrants(filter);
+  const endable = frozen ? [] : (grants.data ?? []).filter((grant) => grant.may_end);
+  const selection = useSelection(filter.user_id ? [] : endable, idOf);
   return (
-    <PagedTable
-      pages={useGrants(filter)}
-      rowKey={idOf}
-      empty={empty}
-      columns={{
-        ...(!filter.user_id && { Person: ({ user }: Grant) => (user ? <NameLink person={user} /> : "Erased") }),
-        Access: (grant) => <Given grant={grant} />,
-        Where: ({ unit }) => (unit ? unitName(unit) : <span className="muted">Everywhere</span>),
-        Limit: ({ limit }) =>
-          limit ? <span className="nowrap">{money(limit)}</span> : <span className="muted">None</span>,
-        When: (grant) => period(grant) ?? <span className="muted">Always</span>,
-        Status: ({ status }) => <Status status={status} />,
-      }}
-      actions={mayEnd ? (grant) => ["active", "scheduled"].includes(grant.status) && <End grant={grant} /> : undefined}
-    />
-  );
-}
-
-function Given({ grant: { role, permission, exception, reason } }: { grant: Grant }) {
-  const label = usePermissionLabel();
-  const title = (
     <>
-      {role ?? label(permission ?? "")} {exception && <Badge tone="warning">Exception</Badge>}
+      <PagedTable
+        pages={grants}
+        rowKey={idOf}
+        rowName={useGrantName()}
+        selection={selection}
+        empty={empty}
+        columns={{
+          ...(!filter.user_id && { Person: ({ user }: Grant) => (user ? <NameLink person={user} /> : "Erased") }),
+          Access: (grant) => <Given grant={grant} />,
+          Where: (grant) => placeOf(grant, unitName),
+          Limit: ({ limit, monetary }) => <LimitOf limit={limit} monetary={monetary} />,
+          When: (grant) => <When grant={grant} />,
+          Status: (grant) => <GrantStatus grant={grant} />,
+        }}
+        actions={endable.length ? (grant) => <Actions grant={grant} /> : undefined}
+      />
+      <SelectedGrants selection={selection} />
     </>
   );
-  return <Titled title={title} detail={exception ? `${exception.rule}: ${exception.reason}` : reason} />;
 }
 
-function End({ grant }: { grant: Grant }) {
+function Given({ grant }: { grant: Grant }) {
+  const { role, permission, exception, reason, gives_nothing } = grant;
+  const label = usePermissionLabel();
+  const title = (
+    <span className="marked">
+      {role ?? label(permission ?? "")} <GrantMarks grant={grant} />
+    </span>
+  );
+  const note = exception ? `${exception.rule}: ${exception.reason}` : reason;
+  return <Titled title={title} detail={note ?? (gives_nothing && "Gives no permissions")} />;
+}
+
+function When({ grant }: { grant: Grant }) {
   return (
-    <Action
-      compact
-      icon={X}
-      label="End grant"
-      title={`End the grant of ${granted(grant)}`}
-      intro="It stays on record."
-      danger
-      reviewed
-      done="Grant ended"
-      save={(_, query) => dataOf(api.DELETE("/api/v1/admin/grants/{id}", byId(grant.id, query)))}
-    />
+    <div className="noted">
+      {period(grant)}
+      {grant.granted_by_name && (
+        <small>
+          {grant.replaces ? "Changed" : "Granted"} by {grant.granted_by_name}
+        </small>
+      )}
+    </div>
+  );
+}
+
+function Actions({ grant }: { grant: Grant }) {
+  return (
+    <>
+      {grant.may_change && <ChangeGrant grant={grant} />}
+      {grant.may_end && <EndGrant grant={grant} />}
+    </>
   );
 }

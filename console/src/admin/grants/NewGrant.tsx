@@ -1,15 +1,14 @@
 import { Plus } from "lucide-react";
 import { useState } from "react";
-import { useSources } from "../../access/sources";
+import { useGrantable, useSources } from "../../access/sources";
 import { api, dataOf, type Schema } from "../../api/client";
-import { endOfDay, startOfDay } from "../../lib/format";
 import { useSession } from "../../shell/session";
 import { ActionDialog, type DryRun } from "../../ui/Action";
 import { Button } from "../../ui/Button";
 import { Checkbox, FieldRow, SelectField, TextField } from "../../ui/form/fields";
 import { Picker } from "../../ui/form/Picker";
 import type { Values } from "../../ui/form/values";
-import { MoneyFields, moneyFrom } from "./MoneyFields";
+import { DayFields, LimitFields, termsFrom, UnitField } from "./TermsFields";
 
 export type Holder = { id: string; name: string };
 
@@ -32,6 +31,7 @@ export function NewGrant({ holder }: { holder?: Holder }) {
 function GrantDialog({ holder, onClose }: { holder?: Holder; onClose: () => void }) {
   const { can } = useSession();
   const sources = useSources();
+  const grantable = useGrantable();
   const [kind, setKind] = useState("role");
   const [brokenRule, setBrokenRule] = useState<string>();
 
@@ -41,10 +41,7 @@ function GrantDialog({ holder, onClose }: { holder?: Holder; onClose: () => void
       user_id: holder?.id ?? values.text("user_id"),
       role: values.optional("role"),
       permission: values.optional("permission"),
-      unit: values.optional("unit"),
-      starts_at: startOfDay(values.optional("starts_at")),
-      expires_at: endOfDay(values.optional("expires_at")),
-      limit: moneyFrom(values, "limit."),
+      ...termsFrom(values),
       reason: values.optional("reason"),
       exception: isException ? { rule: brokenRule, reason: values.text("exception.reason") } : undefined,
     };
@@ -71,24 +68,14 @@ function GrantDialog({ holder, onClose }: { holder?: Holder; onClose: () => void
       <FieldRow>
         <SelectField name="kind" label="Give" choices={KINDS} onChange={setKind} />
         {kind === "role" ? (
-          <Picker key="role" name="role" label="Role" source={sources.roles} />
+          <Picker key="role" name="role" label="Role" source={grantable.roles} />
         ) : (
-          <Picker name="permission" label="Permission" source={sources.permissions} />
+          <Picker name="permission" label="Permission" source={grantable.permissions} />
         )}
       </FieldRow>
-      <Picker
-        name="unit"
-        label="Unit"
-        hint="It covers all units below it too."
-        placeholder="Everywhere"
-        optional
-        source={sources.units}
-      />
-      <MoneyFields label="Limit" prefix="limit." />
-      <FieldRow>
-        <TextField name="starts_at" label="First day" type="date" optional />
-        <TextField name="expires_at" label="Last day" type="date" optional />
-      </FieldRow>
+      <UnitField />
+      <LimitFields />
+      <DayFields />
       <TextField name="reason" label="Note" optional />
       {brokenRule && can("iam.duties.override") && <Exception rule={brokenRule} />}
     </ActionDialog>

@@ -1,7 +1,8 @@
 import { useState } from "react";
 import { useUnitName } from "../../access/catalogue";
+import { GrantMarks } from "../../access/GrantMarks";
 import { useSources } from "../../access/sources";
-import { conditions } from "../../access/wording";
+import { conditions, heldThrough } from "../../access/wording";
 import { api, byId, dataOf, type Schema } from "../../api/client";
 import { capitalised } from "../../lib/format";
 import { useSession } from "../../shell/session";
@@ -18,7 +19,7 @@ const REASONS: Record<Schema["Reason"], string> = {
   unknown_permission: "There is no such permission.",
   unknown_unit: "There is no such unit.",
   unknown_user: "There is no such user.",
-  user_inactive: "Their account is suspended or deleted.",
+  user_inactive: "Their account is suspended or deleted, or they have left.",
   outside_token_abilities: "The token is limited to other permissions.",
   expired: "The grant has expired.",
   not_started: "The grant has not started yet.",
@@ -26,6 +27,7 @@ const REASONS: Record<Schema["Reason"], string> = {
   amount_required: "The grant has a limit, so it depends on the amount.",
   other_currency: "The limit is in another currency.",
   over_limit: "The amount is above their limit.",
+  own_document: "They prepared this document, or only cover for someone who did. It needs a second person.",
 };
 
 type Answered = { name: string; question: Question; explanation: Schema["Explanation"] };
@@ -33,26 +35,39 @@ type Answered = { name: string; question: Question; explanation: Schema["Explana
 export function CanThey() {
   const [answered, setAnswered] = useState<Answered>();
   const { can } = useSession();
+  const { users } = useSources();
 
   async function ask(question: Question, values: Values) {
     const user_id = values.text("user_id");
+    const not_by = values.list("not_by");
     const [explanation, user] = await Promise.all([
-      dataOf(api.POST("/api/v1/access/explain", { body: { ...question, user_id } })),
+      dataOf(api.POST("/api/v1/access/explain", { body: { ...question, user_id, not_by } })),
       can("iam.users.read") ? dataOf(api.GET("/api/v1/admin/users/{id}", byId(user_id))) : { name: "this person" },
     ]);
     setAnswered({ name: user.name, question, explanation });
   }
 
+  const preparers = (
+    <Picker
+      name="not_by"
+      label="Document prepared by"
+      hint="Nobody may approve their own."
+      optional
+      multiple
+      source={users}
+    />
+  );
   return (
-    <Asking onAsk={ask} answer={answered && <Answer {...answered} />}>
-      <Picker name="user_id" label="Person" source={useSources().users} />
+    <Asking onAsk={ask} answer={answered && <Answer {...answered} />} anyUnit="Everywhere" lastField={preparers}>
+      <Picker name="user_id" label="Person" source={users} />
     </Asking>
   );
 }
 
-function Answer({ name, question, explanation: { allowed, reason, grants } }: Answered) {
+function Answer({ name, question, explanation: { allowed, reason, grants, on_behalf_of } }: Answered) {
   const asked = useQuestionInWords(question);
   const unitName = useUnitName();
+  const owner = grants.find(({ grant }) => grant.on_behalf_of === on_behalf_of)?.grant.on_behalf_of_name;
   return (
     <>
       <div className="card-body">
@@ -60,7 +75,7 @@ function Answer({ name, question, explanation: { allowed, reason, grants } }: An
           tone={allowed ? "good" : "bad"}
           title={allowed ? `Yes, ${name} may ${asked}.` : `No, ${name} may not ${asked}.`}
         >
-          {REASONS[reason]}
+          {on_behalf_of ? `Only as cover: they act on behalf of ${owner ?? "a colleague"}.` : REASONS[reason]}
         </Notice>
       </div>
       {grants
@@ -68,7 +83,11 @@ function Answer({ name, question, explanation: { allowed, reason, grants } }: An
         .map(({ grant, path, ...verdict }) => (
           <Row
             key={grant.id}
-            title={path.length ? `As ${path.join(", which inherits ")}` : "Granted directly"}
+            title={
+              <span className="marked">
+                {heldThrough(path)} <GrantMarks grant={grant} />
+              </span>
+            }
             detail={`${capitalised(conditions(grant, unitName))}. ${verdict.allowed ? "" : REASONS[verdict.reason]}`}
           >
             <Badge tone={verdict.allowed ? "good" : "plain"}>{verdict.allowed ? "Allows it" : "Falls short"}</Badge>

@@ -12,10 +12,17 @@ import { MoneyFields, moneyFrom } from "../grants/MoneyFields";
 
 export type Question = { permission: string; unit?: string; amount?: string; currency?: string };
 
-type Props = { onAsk: (question: Question, values: Values) => Promise<void>; answer: ReactNode; children?: ReactNode };
+type Props = {
+  onAsk: (question: Question, values: Values) => Promise<void>;
+  answer: ReactNode;
+  /** What an empty unit means. */
+  anyUnit: string;
+  children?: ReactNode;
+  lastField?: ReactNode;
+};
 
 /** The form of a question, with its answer beside it. */
-export function Asking({ onAsk, answer, children }: Props) {
+export function Asking({ onAsk, answer, anyUnit, children, lastField }: Props) {
   const sources = useSources();
   const ask = (values: Values) =>
     onAsk({ permission: values.text("permission"), unit: values.optional("unit"), ...moneyFrom(values) }, values);
@@ -25,8 +32,9 @@ export function Asking({ onAsk, answer, children }: Props) {
         <Form submit="Ask" onSubmit={ask}>
           {children}
           <Picker name="permission" label="Permission" source={sources.permissions} />
-          <Picker name="unit" label="Unit" placeholder="Everywhere" optional source={sources.units} />
+          <Picker name="unit" label="Unit" placeholder={anyUnit} optional source={sources.units} />
           <MoneyFields label="Amount" />
+          {lastField}
         </Form>
       </Card>
       <Card title="Answer" isResult={!!answer}>
@@ -41,8 +49,8 @@ export function Asking({ onAsk, answer, children }: Props) {
 }
 
 /** "“Approve supplier invoices” in Hamburg branch for 8,000 EUR" */
-export function useQuestionInWords({ permission, unit, amount, currency }: Question): string {
+export function useQuestionInWords({ permission, unit, amount, currency }: Question, anyUnit = "everywhere"): string {
   const [unitName, label] = [useUnitName(), usePermissionLabel()];
   const sum = amount && currency ? ` for ${money({ amount, currency })}` : "";
-  return `“${label(permission)}” ${unit ? `in ${unitName(unit)}` : "everywhere"}${sum}`;
+  return `“${label(permission)}” ${unit ? `in ${unitName(unit)}` : anyUnit}${sum}`;
 }

@@ -1,15 +1,18 @@
 import { UserX } from "lucide-react";
 import { useState } from "react";
 import { useUnitName } from "../../access/catalogue";
-import { conditions } from "../../access/wording";
-import { api } from "../../api/client";
+import { GrantMarks } from "../../access/GrantMarks";
+import { LimitOf } from "../../access/LimitOf";
+import { datesOf, whereOf } from "../../access/wording";
+import type { Schema } from "../../api/client";
 import { usePages } from "../../api/queries";
-import { capitalised } from "../../lib/format";
+import { capitalised, people } from "../../lib/format";
 import { Titled } from "../../ui/layout";
 import { Notice } from "../../ui/Notice";
 import { Empty } from "../../ui/states";
 import { PagedTable } from "../../ui/Table";
-import { PersonLink } from "../users/PersonLink";
+import { NameLink } from "../users/PersonLink";
+import { type Holder, holdersOf } from "./holders";
 import { Asking, type Question, useQuestionInWords } from "./Question";
 
 export function WhoCan() {
@@ -17,6 +20,7 @@ export function WhoCan() {
   // The key keeps the last answer from showing under a new question.
   return (
     <Asking
+      anyUnit="Any unit"
       onAsk={async (asked) => setQuestion(asked)}
       answer={question && <Holders key={JSON.stringify(question)} question={question} />}
     />
@@ -24,38 +28,39 @@ export function WhoCan() {
 }
 
 function Holders({ question }: { question: Question }) {
-  const holders = usePages(["who", question], (paging) =>
-    api.GET("/api/v1/access/who", { params: { query: { ...question, ...paging } } }),
-  );
-  const asked = useQuestionInWords(question);
-  const unitName = useUnitName();
-  const count = holders.data?.length ?? 0;
-  const people = `${holders.hasNextPage ? "More than " : ""}${count} ${count === 1 ? "person" : "people"}`;
+  const holders = usePages(["who", question], (paging) => holdersOf(question, paging));
+  const asked = useQuestionInWords(question, "in any unit");
+  const count = new Set(holders.data?.map(({ grant }) => grant.user_id)).size;
+  const isMonetary = holders.data?.some(({ monetary }) => monetary);
   return (
     <>
       {count > 0 && (
         <div className="card-body">
-          <Notice title={`${people} may ${asked}.`} />
+          <Notice title={`${holders.hasNextPage ? "At least " : ""}${people(count)} may ${asked}.`}>
+            {!(question.unit && question.amount) && `Each within the unit${isMonetary ? " and limit" : ""} shown.`}
+          </Notice>
         </div>
       )}
       <PagedTable
         pages={holders}
-        rowKey={({ user }) => user.id}
-        empty={
-          <Empty icon={UserX} title={`Nobody may ${asked}.`}>
-            A grant with a unit or a limit counts only if you name a unit or an amount.
-          </Empty>
-        }
+        rowKey={({ grant }) => grant.id}
+        empty={<Empty icon={UserX} title={`Nobody may ${asked}.`} />}
         columns={{
-          Person: ({ user }) => <PersonLink person={user} />,
-          Because: ({ grant }) => (
-            <Titled
-              title={grant.role ? `As ${grant.role}` : "Granted directly"}
-              detail={capitalised(conditions(grant, unitName))}
-            />
-          ),
+          Person: ({ grant: { user } }) => user && <NameLink person={user} />,
+          Because: ({ grant }) => <Because grant={grant} />,
+          ...(isMonetary && { Limit: ({ limit, monetary }: Holder) => <LimitOf limit={limit} monetary={monetary} /> }),
         }}
       />
     </>
   );
+}
+
+function Because({ grant }: { grant: Schema["Grant"] }) {
+  const unitName = useUnitName();
+  const title = (
+    <span className="marked">
+      {grant.role ? `As ${grant.role}` : "Granted directly"} <GrantMarks grant={grant} />
+    </span>
+  );
+  return <Titled title={title} detail={capitalised([whereOf(grant, unitName), ...datesOf(grant)].join(", "))} />;
 }

@@ -1,15 +1,19 @@
 import { LockOpen } from "lucide-react";
 import { useLocation } from "wouter";
+import { useMayManage, useOutranks } from "../../access/authority";
 import { api, byId, dataOf, type Schema } from "../../api/client";
 import { useSession } from "../../shell/session";
 import { Action, ActionRow } from "../../ui/Action";
 import { TextField } from "../../ui/form/fields";
 import { Card } from "../../ui/layout";
+import { changeUser, suspend } from "./requests";
 
 type Props = { user: Schema["User"] };
 
-export function Unlock({ user: { id, name } }: Props) {
-  if (!useSession().can("iam.users.unlock")) return null;
+export function Unlock({ user }: Props) {
+  const { id, name } = user;
+  const outranks = useOutranks();
+  if (!useSession().can("iam.users.unlock") || !outranks(user)) return null;
   return (
     <Action
       label="Unlock"
@@ -24,8 +28,8 @@ export function Unlock({ user: { id, name } }: Props) {
 
 /** What can be done to an account as a whole. */
 export function Lifecycle({ user }: Props) {
-  const { can, user: me } = useSession();
-  if (!can("iam.users.manage") || me.id === user.id) return null;
+  const isMe = useSession().user.id === user.id;
+  if (!useMayManage()(user) || isMe) return null;
   return (
     <Card title="Account">
       {user.status === "deleted" ? <OnceDeleted user={user} /> : <WhilePresent user={user} />}
@@ -33,9 +37,21 @@ export function Lifecycle({ user }: Props) {
   );
 }
 
-function WhilePresent({ user: { id, name, status, mfa_enabled } }: Props) {
+function WhilePresent({ user: { id, name, status, mfa_enabled, leaves_at } }: Props) {
+  const hasLeft = status === "left";
   return (
     <>
+      {leaves_at && (
+        <ActionRow
+          heading={hasLeft ? "They are coming back" : "They are staying after all"}
+          intro={hasLeft ? "They can sign in again, and their grants count again." : "Their access goes on as before."}
+          label="Remove last day"
+          title={`Remove the last day of ${name}`}
+          reviewed
+          done="Last day removed"
+          save={(_, query) => changeUser(id, { leaves_at: null }, query)}
+        />
+      )}
       {status === "invited" && (
         <ActionRow
           heading="Invitation"
@@ -56,7 +72,7 @@ function WhilePresent({ user: { id, name, status, mfa_enabled } }: Props) {
           save={() => api.POST("/api/v1/admin/users/{id}/mfa/reset", byId(id))}
         />
       )}
-      {status === "suspended" ? (
+      {status === "suspended" && (
         <ActionRow
           heading="Resume the account"
           intro="They can sign in again, with the access that they had."
@@ -65,17 +81,18 @@ function WhilePresent({ user: { id, name, status, mfa_enabled } }: Props) {
           done="Account resumed"
           save={() => api.POST("/api/v1/admin/users/{id}/resume", byId(id))}
         />
-      ) : (
+      )}
+      {status !== "suspended" && !hasLeft && (
         <ActionRow
           heading="Suspend the account"
           intro="They are signed out and cannot sign in until you resume it."
           label="Suspend"
           title={`Suspend ${name}`}
           danger
+          reviewed
+          annotated
           done="Account suspended"
-          save={(values) =>
-            api.POST("/api/v1/admin/users/{id}/suspend", { ...byId(id), body: { reason: values.optional("reason") } })
-          }
+          save={(values, query) => suspend(id, values.optional("reason"), query)}
         >
           <TextField name="reason" label="Reason" hint="Kept in the audit log." optional />
         </ActionRow>
@@ -86,8 +103,9 @@ function WhilePresent({ user: { id, name, status, mfa_enabled } }: Props) {
         label="Delete"
         title={`Delete ${name}`}
         danger
+        reviewed
         done="Account deleted"
-        save={() => api.DELETE("/api/v1/admin/users/{id}", byId(id))}
+        save={(_, query) => dataOf(api.DELETE("/api/v1/admin/users/{id}", byId(id, query)))}
       />
     </>
   );

@@ -1,10 +1,10 @@
 import { useQuery } from "@tanstack/react-query";
 import { Fingerprint } from "lucide-react";
+import { useMayManage } from "../../access/authority";
 import { api, byId, type Schema } from "../../api/client";
 import { wholeList } from "../../api/queries";
 import { useTenant } from "../../entrance/tenant";
 import { date } from "../../lib/format";
-import { useSession } from "../../shell/session";
 import { Action } from "../../ui/Action";
 import { Card, Row } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
@@ -33,7 +33,7 @@ export function LinkedAccountsOf({ user }: { user: Schema["User"] }) {
 }
 
 function Linked({ user, account }: { user: Schema["User"]; account: Schema["LinkedAccount"] }) {
-  const mayUnlink = useSession().can("iam.users.manage") && user.status !== "deleted";
+  const mayUnlink = useMayManage()(user) && user.status !== "deleted";
   const detail = [account.email, `Linked ${date(account.created_at)}`].filter(Boolean).join(" · ");
   const path = { id: user.id, identity: account.id };
   return (

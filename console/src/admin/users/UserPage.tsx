@@ -1,11 +1,13 @@
 import { useQuery } from "@tanstack/react-query";
-import { MonitorSmartphone, ScrollText } from "lucide-react";
+import { ArrowRightLeft, DoorOpen, MonitorSmartphone, ScrollText } from "lucide-react";
 import { Link, Redirect } from "wouter";
+import { useMayManage, useOutranks } from "../../access/authority";
 import { TokenTable } from "../../account/TokenTable";
-import { api, byId, dataOf, type Schema } from "../../api/client";
+import { api, byId, type Schema } from "../../api/client";
 import { wholeList } from "../../api/queries";
 import { refusedAs } from "../../api/refusal";
-import { date, moment } from "../../lib/format";
+import { CoverOf } from "../../cover/CoverOf";
+import { date, lastDay, moment } from "../../lib/format";
 import { useSession } from "../../shell/session";
 import { Action } from "../../ui/Action";
 import { Status } from "../../ui/Badge";
@@ -18,14 +20,14 @@ import { EditUser } from "./EditUser";
 import { Lifecycle, Unlock } from "./Lifecycle";
 import { LinkedAccountsOf } from "./LinkedAccountsOf";
 import { MailBounce } from "./MailBounce";
+import { NameLink } from "./PersonLink";
+import { userQuery } from "./requests";
 
 type Props = { user: Schema["User"] };
 
 export function UserPage({ id }: { id: string }) {
-  const user = useQuery({
-    queryKey: ["user", id],
-    queryFn: () => dataOf(api.GET("/api/v1/admin/users/{id}", byId(id))),
-  });
+  const user = useQuery(userQuery(id));
+  const outranks = useOutranks();
   // A link from a grant does not know whether its holder is a person or a client.
   const mayBeClient = useSession().can("iam.clients.manage") && !!refusedAs(user.error, "NotFound");
   const client = useQuery({ ...clientQuery(id), enabled: mayBeClient });
@@ -41,7 +43,8 @@ export function UserPage({ id }: { id: string }) {
         {(found) => (
           <>
             <Summary user={found} />
-            <GrantsOf holder={found} frozen={found.status === "deleted"} />
+            <GrantsOf holder={found} frozen={found.status === "deleted" || !outranks(found)} />
+            <CoverOf person={found} frozen={["deleted", "left"].includes(found.status)} />
             <Devices user={found} />
             <LinkedAccountsOf user={found} />
             <Lifecycle user={found} />
@@ -54,6 +57,7 @@ export function UserPage({ id }: { id: string }) {
 
 function Actions({ user }: Props) {
   const { can } = useSession();
+  const mayEdit = useMayManage()(user) && user.status !== "deleted";
   return (
     <>
       {user.status === "locked" && <Unlock user={user} />}
@@ -63,7 +67,19 @@ function Actions({ user }: Props) {
           Activity
         </Link>
       )}
-      {can("iam.users.manage") && user.status !== "deleted" && <EditUser user={user} />}
+      {mayEdit && <EditUser user={user} />}
+      {mayEdit && user.status !== "left" && (
+        <>
+          <Link className="button secondary" href={`/admin/users/${user.id}/move`}>
+            <ArrowRightLeft />
+            Move
+          </Link>
+          <Link className="button secondary" href={`/admin/users/${user.id}/leave`}>
+            <DoorOpen />
+            {user.leaves_at ? "Change last day" : "Set last day"}
+          </Link>
+        </>
+      )}
     </>
   );
 }
@@ -81,6 +97,9 @@ function Summary({ user }: Props) {
       <Facts
         facts={{
           Status: <Status status={user.status} />,
+          "Works in": user.unit_name ?? user.unit,
+          Manager: user.manager && <NameLink person={user.manager} />,
+          ...(user.leaves_at && { "Last day": lastDay(user.leaves_at) }),
           "Two-step sign-in": user.mfa_enabled ? "On" : "Off",
           Username: user.username,
           Phone: user.phone,
@@ -92,11 +111,12 @@ function Summary({ user }: Props) {
   );
 }
 
-function Devices({ user: { id, name } }: Props) {
+function Devices({ user }: Props) {
+  const { id, name } = user;
   const tokens = useQuery(
     wholeList(`tokens of ${id}`, (query) => api.GET("/api/v1/admin/users/{id}/tokens", byId(id, query))),
   );
-  const signOut = useSession().can("iam.users.manage") && !!tokens.data?.length && (
+  const signOut = useMayManage()(user) && !!tokens.data?.length && (
     <Action
       label="Sign out everywhere"
       intro={`${name} is signed out on every device, and their personal tokens stop working.`}

@@ -1,0 +1,29 @@
+import { X } from "lucide-react";
+import { useGrantable } from "../../../access/sources";
+import { Button } from "../../../ui/Button";
+import { FieldRow } from "../../../ui/form/fields";
+import { Picker } from "../../../ui/form/Picker";
+import { DayFields, LimitFields, UnitField } from "../../grants/TermsFields";
+import type { Line } from "./lines";
+
+type Props = { line: Line; title: string; onRemove: () => void };
+
+export function AccessLine({ line: { prefix, initial }, title, onRemove }: Props) {
+  const { roles, permissions } = useGrantable();
+  return (
+    <fieldset className="access-line">
+      <legend>{title}</legend>
+      <Button look="quiet" icon={X} aria-label={`Remove ${title}`} title="Remove" onClick={onRemove} />
+      <FieldRow>
+        {initial.permission ? (
+          <Picker name={`${prefix}permission`} label="Permission" initial={[initial.permission]} source={permissions} />
+        ) : (
+          <Picker name={`${prefix}role`} label="Role" initial={initial.role ? [initial.role] : []} source={roles} />
+        )}
+        <UnitField prefix={prefix} initial={initial} />
+      </FieldRow>
+      <LimitFields prefix={prefix} initial={initial} />
+      <DayFields prefix={prefix} initial={initial} />
+    </fieldset>
+  );
+}
