@@ -1,6 +1,7 @@
-import { button, confirm, dialog, field, fill, heading, link, logIn, row, shown, totp } from "./support/actions";
+import { button, card, confirm, dialog, field, fill, heading, link, logIn, row, shown, totp } from "./support/actions";
 import { expect, test } from "./support/fixtures";
-import { inspect } from "./support/inspect";
+import { inspect, SIZES } from "./support/inspect";
+import { euros, staffOffice } from "./support/office";
 import { PASSWORD } from "./support/server";
 
 test("a second factor is set up, and then asked for", async ({ page, tenant }) => {
@@ -11,6 +12,9 @@ test("a second factor is set up, and then asked for", async ({ page, tenant }) =
   await button(page, "Continue").click();
   const secret = await shown(page, "Or enter this key");
   await expect(page.getByAltText("QR code")).not.toHaveJSProperty("naturalWidth", 0);
+  await page.setViewportSize(SIZES.narrow);
+  const appLink = link(page, "Open in my authenticator app");
+  await expect(appLink).toHaveAttribute("href", new RegExp(`^otpauth://totp/.*secret=${secret}`));
   await inspect(page, "mfa-setup");
   await fill(page, { Code: totp(secret) });
   await button(page, "Turn on").click();
@@ -20,6 +24,7 @@ test("a second factor is set up, and then asked for", async ({ page, tenant }) =
 
   await button(page, "Sign out").click();
   await logIn(page, email);
+  await expect(field(page, "Code")).toHaveAttribute("inputmode", "numeric");
   await fill(page, { Code: "12345" });
   await button(page, "Verify").click();
   await expect(page.getByRole("alert")).toBeVisible();
@@ -44,7 +49,10 @@ test("a required second factor is set up at sign-in, and a recovery code stands 
   await button(page, "Continue").click();
   await button(page, "Sign out").click();
   await logIn(page, email);
-  await fill(page, { Code: recoveryCode });
+  await button(page, "Use a recovery code").click();
+  await expect(field(page, "Recovery code")).not.toHaveAttribute("inputmode");
+  await fill(page, { "Recovery code": recoveryCode });
+  await inspect(page, "mfa-recovery-code");
   await button(page, "Verify").click();
   await expect(heading(page, "Dashboard")).toBeVisible();
 });
@@ -103,8 +111,28 @@ test("devices and sign-ins are listed, and a device is signed out", async ({ pag
 test("a plain user sees what they may do, and no administration", async ({ page, acme }) => {
   await acme.signIn("ann@acme.example");
   await expect(row(page, "Approve supplier invoices")).toContainText("up to 10,000 EUR");
-  await expect(page.getByRole("navigation", { name: "Main" }).getByRole("link")).toHaveText(["Dashboard"]);
+  await expect(page.getByRole("navigation", { name: "Main" }).getByRole("link")).toHaveText([
+    "Dashboard",
+    "Requests",
+    "Holiday cover",
+  ]);
   await inspect(page, "dashboard-user");
   await acme.open("/admin/users");
   await expect(page.getByText("You may not open this page")).toBeVisible();
+});
+
+test("an employee's own access names units, and shows what is coming", async ({ page, tenant }) => {
+  const { jonas, grant, offer } = await staffOffice(tenant);
+  await grant(jonas, "treasurer", { limit: euros(3000), starts_at: "2040-03-01T12:00:00Z" });
+  await tenant.signIn(jonas.email, "/account/access");
+  await expect(row(page, "Enter supplier invoices")).toContainText("In Hamburg branch");
+  await expect(card(page, "My access")).toContainText(
+    /treasurer.*In Hamburg branch, up to 3,000 EUR.*Starts 1 Mar 2040/,
+  );
+  await expect(card(page, "My access")).toContainText("ask your manager or administrator");
+
+  await offer("approver");
+  await page.reload();
+  await expect(button(page, "Ask for access")).toBeVisible();
+  await inspect(page, "my-access");
 });

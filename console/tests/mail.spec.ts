@@ -5,6 +5,7 @@ import type { Page } from "@playwright/test";
 import type { Email } from "postal-mime";
 import { expect, test } from "./support/fixtures";
 import { SIZES } from "./support/inspect";
+import { daysFromNow, euros, staffOffice } from "./support/office";
 import { PASSWORD, type Server } from "./support/server";
 import { type Tenant, unique } from "./support/tenant";
 
@@ -37,12 +38,36 @@ function kindOf({ subject }: Email) {
   });
 }
 
+/** Takes an office through all that causes a mail about access, and returns their addresses. */
+async function causeMailAboutAccess(tenant: Tenant) {
+  const { mara, jonas, lea, offer, ask, openReview } = await staffOffice(tenant);
+  await tenant.configure({ governance: { self_grants: "blocked", delegation_max_seconds: 30 * 86_400 } });
+  await tenant.configure({ governance: { self_grants: "allowed" } });
+  await offer("approver");
+  await offer("treasurer", { emergency: { eligible_role: "accountant", max_seconds: 3600 } });
+  await openReview();
+
+  const request = await ask(lea, {
+    limit: euros(5000),
+    expires_at: daysFromNow(30),
+    reason: "I close the <b>quarter</b>",
+  });
+  const approval = { comment: "Until the close" };
+  await tenant.api("POST", `/access/requests/${request.id}/approve`, approval, await tenant.tokenOf(mara.email));
+  await ask(jonas, { role: "treasurer", emergency: true, reason: "Customs are holding a container" });
+  const cover = { to_user_id: mara.id, expires_at: daysFromNow(14), limit: euros(2000) };
+  await tenant.api("POST", "/access/delegations", cover, await tenant.tokenOf(lea.email));
+  return [mara.email, jonas.email, lea.email];
+}
+
 /** Takes two people through all that causes a mail. The addresses are long, to try the wrapping. */
 async function causeEveryMail(server: Server, tenant: Tenant) {
   const address = (name: string) => `${unique(name)}@accountspayable.nordwindlogistikgesellschaft.example`;
   const [invited, email, moved] = [address("jonas"), address("maximiliane"), address("maximiliane.vonhohenberg")];
   const admin = await tenant.addUser({ name: "Robin Adler", roles: ["tenant-admin"] });
   await tenant.api("POST", "/admin/users", { name: "Jonas Keller", email: invited }, await tenant.tokenOf(admin.email));
+
+  const office = await causeMailAboutAccess(tenant);
 
   const { id } = await tenant.addUser({ name: "Maximiliane von Hohenberg-Lüdenscheid", email });
   const token = await tenant.tokenOf(email);
@@ -54,7 +79,7 @@ async function causeEveryMail(server: Server, tenant: Tenant) {
   await tenant.tryPassword(email, "wrong");
   await tenant.api("PATCH", `/admin/users/${id}`, { email: moved });
 
-  const mails = () => server.mailsTo(invited, email, moved);
+  const mails = () => server.mailsTo(invited, email, moved, admin.email, ...office);
   const unsentKinds = async () => {
     const sent = (await mails()).map(kindOf);
     return KINDS.filter((kind) => !sent.includes(kind));

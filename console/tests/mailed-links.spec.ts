@@ -35,9 +35,11 @@ test("a forgotten password is reset through the mailed link, once", async ({ pag
   expect(referrers.filter((referrer) => referrer?.includes("token"))).toEqual([]);
 
   await page.goto(mailed);
-  await fill(page, { "New password": `${NEW_PASSWORD}!` });
-  await button(page, "Save password").click();
-  await expect(page.getByRole("alert")).toHaveText("Invalid or expired password reset token");
+  await expect(page.getByText("It has been used already")).toBeVisible();
+  await expect(field(page, "New password")).toBeHidden();
+  await inspect(page, "reset-link-used");
+  await link(page, "Ask for a new link").click();
+  await expect(heading(page, "Forgot your password?")).toBeVisible();
 });
 
 test("registration is offered only while open, and ends with the mailed link", async ({ page, server, tenant }) => {
@@ -73,6 +75,18 @@ test("an invitation is accepted by choosing a password", async ({ page, server, 
   await fill(page, { Password: PASSWORD });
   await button(page, "Accept invitation").click();
   await expect(heading(page, "Dashboard")).toBeVisible();
+});
+
+test("a replaced invitation says so before a password is typed", async ({ page, server, tenant }) => {
+  const { id, email } = await tenant.addUser({ password: undefined });
+  const replaced = await server.mailedLink(email, "accept-invitation");
+  await tenant.api("POST", `/admin/users/${id}/invite`, {});
+
+  await page.goto(replaced);
+  await expect(heading(page, "This invitation no longer works")).toBeVisible();
+  await expect(page.getByText("ask your administrator at Nordwind Logistik")).toBeVisible();
+  await expect(field(page, "Password")).toBeHidden();
+  await inspect(page, "invitation-replaced");
 });
 
 test("an expired password is replaced at sign-in", async ({ page, server, tenant }) => {

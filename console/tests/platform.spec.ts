@@ -1,6 +1,7 @@
-import { button, confirm, dialog, fill, heading, link, pick, row } from "./support/actions";
+import { button, card, confirm, dialog, fill, heading, link, pick, row } from "./support/actions";
 import { expect, test } from "./support/fixtures";
 import { inspect } from "./support/inspect";
+import { staffOffice } from "./support/office";
 import { SUPER_ADMIN } from "./support/server";
 
 test("a super-admin founds a tenant, enters it under a banner, suspends and deletes it", async ({ page, platform }) => {
@@ -30,6 +31,24 @@ test("a super-admin founds a tenant, enters it under a banner, suspends and dele
   await fill(page, { "Type lindqvist to confirm": "lindqvist" });
   await confirm(page, "Delete");
   await expect(link(page, "Enter Lindqvist Timber")).toBeHidden();
+});
+
+test("a tenant's page shows its size, its admins and its activity", async ({ page, platform, tenant }) => {
+  const { jonas } = await staffOffice(tenant);
+  const admin = await tenant.addUser({ name: "Robin Adler", roles: ["tenant-admin"] });
+  await tenant.tokenOf(jonas.email);
+  await tenant.tryPassword(jonas.email, "wrong");
+
+  await platform.signIn(SUPER_ADMIN, `/platform/tenants?q=${tenant.slug}`);
+  await link(page, "Nordwind Logistik").click();
+  await expect(card(page, "Size")).toContainText(/People4Invited0.*Units1Duty rules1/);
+  await expect(card(page, "Admins")).toHaveText(`AdminsRobin Adler${admin.email}`);
+  await expect(card(page, "Sign-ins")).toContainText("1Successful1Failed");
+  await inspect(page, "tenant");
+  await link(page, "Enter Nordwind Logistik").click();
+  await expect(page.getByRole("note")).toContainText("You are inside Nordwind Logistik");
+  await tenant.open("/account/requests");
+  await expect(page.getByText("You may not open this page")).toBeVisible();
 });
 
 test("the catalogue and shared roles reach every tenant", async ({ page, platform, tenant }) => {

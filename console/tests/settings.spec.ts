@@ -65,3 +65,16 @@ test("someone who is no full administrator is told what needs one, and can still
   await fill(page, { "Allowed origins": "" });
   expect(await save(page, apps)).toBe(200);
 });
+
+test("own grants are blocked, and turning that off warns of the mail to all admins", async ({ page, tenant }) => {
+  const selfGrants = async () => (await tenant.api("GET", "/admin/settings")).governance.self_grants;
+  await tenant.signInAsNewAdmin("/admin/settings/governance");
+  await field(page, "Nobody may widen their own access").check();
+  await button(card(page, "Own access"), "Save").click();
+  await expect.poll(selfGrants).toBe("blocked");
+
+  await field(page, "Nobody may widen their own access").uncheck();
+  await expect(card(page, "Own access")).toContainText("All admins get a mail");
+  await button(card(page, "Own access"), "Save").click();
+  await expect.poll(selfGrants).toBe("allowed");
+});

@@ -3,8 +3,9 @@ import { queryParameter } from "../lib/address";
 import { Form } from "../ui/form/Form";
 import type { Values } from "../ui/form/values";
 import { FirstSignIn } from "./FirstSignIn";
+import { LinkCheck } from "./LinkCheck";
 import { NewPasswordField } from "./NewPasswordField";
-import { BackToLogin, Panel } from "./Panel";
+import { BackToLogin, EntranceLink, Panel } from "./Panel";
 import { useTenant } from "./tenant";
 
 function accept(values: Values) {
@@ -13,6 +14,34 @@ function accept(values: Values) {
 }
 
 export function AcceptInvitation() {
+  return (
+    <LinkCheck
+      check={() => api.POST("/api/v1/auth/invitations/check", { body: { token: queryParameter("token") } })}
+      deadIf={["InvitationInvalid"]}
+      whenDead={() => <DeadInvitation />}
+    >
+      <ChoosePassword />
+    </LinkCheck>
+  );
+}
+
+function DeadInvitation() {
+  const tenant = useTenant();
+  return (
+    <Panel title="This invitation no longer works" intro="It was replaced by a newer one, has expired, or was used.">
+      <p>
+        Look in your inbox for a <strong>newer invitation</strong>. If there is none, ask your administrator at{" "}
+        {tenant.name} to send it again.
+      </p>
+      <p>If you have already chosen a password, you can sign in.</p>
+      <EntranceLink to="/login" button>
+        Sign in
+      </EntranceLink>
+    </Panel>
+  );
+}
+
+function ChoosePassword() {
   const tenant = useTenant();
   const email = queryParameter("email") || undefined;
   return (

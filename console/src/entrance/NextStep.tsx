@@ -5,6 +5,7 @@ import type { Refusal } from "../api/refusal";
 import { destination, leaveFor } from "../lib/address";
 import { Button } from "../ui/Button";
 import { Form } from "../ui/form/Form";
+import { TextField } from "../ui/form/fields";
 import type { Values } from "../ui/form/values";
 import { Loaded } from "../ui/states";
 import { CodeField, RecoveryCodes, TotpSetup } from "./authenticator";
@@ -45,20 +46,34 @@ export function NextStep({ refusal: { body }, email, onRestart }: Props) {
 
 type StepProps = { token: string; footer: ReactNode };
 
+const FROM_PHONE = {
+  title: "Enter your code",
+  intro: "Open your authenticator app and type the six digits that it shows.",
+};
+const FROM_LIST = {
+  title: "Enter a recovery code",
+  intro: "Type one of the codes that you saved when you set up two-step sign-in. Each works once.",
+};
+
 export function SecondFactor({ token, footer }: StepProps) {
+  const [hasPhone, setHasPhone] = useState(true);
+
   async function verify(values: Values) {
     await api.POST("/api/v1/auth/mfa/verify", { body: { mfa_token: token, code: values.text("code") } });
     await leaveFor(destination());
   }
   return (
-    <Panel
-      title="Enter your code"
-      intro="Open your authenticator app and type the six digits that it shows."
-      footer={footer}
-    >
+    <Panel {...(hasPhone ? FROM_PHONE : FROM_LIST)} footer={footer}>
       <Form submit="Verify" onSubmit={verify}>
-        <CodeField hint="Lost your phone? A recovery code works too." inputMode="text" />
+        {hasPhone ? (
+          <CodeField autoFocus />
+        ) : (
+          <TextField name="code" label="Recovery code" autoCapitalize="none" spellCheck={false} autoFocus />
+        )}
       </Form>
+      <Button look="link" onClick={() => setHasPhone(!hasPhone)}>
+        {hasPhone ? "Use a recovery code" : "Use a code from my phone"}
+      </Button>
     </Panel>
   );
 }

@@ -6,10 +6,35 @@ import { Button } from "../ui/Button";
 import { Form } from "../ui/form/Form";
 import type { Values } from "../ui/form/values";
 import { Notice } from "../ui/Notice";
+import { LinkCheck } from "./LinkCheck";
 import { NewPasswordField } from "./NewPasswordField";
-import { EntranceLink, Panel } from "./Panel";
+import { BackToLogin, EntranceLink, Panel } from "./Panel";
+
+const WHY_DEAD: Record<string, string> = {
+  ResetTokenUsed: "It has been used already. Each link works once.",
+  ResetTokenExpired: "It has expired.",
+  ResetTokenInvalid: "It is incomplete, or a newer link has replaced it.",
+};
 
 export function ResetPassword() {
+  return (
+    <LinkCheck
+      check={() => api.POST("/api/v1/auth/password/reset/check", { body: { token: queryParameter("token") } })}
+      deadIf={Object.keys(WHY_DEAD)}
+      whenDead={({ body }) => (
+        <Panel title="This link no longer works" intro={WHY_DEAD[body.error]} footer={<BackToLogin />}>
+          <EntranceLink to="/forgot-password" button>
+            Ask for a new link
+          </EntranceLink>
+        </Panel>
+      )}
+    >
+      <ChooseNewPassword />
+    </LinkCheck>
+  );
+}
+
+function ChooseNewPassword() {
   const [, navigate] = useLocation();
   const email = queryParameter("email") || undefined;
   return (

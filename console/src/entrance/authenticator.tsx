@@ -1,11 +1,12 @@
+import { Smartphone } from "lucide-react";
 import { api, dataOf, type Schema } from "../api/client";
 import { Copyable, ShownOnce } from "../ui/Copyable";
 import { Form } from "../ui/form/Form";
 import { TextField } from "../ui/form/fields";
 import type { Values } from "../ui/form/values";
 
-export function CodeField(props: { hint?: string; inputMode: "numeric" | "text" }) {
-  return <TextField name="code" label="Code" autoComplete="one-time-code" autoFocus {...props} />;
+export function CodeField({ autoFocus }: { autoFocus?: boolean }) {
+  return <TextField name="code" label="Code" inputMode="numeric" autoComplete="one-time-code" autoFocus={autoFocus} />;
 }
 
 type Props = {
@@ -22,6 +23,13 @@ export function TotpSetup({ enrolment, headers, onConfirmed }: Props) {
   }
   return (
     <Form submit="Turn on" onSubmit={confirm}>
+      <div className="on-phone">
+        <a className="button secondary" href={enrolment.otpauth_url}>
+          <Smartphone />
+          Open in my authenticator app
+        </a>
+        <p className="divider">or on another device</p>
+      </div>
       <p>Scan this with an authenticator app, then type the code that the app shows.</p>
       <img
         className="qr"
@@ -29,7 +37,8 @@ export function TotpSetup({ enrolment, headers, onConfirmed }: Props) {
         src={`data:image/svg+xml,${encodeURIComponent(enrolment.qr_svg)}`}
       />
       <Copyable label="Or enter this key" text={enrolment.secret} />
-      <CodeField inputMode="numeric" />
+      {/* On a phone, the keyboard would push the link out of view. */}
+      <CodeField autoFocus={matchMedia("(pointer: fine)").matches} />
     </Form>
   );
 }

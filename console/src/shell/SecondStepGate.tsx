@@ -8,6 +8,7 @@ import { signOut } from "../entrance/Logout";
 import { inTenant, leaveFor, withQuery } from "../lib/address";
 import { Button, type ButtonLook } from "../ui/Button";
 import { Card, Page } from "../ui/layout";
+import { isAccountPage } from "./sections";
 import { useSession } from "./session";
 
 /** Where the server demands two-step sign-in, shows the way on in place of the page that was refused. */
@@ -18,7 +19,7 @@ export function SecondStepGate({ children }: { children: ReactNode }) {
   useEffect(() => {
     function notice({ error, isRead }: FailedRequest) {
       // One's own pages read no more than the names of units, and can do without.
-      if (isRead && path.startsWith("/account")) return;
+      if (isRead && isAccountPage(path)) return;
       const refusal = refusedAs(error, "MfaEnrolmentRequired", "MfaSignInRequired");
       if (refusal) setDemand(refusal.body.error);
     }

@@ -64,12 +64,12 @@ function Pages() {
       <Route path="/">
         <Redirect replace to="/dashboard" />
       </Route>
-      <Route path="/account/*?">{session.isVisitor ? refused : <Account />}</Route>
       {SECTIONS.map((section) => (
         <Route key={section.path} path={`${section.path}/*?`}>
           {isOpenTo(session, section) ? <section.page key={section.path} /> : refused}
         </Route>
       ))}
+      <Route path="/account/*?">{session.isVisitor ? refused : <Account />}</Route>
       <Route>
         <Page title="Page not found">
           <Card>

@@ -2,12 +2,16 @@ import {
   AppWindow,
   BookKey,
   Building2,
+  ClipboardCheck,
   Settings as Cog,
   Fingerprint,
+  Hand,
+  History,
   Hourglass,
   Layers,
   LayoutDashboard,
   Library,
+  ListChecks,
   type LucideIcon,
   MessageCircleQuestion,
   Network,
@@ -15,7 +19,9 @@ import {
   Scale,
   ScrollText,
   Shield,
+  Signature,
   Ticket,
+  TreePalm,
   Webhook,
 } from "lucide-react";
 import type { ComponentType } from "react";
@@ -29,30 +35,57 @@ import { Webhooks } from "../admin/integrations/Webhooks";
 import { Jobs } from "../admin/jobs/Jobs";
 import { JOBS_PATH } from "../admin/jobs/wording";
 import { Questions } from "../admin/questions/Questions";
+import { Reports } from "../admin/reports/Reports";
 import { Catalogue, Permissions } from "../admin/roles/Permissions";
 import { Roles, SharedRoles } from "../admin/roles/Roles";
 import { Settings } from "../admin/settings/Settings";
 import { Units } from "../admin/Units";
 import { Users } from "../admin/users/Users";
+import { Cover } from "../cover/Cover";
 import { Tenants } from "../platform/Tenants";
+import { AllRequests } from "../requests/AllRequests";
+import { Requests } from "../requests/Requests";
+import { MyReviews } from "../reviews/MyReviews";
+import { Reviews } from "../reviews/Reviews";
 import type { Right, Session } from "./session";
+import type { Waiting } from "./waiting";
 
-type Section = {
+export type Section = {
   path: string;
   label: string;
   icon: LucideIcon;
   page: ComponentType;
   /** Any one of these opens it. Without any, it is open to all. */
   needs: Right[];
+  /** Set for the user's own affairs, which a visitor has none of. They are in the menu only while of use. */
+  own?: { isInUse: (waiting: Waiting) => boolean; count?: (waiting: Waiting) => number };
 };
 
 function section(path: string, label: string, icon: LucideIcon, page: ComponentType, ...needs: Right[]): Section {
   return { path, label, icon, page, needs };
 }
 
+const OWN_SECTIONS: Section[] = [
+  {
+    ...section("/account/requests", "Requests", Hand, Requests),
+    own: {
+      isInUse: ({ can_request, requests, emergencies }) => can_request || requests + emergencies > 0,
+      count: ({ requests, emergencies }) => requests + emergencies,
+    },
+  },
+  {
+    ...section("/account/reviews", "My reviews", ListChecks, MyReviews),
+    own: { isInUse: ({ review_items }) => review_items > 0, count: ({ review_items }) => review_items },
+  },
+  {
+    ...section("/account/cover", "Holiday cover", TreePalm, Cover),
+    own: { isInUse: ({ delegation_max_seconds }) => !!delegation_max_seconds },
+  },
+];
+
 /** The menu: sections by their heading. */
 export const MENU: Record<string, Section[]> = {
-  "": [section("/dashboard", "Dashboard", LayoutDashboard, Dashboard)],
+  "": [section("/dashboard", "Dashboard", LayoutDashboard, Dashboard), ...OWN_SECTIONS],
   Platform: [
     section("/platform/tenants", "Tenants", Building2, Tenants, "platform.tenants.manage"),
     section("/platform/catalogue", "Catalogue", Library, Catalogue, "platform.catalogue.manage"),
@@ -61,11 +94,14 @@ export const MENU: Record<string, Section[]> = {
   Access: [
     section("/admin/users", "Users", People, Users, "iam.users.read"),
     section("/admin/grants", "Grants", Ticket, Grants, "iam.users.read"),
+    section("/admin/requests", "Approvals", Signature, AllRequests, "iam.access.review", "iam.roles.read"),
     section("/admin/roles", "Roles", Shield, Roles, "iam.roles.read"),
     section("/admin/permissions", "Permissions", BookKey, Permissions, "iam.roles.read"),
     section("/admin/units", "Units", Network, Units, "iam.units.read"),
   ],
   Oversight: [
+    section("/admin/reviews", "Reviews", ClipboardCheck, Reviews, "iam.access.review"),
+    section("/admin/reports", "Access history", History, Reports, "iam.access.review"),
     section("/admin/duties", "Duty rules", Scale, Duties, "iam.duties.read"),
     section(
       "/admin/questions",
@@ -88,6 +124,12 @@ export const MENU: Record<string, Section[]> = {
 
 export const SECTIONS: Section[] = Object.values(MENU).flat();
 
-export function isOpenTo({ can }: Session, { needs }: Section): boolean {
+export function isOpenTo({ can, isVisitor }: Session, { needs, own }: Section): boolean {
+  if (own) return !isVisitor;
   return !needs.length || needs.some(can);
+}
+
+/** The pages of “My account”. The sections above that share their address are not among them. */
+export function isAccountPage(path: string): boolean {
+  return path.startsWith("/account") && !OWN_SECTIONS.some((section) => path.startsWith(section.path));
 }

@@ -1,5 +1,4 @@
 import { ScrollText, X } from "lucide-react";
-import { useIsShared } from "../../access/catalogue";
 import { api, type Schema } from "../../api/client";
 import { usePages } from "../../api/queries";
 import { deviceName } from "../../lib/device";
@@ -13,6 +12,9 @@ import { Card, Facts, Page } from "../../ui/layout";
 import { Empty } from "../../ui/states";
 import { idOf, PagedTable } from "../../ui/Table";
 import { actorOf, detailsOf, EVENT_KINDS, isByVendor, sentenceOf } from "./sentences";
+import { useNames } from "./useNames";
+
+const ACTORS = { "": "By anyone", vendor: "By the vendor's staff" };
 
 export function AuditLog() {
   const search = useSearch();
@@ -20,9 +22,10 @@ export function AuditLog() {
   const [user_id, setUser] = useFilter("user_id");
   const [from, setFrom] = useFilter("from");
   const [to, setTo] = useFilter("to");
-  const who =
-    search.settled && (/^[\d.]+$|:/.test(search.settled) ? { ip: search.settled } : { email: search.settled });
-  const filter = { type, user_id, from: startOfDay(from), to: endOfDay(to), ...who };
+  const [by, setBy] = useFilter("by");
+  const vendor = by === "vendor" || undefined;
+  const who = search.settled && (/^[\d.]+$|:/.test(search.settled) ? { ip: search.settled } : { q: search.settled });
+  const filter = { type, user_id, vendor, from: startOfDay(from), to: endOfDay(to), ...who };
   const events = usePages(["audit", filter], (paging) =>
     api.GET("/api/v1/admin/audit", { params: { query: { ...filter, ...paging } } }),
   );
@@ -41,13 +44,14 @@ export function AuditLog() {
     >
       <Card>
         <Filters>
-          <SearchBox label="Full email or IP address" {...search.box} />
+          <SearchBox label="Name, email or IP address" {...search.box} />
           <FilterSelect
             label="Kind of event"
             value={type}
             onChange={setType}
             choices={{ "": "All events", ...EVENT_KINDS }}
           />
+          <FilterSelect label="Done by" value={by} onChange={setBy} choices={ACTORS} />
           <FilterDay label="From" value={from} onChange={setFrom} />
           <FilterDay label="To" value={to} onChange={setTo} />
           {user_id && (
@@ -80,7 +84,7 @@ export function AuditLog() {
 }
 
 function EventLine({ event }: { event: Schema["Event"] }) {
-  const sentence = sentenceOf(event, useIsShared(event.subject));
+  const sentence = sentenceOf(event, useNames(event));
   const actor = actorOf(event);
   const facts = {
     ...(actor && { "Done by": actor }),

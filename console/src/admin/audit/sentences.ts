@@ -1,5 +1,8 @@
 import type { Schema } from "../../api/client";
-import { capitalised, counted, inWords } from "../../lib/format";
+import { capitalised, counted, inWords, moment } from "../../lib/format";
+import { fill, formerName, nameOf, type Part } from "./blanks";
+import { grantSentence } from "./grantSentences";
+import type { Names } from "./useNames";
 
 type Event = Schema["Event"];
 
@@ -15,6 +18,12 @@ export const EVENT_KINDS = {
   "permission.*": "Permissions",
   "unit.*": "Units",
   "duty_rule.*": "Duty rules",
+  "request.*": "Requests",
+  "request_policy.*": "Request policies",
+  "access.used": "Use of emergency access",
+  "emergency.*": "Emergency sign-offs",
+  "delegation.*": "Holiday cover",
+  "review.*": "Reviews",
   "access.denied": "Refused requests",
   "settings.*": "Settings",
   "client.*": "Clients",
@@ -25,7 +34,7 @@ export const EVENT_KINDS = {
   "tenant.*": "Tenants",
 };
 
-/** `{actor}` and `{subject}` are the event's parties. Any other name is a field of its data. */
+/** `{actor}` and `{subject}` are the event's parties. Any other name is one of the blanks, or a field of its data. */
 const SENTENCES: Record<string, string> = {
   "user.registered": "{subject} registered",
   "user.created": "{actor} added {subject}",
@@ -41,7 +50,7 @@ const SENTENCES: Record<string, string> = {
   "user.email_verified": "{subject} verified their email",
   "user.email_changed": "{actor} changed the email of {subject} from {before} to {after}",
   "user.email_change_cancelled": "{subject} cancelled the change of their email to {email}",
-  "user.mail_bounced": "A mail to {subject} bounced: {answer}",
+  "user.mail_bounced": "A mail to {subject} bounced: {note}",
   "user.suspended": "{actor} suspended {subject}",
   "user.resumed": "{actor} lifted the suspension of {subject}",
   "user.deleted": "{actor} deleted {subject}",
@@ -62,10 +71,24 @@ const SENTENCES: Record<string, string> = {
   "token.created": "{subject} created the personal token {name}",
   "token.refreshed": "{subject} renewed a token",
   "token.revoked": "Tokens of {subject} were revoked: {reason}",
-  "role.assigned": "{actor} gave {subject} the role {role}",
-  "role.revoked": "{actor} took the role {role} from {subject}",
-  "permission.granted": "{actor} gave {permission} to {subject}",
-  "permission.revoked": "{actor} took {permission} from {subject}",
+  "user.placed": "{actor} changed the position of {subject}: {placement}",
+  "user.leaving_set": "{actor} set the last day of {subject} to {lastDay}",
+  "request_policy.saved": "{actor} let people ask for the role {subject}",
+  "request_policy.deleted": "{actor} stopped requests for the role {subject}",
+  "request.created": "{actor} asked for the role {role} for {subject} {terms}",
+  "request.approved": "{actor} approved the request of {subject} for {role}",
+  "request.rejected": "{actor} rejected the request of {subject} for {role}",
+  "request.cancelled": "{actor} cancelled the request of {subject} for {role}",
+  "emergency.signed_off": "{actor} signed off the emergency access of {subject} to {role}",
+  "access.used": "{subject} used emergency access: {use}",
+  "delegation.created": "{actor} arranged for {subject} to cover for {owner} {coverTerms}",
+  "delegation.ended": "{actor} ended the cover of {subject} for {owner}",
+  "delegation.paused": "The cover that {subject} gives was paused",
+  "delegation.resumed": "The cover that {subject} gives was resumed",
+  "review.opened": "{actor} opened the review {subject}: {scope}",
+  "review.closed": "{actor} closed the review {subject}: {outcome}",
+  "review.repeat_stopped": "{actor} stopped repeating the review {subject}",
+  "review.decided": "{actor} confirmed in a review that {subject} keeps {name}",
   "duty_rule.exception_granted": "{actor} made an exception to {rule} for {subject}",
   "token.issued": "A token was issued for {subject}",
   "client.authorized": "{subject} signed in to {client}",
@@ -92,10 +115,6 @@ function plainSentence(type: string, isShared: boolean): string {
   return `{actor} ${verb === "updated" ? "changed" : verb} the ${isShared ? "shared " : ""}${noun} {subject}`;
 }
 
-function formerName({ data }: Event): string | undefined {
-  return (data.before as { name?: string } | undefined)?.name;
-}
-
 /** For the events that read otherwise than most of their type. */
 function specialSentence(event: Event, isShared: boolean): string | undefined {
   const { type, actor, subject, data } = event;
@@ -104,6 +123,21 @@ function specialSentence(event: Event, isShared: boolean): string | undefined {
   switch (type) {
     case "access.denied":
       return data.count ? `{actor} was refused ${counted(Number(data.count), "more time")}: {message}` : undefined;
+    case "delegation.created":
+      return data.from_user_id === actor?.id ? "{actor} asked {subject} to cover for them {coverTerms}" : undefined;
+    case "emergency.signed_off":
+      return data.approved ? undefined : "{actor} rejected the emergency access of {subject} to {role}";
+    case "request.approved":
+      return data.complete ? undefined : "{actor} approved one step of the request of {subject} for {role}";
+    case "request.created":
+      if (data.emergency) return "{subject} declared an emergency to take the role {role}";
+      return isOwnAct ? "{subject} asked for the role {role} {terms}" : undefined;
+    case "request_policy.saved":
+      return data.before ? "{actor} changed the request policy of the role {subject}" : undefined;
+    case "review.decided":
+      return data.decision === "revoke" ? "{actor} decided in a review that {subject} loses {name}" : undefined;
+    case "user.leaving_set":
+      return data.leaves_at ? undefined : "{actor} took back the leaving date of {subject}";
     case "identity.unlinked":
       return isOwnAct ? undefined : "{actor} unlinked the account of {subject} at {issuer}";
     case "login.failed":
@@ -122,32 +156,15 @@ function specialSentence(event: Event, isShared: boolean): string | undefined {
   }
 }
 
-function nameOf(party: Schema["Party"] | null): string {
-  return party?.name ?? party?.email ?? (party?.id ? "an erased person" : "someone");
-}
-
-export type Part = { text: string; isName: boolean };
-
-function fill(field: string, event: Event): Part {
-  const { actor, subject, data } = event;
-  if (field === "actor") return { text: actor ? nameOf(actor) : "The system", isName: true };
-  if (field === "subject") return { text: nameOf(subject), isName: true };
-  if (field === "former") return { text: formerName(event) ?? "", isName: true };
-  if (field === "client") return { text: nameOf(data.client as Schema["Party"] | null), isName: true };
-  if (field === "reason") return { text: inWords(String(data.reason)), isName: false };
-  // A mail server's words stay as they are.
-  if (field === "answer") return { text: String(data.reason ?? "(erased)"), isName: false };
-  // A role is given several permissions in one event.
-  const value = data[field] ?? data[`${field}s`] ?? "(erased)";
-  return { text: [value].flat().join(", "), isName: field !== "message" && field !== "failure" };
-}
-
-/** `isShared` says that the subject is a role or permission that the vendor shares with all tenants. */
-export function sentenceOf(event: Event, isShared: boolean): Part[] {
-  const template = specialSentence(event, isShared) ?? SENTENCES[event.type] ?? plainSentence(event.type, isShared);
+export function sentenceOf(event: Event, names: Names): Part[] {
+  const template =
+    grantSentence(event) ??
+    specialSentence(event, names.isShared) ??
+    SENTENCES[event.type] ??
+    plainSentence(event.type, names.isShared);
   return template
     .split(/[{}]/)
-    .map((piece, index) => (index % 2 ? fill(piece, event) : { text: piece, isName: false }));
+    .map((piece, index) => (index % 2 ? fill(piece, event, names) : { text: piece, isName: false }));
 }
 
 export const isByVendor = ({ data }: Event): boolean => data.vendor === true;
@@ -160,10 +177,16 @@ export function actorOf(event: Event): string | undefined {
   return isByVendor(event) ? `${who}, of the vendor's staff` : who;
 }
 
+function plainValue(value: unknown): string {
+  const isTime =
+    typeof value === "string" && /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(value) && !Number.isNaN(Date.parse(value));
+  return isTime ? moment(value) : String(value ?? "none");
+}
+
 function valueInWords(value: unknown): string {
   if (Array.isArray(value)) return value.map(valueInWords).join(", ") || "none";
   if (typeof value === "boolean") return value ? "yes" : "no";
-  if (value === null || typeof value !== "object") return String(value ?? "none");
+  if (value === null || typeof value !== "object") return plainValue(value);
   return Object.entries(value)
     .map(([name, inner]) => `${inWords(name)}: ${valueInWords(inner)}`)
     .join("; ");

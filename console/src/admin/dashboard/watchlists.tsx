@@ -4,7 +4,7 @@ import { Link } from "wouter";
 import { granted, violationKey } from "../../access/wording";
 import { api } from "../../api/client";
 import { usePages } from "../../api/queries";
-import { lastDay } from "../../lib/format";
+import { DAY_MS, lastDay } from "../../lib/format";
 import { Card, Row } from "../../ui/layout";
 import { Empty, type Loadable, Loaded } from "../../ui/states";
 import { Standing, useViolations } from "../duties/Violations";
@@ -13,27 +13,43 @@ import { useGrants } from "../grants/GrantTable";
 import { Unlock } from "../users/Lifecycle";
 import { NameLink } from "../users/PersonLink";
 
-const SHOWN = 5;
+export const SHOWN = 5;
+
+export function SeeAll({ href, title }: { href: string; title: string }) {
+  return (
+    <Link href={href} aria-label={`See all: ${title}`}>
+      See all
+    </Link>
+  );
+}
 
 type Props<T> = { title: string; all: string; calm: string; list: Loadable<T[]>; children: (item: T) => ReactNode };
 
 /** The first few of a list that wants attention, and a link to all of it. */
 function Watchlist<T>({ title, all, calm, list, children }: Props<T>) {
   return (
-    <Card
-      title={title}
-      actions={
-        !!list.data?.length && (
-          <Link href={all} aria-label={`See all: ${title}`}>
-            See all
-          </Link>
-        )
-      }
-    >
+    <Card title={title} actions={!!list.data?.length && <SeeAll href={all} title={title} />}>
       <Loaded query={list}>
         {(items) => (items.length ? items.slice(0, SHOWN).map(children) : <Empty icon={CircleCheck} title={calm} />)}
       </Loaded>
     </Card>
+  );
+}
+
+export function Leavers() {
+  const leavers = usePages(["leavers"], () => {
+    const leaves_before = new Date(Date.now() + 30 * DAY_MS).toISOString();
+    const query = { leaves_before, status: "active", sort: "leaves_at", limit: SHOWN } as const;
+    return api.GET("/api/v1/admin/users", { params: { query } });
+  });
+  return (
+    <Watchlist title="Leaving soon" all="/admin/users?status=leaving" calm="Nobody in the next 30 days" list={leavers}>
+      {(user) => (
+        <Row key={user.id} title={<NameLink person={user} />} detail={user.unit_name ?? user.email}>
+          <small>{user.leaves_at && `Last day ${lastDay(user.leaves_at)}`}</small>
+        </Row>
+      )}
+    </Watchlist>
   );
 }
 

@@ -25,7 +25,10 @@ export function Jobs() {
   const jobs = usePages<Job>(["jobs"], (query) => api.GET("/api/v1/admin/jobs", { params: { query } }), refreshMs);
 
   return (
-    <Page title="Background work" intro="Large imports and deletions. They go on even if you close the browser.">
+    <Page
+      title="Background work"
+      intro="Large imports, deletions and reviews. They go on even if you close the browser."
+    >
       <Card>
         <PagedTable
           pages={jobs}

@@ -18,6 +18,12 @@ const WORDS: Record<JobKind, Words> = {
   end_grants: { doing: "Ending grants", items: "grants", title: (name) => `Deletion of ${name}` },
   shared_edit: { doing: "Updating tenants", items: "tenants", title: (name) => `Change to ${name} in all tenants` },
   close_tenant: { doing: "Clearing up", items: "records", title: (slug) => `Closing of the tenant ${slug}` },
+  open_review: { doing: "Collecting grants", items: "grants", title: (name) => `Opening of the review ${name}` },
+  close_review: {
+    doing: "Settling undecided grants",
+    items: "grants",
+    title: (name) => `Closing of the review ${name}`,
+  },
 };
 
 export function titleOf({ kind, subject }: Job): string {

@@ -5,11 +5,13 @@ import { Page, Tabs } from "../../ui/layout";
 import { Loaded } from "../../ui/states";
 import { Developers } from "./Developers";
 import { General } from "./General";
+import { Governance } from "./Governance";
 import { Protection } from "./Protection";
 import { Sessions } from "./Sessions";
 
 const TABS = {
   "/admin/settings": "General",
+  "/admin/settings/governance": "Governance",
   "/admin/settings/security": "Security",
   "/admin/settings/sessions": "Sessions",
   "/admin/settings/developers": "Developers",
@@ -23,11 +25,14 @@ export function Settings() {
     gcTime: 0,
   });
   return (
-    <Page title="Settings" intro="How signing in works for your organisation.">
+    <Page title="Settings" intro="How access and signing in work for your organisation.">
       <Tabs tabs={TABS} />
       <Loaded query={query}>
         {(settings) => (
           <Switch>
+            <Route path="/admin/settings/governance">
+              <Governance settings={settings} />
+            </Route>
             <Route path="/admin/settings/security">
               <Protection settings={settings} />
             </Route>

@@ -50,13 +50,15 @@ export function NumberField(props: FieldProps & { initial?: number | null; min?:
 
 const UNITS = { 1: "seconds", 60: "minutes", 3600: "hours", 86400: "days" };
 
+type DurationProps = FieldProps & { seconds?: number | null; emptyUnit?: keyof typeof UNITS };
+
 /** Seconds, shown in the largest unit that keeps the number whole. */
-export function DurationField({ seconds, ...field }: FieldProps & { seconds?: number | null }) {
+export function DurationField({ seconds, emptyUnit = 60, ...field }: DurationProps) {
   const unit = seconds
     ? (Object.keys(UNITS)
         .map(Number)
         .findLast((size) => seconds % size === 0) ?? 1)
-    : 60;
+    : emptyUnit;
   return (
     <Field {...field}>
       {(control) => (

@@ -13,6 +13,8 @@ export type Source = {
   find: (search: string) => Promise<Option[]>;
   /** Names a value that was not chosen here, such as a unit's code from the address. */
   labelOf?: (value: string) => Promise<string>;
+  /** It finds nothing for fewer letters than this. */
+  shortestSearch?: number;
 };
 
 type Props = FieldProps & {
@@ -68,6 +70,8 @@ function Combobox({
   });
   const isCurrent = search === typed.trim() && !found.isPlaceholderData;
   const items = (found.data ?? []).filter((option) => !multiple || !chosen.some(({ value }) => value === option.value));
+  const isTooShort = search.length < (source.shortestSearch ?? 0);
+  const noMatch = isTooShort ? `Type ${source.shortestSearch} letters or more` : "Nothing found";
 
   function choose(options: Option[]) {
     setChosen(options);
@@ -124,11 +128,7 @@ function Combobox({
         </ul>
       )}
       <input {...input} data-mismatch="Choose one from the list" />
-      <OptionList
-        box={box}
-        items={items}
-        empty={found.error?.message ?? (found.isFetching ? "Searching…" : "Nothing found")}
-      />
+      <OptionList box={box} items={items} empty={found.error?.message ?? (found.isFetching ? "Searching…" : noMatch)} />
     </div>
   );
 }
