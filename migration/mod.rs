@@ -9,6 +9,7 @@ mod m0006_proofs;
 mod m0007_keys;
 mod m0008_jobs;
 mod m0009_outbox;
+mod m0010_governance;
 mod table;
 
 use sea_orm_migration::prelude::*;
@@ -27,6 +28,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0007_keys::Migration),
             Box::new(m0008_jobs::Migration),
             Box::new(m0009_outbox::Migration),
+Box::new(m0010_governance::Migration),
         ]
     }
 }

@@ -71,18 +71,37 @@ impl NewTable {
         manager.create_table(statement).await?;
 
         for (columns, unique) in self.indexes {
-            let name = format!("{}_by_{}", self.name, columns.join("_"));
-            if !manager.has_index(self.name, &name).await? {
-                let mut index = over(columns);
-                index.name(name).table(self.name);
-                if unique {
-                    index.unique();
-                }
-                manager.create_index(index).await?;
+            let mut index = over(columns);
+            if unique {
+                index.unique();
             }
+            create_index(manager, self.name, columns, index).await?;
         }
         Ok(())
     }
+}
+
+/// Skips an index that exists, like `create`.
+pub async fn add_index(
+    manager: &SchemaManager<'_>,
+    table: &'static str,
+    columns: &[&'static str],
+) -> Result<(), DbErr> {
+    create_index(manager, table, columns, over(columns)).await
+}
+
+async fn create_index(
+    manager: &SchemaManager<'_>,
+    table: &'static str,
+    columns: &[&'static str],
+    mut index: IndexCreateStatement,
+) -> Result<(), DbErr> {
+    let name = format!("{table}_by_{}", columns.join("_"));
+    if manager.has_index(table, &name).await? {
+        return Ok(());
+    }
+    index.name(name).table(table);
+    manager.create_index(index).await
 }
 
 fn over(columns: &[&'static str]) -> IndexCreateStatement {

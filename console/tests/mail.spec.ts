@@ -29,13 +29,19 @@ const KINDS = readdirSync(TEMPLATES, { withFileTypes: true })
   .filter((entry) => entry.isDirectory())
   .map(({ name }) => name);
 
+/** What the subjects from a folder of templates look like, whichever way its conditions go. */
+function subjectPattern(kind: string) {
+  const template = readFileSync(join(TEMPLATES, kind, "subject.txt"), "utf8").trim();
+  const pattern = template
+    .replace(/[.?()]/g, "\\$&")
+    .replace(/{{.*?}}/g, ".+")
+    .replace(/{% if .*?%}(.*?)(?:{% else %}(.*?))?{% endif %}/g, "($1|$2)");
+  return new RegExp(`^${pattern}$`);
+}
+
 /** The folder of templates that a mail was made from, told by its subject. */
 function kindOf({ subject }: Email) {
-  return KINDS.find((kind) => {
-    const template = readFileSync(join(TEMPLATES, kind, "subject.txt"), "utf8").trim();
-    const fixedParts = template.split(/{{.*?}}/);
-    return fixedParts.every((part) => subject.includes(part));
-  });
+  return KINDS.find((kind) => subjectPattern(kind).test(subject));
 }
 
 /** Takes an office through all that causes a mail about access, and returns their addresses. */

@@ -74,6 +74,8 @@ impl Account {
     pub fn status(&self, now: Timestamp) -> UserStatus {
         if self.user.deleted_at.is_some() {
             UserStatus::Deleted
+        } else if self.user.standing().has_left(now) {
+ UserStatus::Left
         } else if self.user.suspended_at.is_some() {
             UserStatus::Suspended
         } else if self.lock_at(now).is_some() {
@@ -112,7 +114,8 @@ impl Account {
     /// Whether time alone will change what the account holds or shows.
     pub fn changes_with_time(&self, now: Timestamp) -> bool {
         let has_date_ahead = |grant: &grants::Model| {
-            [grant.starts_at, grant.expires_at].iter().flatten().any(|&date| date > now)
+            let dates = [grant.starts_at, grant.expires_at, grant.review_due_at, grant.paused_at];
+ dates.iter().flatten().any(|&date| date > now)
         };
         self.grants.iter().any(has_date_ahead)
             || self.lock_at(now).is_some()

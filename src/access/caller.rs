@@ -30,6 +30,21 @@ pub enum Operator {
     CommandLine,
 }
 
+impl Operator {
+    fn party(self) -> Party {
+        match self {
+            Self::AdminToken => Party::new("admin_token", "admin-token-user", "Admin token"),
+            Self::CommandLine => Party::new("command_line", "command-line", "Command line"),
+        }
+    }
+
+    /// The name of the actor with this id, if it is an operator or the system itself.
+    pub fn name_of(id: &str) -> Option<String> {
+        let all = [Self::AdminToken.party(), Self::CommandLine.party(), Party::system()];
+        all.into_iter().find(|party| party.id.as_deref() == Some(id))?.name
+    }
+}
+
 impl Caller {
     pub fn session(&self) -> Option<&Session> {
         match &self.principal {
@@ -43,6 +58,22 @@ impl Caller {
         self.session().filter(|session| session.home.id == self.tenant.id)
     }
 
+    /// Their session, if they are a person of this tenant whose credential is not narrowed.
+    pub fn person(&self) -> Option<&Session> {
+        let is_person = |session: &&Session| {
+            session.credential.is_unrestricted() && !session.account.user.is_service
+        };
+        self.local_session().filter(is_person)
+    }
+
+    /// For what people do in their own name, like asking for access or approving it.
+    pub fn require_person(&self) -> Result<&Session> {
+        let refusal = || Code::Forbidden.saying("This needs the full sign-in of a person in this tenant");
+        let session = self.person().ok_or_else(refusal)?;
+        session.require_second_factor(self.now)?;
+        Ok(session)
+    }
+
     pub fn require_session(&self) -> Result<&Session> {
         self.session().ok_or_else(|| Code::Forbidden.saying("The admin token has no account"))
     }
@@ -54,12 +85,7 @@ impl Caller {
     pub fn party(&self) -> Party {
         match &self.principal {
             Principal::User(session) => Party::from(&session.account.user),
-            Principal::Operator(Operator::AdminToken) => {
-                Party::new("admin_token", "admin-token-user", "Admin token")
-            }
-            Principal::Operator(Operator::CommandLine) => {
-                Party::new("command_line", "command-line", "Command line")
-            }
+            Principal::Operator(operator) => operator.party(),
         }
     }
 

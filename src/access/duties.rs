@@ -86,8 +86,8 @@ impl Violation<'_> {
     }
 
     pub fn is_excused(&self) -> bool {
-        let rule = Some(self.rule.row.id);
-        self.left.grant.exception_rule_id == rule || self.right.grant.exception_rule_id == rule
+        let rule = self.rule.row.id;
+        self.left.grant.may_break(rule) || self.right.grant.may_break(rule)
     }
 
     pub fn blocks(&self) -> bool {

@@ -20,6 +20,7 @@ pub struct Entitlement<'a> {
     pub expires_at: Option<Timestamp>,
     /// `None` for any amount, and for a permission that is not monetary.
     pub limit: Option<Limit>,
+    pub is_monetary: bool,
 }
 
 /// One user's grants under one policy.
@@ -57,11 +58,24 @@ impl<'a> Entitlement<'a> {
             starts_at: grant.starts_at,
             expires_at: grant.expires_at,
             limit: policy.limit_on(grant, slot),
+ is_monetary: policy.book.is_monetary(slot),
+        }
+    }
+
+    /// The grant's dates and limit alone, whatever it gives.
+    pub fn of_terms(grant: &grants::Model) -> Self {
+        Self {
+            permission: "",
+            unit: None,
+            starts_at: grant.starts_at,
+            expires_at: grant.expires_at,
+            limit: grant.amount_limit.as_deref().copied(),
+            is_monetary: true,
         }
     }
 
     /// Whether the grant holds at every time, from `now` on, at which this does.
-    fn is_within_dates_of(&self, grant: &grants::Model, now: Timestamp) -> bool {
+    pub fn is_within_dates_of(&self, grant: &grants::Model, now: Timestamp) -> bool {
         let own_start = self.starts_at.map_or(now, |start| start.max(now));
         let starts_in_time = grant.starts_at.is_none_or(|start| start <= own_start);
         let lasts = grant
@@ -70,7 +84,7 @@ impl<'a> Entitlement<'a> {
         grant.is_live(now) && starts_in_time && lasts
     }
 
-    fn is_within_limit(&self, limit: Option<Limit>) -> bool {
+    pub fn is_within_limit(&self, limit: Option<Limit>) -> bool {
         limit.is_none_or(|limit| self.limit.is_some_and(|own| limit.includes(&own)))
     }
 }
@@ -83,13 +97,23 @@ impl<'a> UserAccess<'a> {
 
     /// Where the grant that comes closest falls short. None if one covers the entitlement.
     pub fn shortfall(&self, wanted: &Entitlement<'_>, now: Timestamp) -> Option<Shortfall> {
+        self.shortfall_among(|_| true, wanted, now)
+    }
+
+    /// Like `shortfall`, but only the grants for which `counts` holds are looked at.
+    pub fn shortfall_among(
+        &self,
+        counts: impl Fn(&grants::Model) -> bool,
+        wanted: &Entitlement<'_>,
+        now: Timestamp,
+    ) -> Option<Shortfall> {
         let Policy { book, units } = self.policy;
         let Some(slot) = book.slot(wanted.permission) else { return Some(Shortfall::Permission) };
         // Only a grant for the whole tenant covers a code that this policy does not know.
         let unit = wanted.unit.and_then(|code| units.find(code)).map(|unit| unit.id);
 
         let mut closest = Shortfall::Permission;
-        for grant in self.grants.iter().filter(|grant| book.gives(grant, slot)) {
+        for grant in self.grants.iter().filter(|grant| book.gives(grant, slot) && counts(grant)) {
             let shortfall = if !units.covers(grant.unit_id, unit) {
                 Shortfall::Unit
             } else if !wanted.is_within_dates_of(grant, now) {

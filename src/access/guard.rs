@@ -83,8 +83,9 @@ impl Guard {
         let enforcer = self.enforcer(session).await?;
         let counts_in_a_unit = right.counts_in_a_unit() && caller.local_session().is_some();
         for grant in &session.account.grants {
-            let applies =
-                grant.is_in_force(caller.now) && (grant.unit_id.is_none() || counts_in_a_unit);
+            let applies = grant.is_in_force(caller.now)
+                && !grant.is_delegated()
+                && (grant.unit_id.is_none() || counts_in_a_unit);
             if applies && enforcer.gives(&session.policy.book, grant, Slot::of_right(right))? {
                 return Ok(true);
             }

@@ -155,13 +155,12 @@ pub fn must_not_outlast(caller: &Caller, given: &Entitlement<'_>) -> Result<()> 
 
 /// Whether the caller may give a permission to whoever holds a role, wherever they hold it.
 pub fn may_widen(caller: &Caller, permission: &str) -> Result<()> {
-    let everywhere =
-        Entitlement { permission, unit: None, starts_at: None, expires_at: None, limit: None };
+    let everywhere = Entitlement { permission, unit: None, starts_at: None, expires_at: None, limit: None, is_monetary: true };
     may_give_or_take(caller, &everywhere)
 }
 
 /// Whether the caller may grant any business access, whatever they hold themselves.
-fn has_full_authority(caller: &Caller) -> bool {
+pub fn has_full_authority(caller: &Caller) -> bool {
     caller.holds(Right::ManageGrants) && caller.holds(Right::DelegateAccess)
 }
 
@@ -172,7 +171,13 @@ fn require_own(caller: &Caller, entitlement: &Entitlement<'_>) -> Result<()> {
     let Some(session) = session else { return Err(not_yours(permission, "")) };
 
     let own = UserAccess { policy: &session.policy, grants: &session.account.grants };
-    let condition = match (own.shortfall(entitlement, caller.now), entitlement.unit) {
+    let shortfall = own.shortfall_among(|grant| !grant.is_borrowed(), entitlement, caller.now);
+    if shortfall.is_some() && own.covers(entitlement, caller.now) {
+        let message = format!("You hold {permission} only as a deputy or for an emergency, so you cannot pass it on");
+        return Err(Code::Forbidden.saying(message));
+    }
+
+    let condition = match (shortfall, entitlement.unit) {
         (None, _) => return Ok(()),
         (Some(Shortfall::Permission), _) => String::new(),
         (Some(Shortfall::Unit), Some(unit)) => format!(" in the unit {unit}"),

@@ -28,7 +28,7 @@ pub use built_in_roles::BuiltInRole;
 pub use caller::{Caller, Operator, Owner, Principal};
 pub use catalogue::{Definitions, pattern_covers};
 pub use credential::Credential;
-pub use decision::{Asked, Decision, Policy, Question, Reason};
+pub use decision::{Asked, Decision, EmergencyUse, Policy, Question, Reason};
 pub use directory::Directory;
 pub use enforcer::Enforcer;
 pub use entitlement::{Difference, Entitlement, Shortfall, UserAccess};

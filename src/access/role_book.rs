@@ -9,7 +9,7 @@ use super::{
     inheritance, slot,
 };
 use crate::{
-    domain::{Error, PermissionId, Result, Right, Rights, RoleId, text},
+    domain::{Error, PermissionId, Result, Right, Rights, RoleId, RuleId, text},
     store::{
         duty_rules, grants, permissions,
         roles::{self, RoleEntry},
@@ -136,6 +136,17 @@ impl RoleBook {
         }
     }
 
+    /// The rights and built-in roles that exist in this tenant, which no table holds.
+    pub fn built_in_definitions(&self) -> Definitions {
+        let rights = Right::ALL.iter().filter_map(|&right| self.unless_hidden(Slot::of_right(right)));
+        let roles = BuiltInRole::ALL.into_iter().filter_map(|role| self.role(role.id()));
+        Definitions {
+            permissions: rights.map(|slot| self.permission(slot)).map(|row| (row.id, row.clone())).collect(),
+            roles: roles.map(|row| (row.id, row.clone())).collect(),
+            ..Definitions::default()
+        }
+    }
+
     /// The length of the longest chain of inheritance, or the error for a cycle.
     pub fn levels(&self) -> Result<usize> {
         inheritance::levels(self)
@@ -239,6 +250,10 @@ impl RoleBook {
         self.shared.roles.keys().chain(own).filter_map(|&id| self.role(id))
     }
 
+    pub fn rule(&self, id: RuleId) -> Option<&Rule> {
+        self.rules.iter().find(|rule| rule.row.id == id)
+    }
+
     /// What the role itself holds, with what the tenant has added to a built-in one.
     pub fn entries(&self, role: RoleId) -> impl Iterator<Item = &RoleEntry> {
         [&*self.shared, &self.own]
@@ -262,12 +277,22 @@ impl RoleBook {
         self.gives.get(&role).into_iter().flat_map(|slots| slots.ones()).map(Slot)
     }
 
+    /// The roles without any permission, like `user` unless the tenant has added to it.
+    pub fn empty_roles(&self) -> Vec<RoleId> {
+        let is_empty = |role: &RoleId| self.given_by_role(*role).next().is_none();
+        self.gives.keys().copied().filter(is_empty).collect()
+    }
+
     pub fn rights_of_role(&self, role: RoleId) -> Rights {
         self.given_by_role(role).filter_map(Slot::right).collect()
     }
 
-    /// Whether the grant's role or permission covers the slot, whatever its conditions.
+    /// Whether the grant's role or permission covers the slot, whatever its conditions. A deputy's
+    /// grant covers no admin right.
     pub fn gives(&self, grant: &grants::Model, slot: Slot) -> bool {
+        if grant.is_delegated() && slot.right().is_some() {
+            return false;
+        }
         match (grant.role_id, grant.permission_id) {
             (Some(role), _) => self.role_gives(role, slot),
             (_, permission) => permission.and_then(|id| self.slot_of(id)) == Some(slot),
@@ -298,7 +323,9 @@ impl RoleBook {
     }
 
     pub fn given_by(&self, grant: &grants::Model) -> impl Iterator<Item = Slot> + use<'_> {
-        self.given_by_summary(grant.into())
+        let is_delegated = grant.is_delegated();
+        let given = self.given_by_summary(grant.into());
+        given.filter(move |slot| !is_delegated || slot.right().is_none())
     }
 
     pub fn given_by_summary(&self, grant: grants::Summary) -> impl Iterator<Item = Slot> + use<'_> {

@@ -3,9 +3,9 @@
 use std::sync::{Arc, Weak};
 
 use super::{
-    Account, Asked, Credential, Policy, Reason, RoleBook, Slot, Tenant, mfa, tenant::Record,
+    Account, Asked, Credential, Decision, Policy, Reason, RoleBook, Slot, Tenant, UnitTree, mfa, tenant::Record,
 };
-use crate::domain::{Result, Right, Timestamp, UnitId};
+use crate::domain::{Result, Right, Timestamp, UnitId, UserId};
 
 /// In bytes. Bounds what rendered user objects add to the cache of credentials.
 const LONGEST_KEPT: usize = 2048;
@@ -25,6 +25,7 @@ pub struct Session {
 pub(super) struct Rendered {
     record: Weak<Record>,
     book: Weak<RoleBook>,
+    units: Weak<UnitTree>,
     account: Weak<Account>,
     bytes: Arc<[u8]>,
 }
@@ -34,6 +35,7 @@ impl Rendered {
         Self {
             record: Arc::downgrade(&session.home.record),
             book: Arc::downgrade(&session.policy.book),
+            units: Arc::downgrade(&session.policy.units),
             account: Arc::downgrade(&session.account),
             bytes,
         }
@@ -43,12 +45,13 @@ impl Rendered {
     fn is_made_from(&self, session: &Session) -> bool {
         self.record.as_ptr() == Arc::as_ptr(&session.home.record)
             && self.book.as_ptr() == Arc::as_ptr(&session.policy.book)
+            && self.units.as_ptr() == Arc::as_ptr(&session.policy.units)
             && self.account.as_ptr() == Arc::as_ptr(&session.account)
     }
 }
 
 impl Session {
-    /// The user object as `render` makes it. It is made again only when the tenant, the roles or
+    /// The user object as `render` makes it. It is made again only when the tenant, the policy or
     /// the account were read anew, or where it depends on the time.
     pub fn rendered(
         &self,
@@ -67,11 +70,11 @@ impl Session {
     }
 
     /// A token can do only what both its abilities and its owner's present grants allow.
-    pub fn decide(&self, asked: &Asked, now: Timestamp) -> Reason {
+    pub fn decide(&self, asked: &Asked, not_by: &[UserId], now: Timestamp) -> Decision {
         if !self.credential.allows(self.policy.book.name(asked.slot)) {
-            return Reason::OutsideTokenAbilities;
+            return Reason::OutsideTokenAbilities.into();
         }
-        self.policy.decide(&self.account, asked, now)
+        self.policy.decide(&self.account, asked, not_by, now)
     }
 
     /// Whether their email address is verified, or their tenant does not require that.
@@ -87,6 +90,6 @@ impl Session {
 
     pub fn holds(&self, right: Right, unit: Option<UnitId>, now: Timestamp) -> bool {
         let asked = Asked { unit, ..Asked::plainly(Slot::of_right(right)) };
-        self.decide(&asked, now) == Reason::Granted
+        self.decide(&asked, &[], now).allowed
     }
 }

@@ -44,6 +44,7 @@ macro_rules! ids {
 
 ids!(TenantId, UserId, RoleId, PermissionId, GrantId, UnitId, RuleId, KeyId);
 ids!(ClientId, ProviderId, IdentityId, WebhookId, DeliveryId, JobId);
+ids!(RequestId, DelegationId, ReviewId, ReviewItemId);
 
 impl TenantId {
     /// Owns what all tenants share. A value, because NULLs are distinct in a unique index.

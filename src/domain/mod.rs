@@ -15,11 +15,12 @@ pub mod secret;
 pub mod settings;
 pub mod text;
 mod time;
+mod timeline;
 
 pub use email::Email;
 pub use error::{Code, Error, Quota, Result};
 pub use ids::{
-    ClientId, DeliveryId, GrantId, IdMap, IdentityId, JobId, KeyId, PermissionId, ProviderId,
+    ClientId, DelegationId, RequestId, ReviewId, ReviewItemId, DeliveryId, GrantId, IdMap, IdentityId, JobId, KeyId, PermissionId, ProviderId,
     RoleId, RuleId, TenantId, UnitId, UserId, WebhookId, built_in_id,
 };
 pub use money::{Amount, Currency, Limit};
@@ -30,3 +31,4 @@ pub use right::{Requirement, Right, Rights, needs};
 pub use secret::{Digest, Secret};
 pub use settings::Settings;
 pub use time::{Clock, Timestamp};
+pub use timeline::{Span, Timeline};

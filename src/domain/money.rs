@@ -1,6 +1,6 @@
 //! Amounts and limits, compared exactly and never converted.
 
-use std::str::FromStr;
+use std::{fmt, str::FromStr};
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
@@ -83,6 +83,21 @@ pub struct Limit {
 impl Limit {
     pub fn includes(&self, other: &Self) -> bool {
         self.currency == other.currency && other.amount <= self.amount
+    }
+}
+
+/// Like "10,000.50 EUR".
+impl fmt::Display for Limit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number = String::from(self.amount);
+        let whole_digits = number.find('.').unwrap_or(number.len());
+        for (place, digit) in number.char_indices() {
+            if place > 0 && place < whole_digits && (whole_digits - place) % 3 == 0 {
+                formatter.write_str(",")?;
+            }
+            write!(formatter, "{digit}")?;
+        }
+        write!(formatter, " {}", String::from(self.currency))
     }
 }
 

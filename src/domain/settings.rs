@@ -9,7 +9,7 @@ use validator::Validate;
 
 use super::{Code, Error, Problems, Result, text};
 
-const TEN_YEARS: u32 = 315_360_000;
+pub const TEN_YEARS: u32 = 315_360_000;
 
 static DEFAULTS: LazyLock<Value> = LazyLock::new(|| {
     toml::from_str(include_str!("../../policies/settings.toml"))
@@ -41,6 +41,8 @@ pub struct Settings {
     pub links: Links,
     #[validate(nested)]
     pub branding: Branding,
+    #[validate(nested)]
+    pub governance: GovernanceSettings,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -194,7 +196,28 @@ pub struct Branding {
     pub logo_url: Option<String>,
 }
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Validate, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct GovernanceSettings {
+    pub self_grants: SelfGrants,
+    /// The longest delegation. Null turns delegation off.
+    #[validate(range(min = 1, max = TEN_YEARS))]
+    pub delegation_max_seconds: Option<u32>,
+}
+
+/// Whether admins may widen their own business access.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SelfGrants {
+    Allowed,
+    Blocked,
+}
+
 impl Settings {
+    pub fn blocks_self_grants(&self) -> bool {
+        self.governance.self_grants == SelfGrants::Blocked
+    }
+
     /// Reads settings, filling in the default of whatever they leave out.
     pub fn over_defaults(given: &Value) -> Result<Self> {
         let mut merged = DEFAULTS.clone();

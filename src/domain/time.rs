@@ -10,7 +10,7 @@ use std::{
     time::{SystemTime, UNIX_EPOCH},
 };
 
-use chrono::{DateTime, Datelike, SecondsFormat};
+use chrono::{DateTime, Datelike, Months, SecondsFormat};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 /// Milliseconds since the epoch: the one form that all three databases agree on.
@@ -39,6 +39,23 @@ impl Timestamp {
 
     pub fn plus_seconds(self, seconds: impl Into<i64>) -> Self {
         Self(self.0.saturating_add(seconds.into().saturating_mul(1000)))
+    }
+
+    /// The same day of a later month, or its last day if it is shorter.
+    pub fn plus_months(self, months: u32) -> Self {
+        let time = DateTime::from_timestamp_millis(self.0);
+        let later = time.and_then(|time| time.checked_add_months(Months::new(months)));
+        Self(later.map_or(i64::MAX, |later| later.timestamp_millis()))
+    }
+
+    /// The earliest of those that are set.
+    pub fn earliest(times: impl IntoIterator<Item = Option<Self>>) -> Option<Self> {
+        times.into_iter().flatten().min()
+    }
+
+    /// For a mail or a message, like "1 Mar 2030, 09:30 UTC".
+    pub fn in_words(self) -> String {
+        self.format("%-d %b %Y, %H:%M UTC")
     }
 
     pub fn seconds(self) -> i64 {

@@ -11,9 +11,11 @@ mod node;
 pub mod one_time;
 pub mod outbox;
 pub mod rate_limits;
+mod reader;
 pub mod signing_keys;
 pub mod warnings;
 pub mod writer;
 
 pub use change::{Change, once_durable};
 pub use node::{Node, Visitor};
+pub use reader::Reader;

@@ -81,12 +81,13 @@ pub async fn find_with_user(
     tenant: &Tenant,
     purpose: Purpose,
     token: &Secret,
+    now: Timestamp,
 ) -> Result<Option<(OneTime, users::Model)>> {
     let Some(secret) = find(db, tenant.id, purpose, token.expose()).await? else { return Ok(None) };
     let Some(id) = secret.user_id else { return Ok(None) };
 
     let user = users::by_id(db, tenant.id, id).await?;
-    Ok(user.filter(users::Model::is_active).map(|user| (secret, user)))
+    Ok(user.filter(|user| user.is_active(now)).map(|user| (secret, user)))
 }
 
 /// Whether a secret that was found before the change began has been neither spent nor voided.

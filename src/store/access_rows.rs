@@ -26,7 +26,7 @@
 //! let _ = tenantry::kernel::writer::WriterPermit(());
 //! ```
 
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, sea_query::Expr};
+use sea_orm::{ColumnTrait, ExprTrait, QueryFilter, QuerySelect, sea_query::Expr};
 
 use super::{
     Connection, grants,
@@ -35,7 +35,7 @@ use super::{
 };
 use crate::domain::{GrantId, Result, TenantId, Timestamp, UserId};
 
-/// Grants, roles, permissions, units, duty rules, and whether a user is suspended or deleted.
+/// Grants, roles, permissions, units, duty rules, a user's `Standing`, and their history.
 pub struct AccessTables;
 
 pub trait HasWriter {
@@ -59,12 +59,13 @@ pub async fn delete(db: &Connection, _: &Permit, row: &impl AccessRow) -> Result
     rows::delete_row(db, row).await
 }
 
-/// Stores whether the user is suspended and whether they are deleted.
+/// Stores the user's `Standing`.
 pub async fn update_status(db: &Connection, _: &Permit, user: &users::Model) -> Result<()> {
     users::Entity::update_in(user.tenant_id)
         .filter(users::Column::Id.eq(user.id))
         .col_expr(users::Column::SuspendedAt, Expr::value(user.suspended_at))
         .col_expr(users::Column::DeletedAt, Expr::value(user.deleted_at))
+        .col_expr(users::Column::LeavesAt, Expr::value(user.leaves_at))
         .exec(&db.orm())
         .await?;
     Ok(())
@@ -91,17 +92,54 @@ pub async fn mark_some_users_deleted(
     Ok(ids.len() as u64)
 }
 
+/// When, by whom and why grants were ended.
+#[derive(Clone)]
+pub struct Ending {
+    pub at: Timestamp,
+    pub by: String,
+    pub reason: Option<String>,
+}
+
 pub async fn end_grants(
     db: &Connection,
     _: &Permit,
     tenant: TenantId,
     ids: &[GrantId],
-    at: Timestamp,
+    ending: &Ending,
 ) -> Result<()> {
     for ids in ids.chunks(VALUES_PER_QUERY) {
         grants::Entity::update_in(tenant)
             .filter(grants::Column::Id.is_in(ids.iter().copied()))
-            .col_expr(grants::Column::EndedAt, Expr::value(at))
+            .col_expr(grants::Column::EndedAt, Expr::value(ending.at))
+            .col_expr(grants::Column::EndedBy, Expr::value(ending.by.clone()))
+            .col_expr(grants::Column::EndReason, Expr::value(ending.reason.clone()))
+            .exec(&db.orm())
+            .await?;
+    }
+    Ok(())
+}
+
+/// Makes these grants, and what was delegated from them, stop at `due_at` at the latest.
+pub async fn set_review_due(
+    db: &Connection,
+    _: &Permit,
+    tenant: TenantId,
+    reviewed: &[&grants::Model],
+    due_at: Timestamp,
+) -> Result<()> {
+    use grants::Column;
+    let bring_forward = |column: Column| {
+        let is_later = column.is_null().or(column.gt(due_at));
+        let later = grants::Entity::update_in(tenant).filter(is_later);
+        later.filter(Column::EndedAt.is_null()).col_expr(column, Expr::value(due_at))
+    };
+
+    for some in reviewed.chunks(VALUES_PER_QUERY) {
+        let ids = || some.iter().map(|grant| grant.id);
+        bring_forward(Column::ReviewDueAt).filter(Column::Id.is_in(ids())).exec(&db.orm()).await?;
+        bring_forward(Column::PausedAt)
+            .filter(Column::OnBehalfOf.is_in(some.iter().map(|grant| grant.user_id)))
+            .filter(Column::DelegatedFrom.is_in(ids()))
             .exec(&db.orm())
             .await?;
     }

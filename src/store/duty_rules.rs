@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::{Packed, rows::table};
 use crate::domain::{PermissionId, RuleId, TenantId};
 
-#[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+// `revisions` keeps earlier rows as JSON, so a field that is added needs a default.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, DeriveEntityModel)]
 #[sea_orm(table_name = "duty_rules")]
 pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]

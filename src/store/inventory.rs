@@ -7,7 +7,7 @@ use sea_orm::{
 };
 
 use super::{
-    Connection, access_rows::Permit, clients, consents, credentials, deliveries, duty_rules,
+    Connection, access_rows::Permit, clients, consents, credentials, delegations, emergency_uses, request_decisions, request_policies, requests, review_items, reviews, revisions, deliveries, duty_rules,
     events, grants, identities, imported, job_parts, jobs, keys, lockouts, log_heads, mail_bounces,
     mails, one_time_secrets, permissions, providers, retired_names, roles, rows::Scoped,
     tenant_hosts, tenants, units, users, webhooks,
@@ -76,10 +76,31 @@ pub fn tables() -> Vec<Table> {
         Table::of::<lockouts::Entity>()
             .deleting(|person| person.is(lockouts::Column::UserId))
             .deleting(|person| lockouts::Column::Account.is_in(person.lockout_keys.clone()).into()),
-        // Their grants stay on record, without free text.
+        // These know people only by id.
+        Table::of::<revisions::Entity>(),
+        Table::of::<request_policies::Entity>(),
+        Table::of::<emergency_uses::Entity>(),
+        Table::of::<reviews::Entity>(),
+        // What was granted, asked and decided stays on record, without free text.
         Table::of::<grants::Entity>().blanking(
             |person| person.is(grants::Column::UserId),
-            nulls([grants::Column::Reason, grants::Column::ExceptionReason]),
+            nulls([grants::Column::Reason, grants::Column::ExceptionReason, grants::Column::EndReason]),
+        ),
+        Table::of::<requests::Entity>().blanking(
+            |person| person.is_either(requests::Column::UserId, requests::Column::AskedBy),
+            nulls([requests::Column::Reason]),
+        ),
+        Table::of::<request_decisions::Entity>().blanking(
+            |person| person.is_either(request_decisions::Column::UserId, request_decisions::Column::DecidedBy),
+            nulls([request_decisions::Column::Comment]),
+        ),
+        Table::of::<delegations::Entity>().blanking(
+            |person| person.is_either(delegations::Column::OwnerId, delegations::Column::DeputyId),
+            nulls([delegations::Column::Reason]),
+        ),
+        Table::of::<review_items::Entity>().blanking(
+            |person| person.is_either(review_items::Column::UserId, review_items::Column::ReviewerId),
+            nulls([review_items::Column::Comment]),
         ),
         // The actor's part goes first, since the subject's holds the key by which both are found.
         Table::of::<events::Entity>()
@@ -139,6 +160,10 @@ fn nulls(columns: impl IntoIterator<Item = impl IdenStatic>) -> Vec<(&'static st
 impl ErasedPerson {
     fn is(&self, column: impl ColumnTrait) -> Condition {
         Condition::all().add(column.eq(self.id))
+    }
+
+    fn is_either<C: ColumnTrait>(&self, one: C, other: C) -> Condition {
+        Condition::any().add(one.eq(self.id)).add(other.eq(self.id))
     }
 }
 

@@ -46,6 +46,8 @@ pub enum JobKind {
     EndGrants = 2,
     SharedEdit = 3,
     CloseTenant = 4,
+    OpenReview = 5,
+    CloseReview = 6,
 }
 
 #[derive(

@@ -7,7 +7,8 @@ use super::{Packed, rows::table};
 use crate::domain::{PermissionId, RoleId, TenantId};
 
 /// A tenant's row with the id of a built-in role holds what the tenant added to that role.
-#[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+// `revisions` keeps earlier rows as JSON, so a field that is added needs a default.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, DeriveEntityModel)]
 #[sea_orm(table_name = "roles")]
 pub struct Model {
     /// `TenantId::SHARED` for the vendor's roles.

@@ -4,7 +4,7 @@ use sea_orm::{
     ActiveModelTrait, ColumnTrait, Condition, ConnectionTrait, DbBackend, DbErr, DeleteMany,
     EntityTrait, ExprTrait, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter,
     QuerySelect, QueryTrait, Select, UpdateMany, Value,
-    sea_query::{Expr, LikeExpr, Query},
+    Order, QueryOrder, sea_query::{Expr, Func, LikeExpr, Query, SelectStatement},
 };
 
 use super::Connection;
@@ -228,6 +228,45 @@ pub(super) async fn update_row<M: Row>(
 pub(super) async fn delete_row<M: ModelTrait>(db: &Connection, row: &M) -> Result<()> {
     M::Entity::delete_many().filter(primary_key(row)).exec(&db.orm()).await?;
     Ok(())
+}
+
+/// Sorts by `key` and then by `id`, and starts after the row whose id is `cursor`. `all` selects
+/// the rows among which the cursor is looked up.
+pub(super) fn sorted_by<E: EntityTrait>(
+    query: Select<E>,
+    all: Select<E>,
+    sorting: Sorting<E>,
+    cursor: Option<impl Into<Value>>,
+) -> Select<E> {
+    let Sorting { key, id, order } = sorting;
+    let mut query = query.order_by(key.clone(), order.clone()).order_by_asc(id);
+    if let Some(cursor) = cursor.map(Into::into) {
+        let last = all.filter(id.eq(cursor.clone())).select_only().expr(key.clone());
+        let last = scalar(last.into_query());
+        let is_past = match order {
+            Order::Desc => key.clone().lt(last.clone()),
+            _ => key.clone().gt(last.clone()),
+        };
+        query = query.filter(is_past.or(key.eq(last).and(id.gt(cursor))));
+    }
+    query
+}
+
+pub(super) struct Sorting<E: EntityTrait> {
+    /// Never null.
+    pub key: Expr,
+    pub id: E::Column,
+    pub order: Order,
+}
+
+/// A time to sort by, in which "never" comes last.
+pub(super) fn time_or_last(column: impl ColumnTrait) -> Expr {
+    Func::coalesce([column.into_expr(), Expr::cust(i64::MAX.to_string())]).into()
+}
+
+/// The one value that a query selects.
+pub(super) fn scalar(query: SelectStatement) -> Expr {
+    Expr::SubQuery(None, Box::new(query.into()))
 }
 
 /// Matches a search key that holds every word of `query`, in which `%` and `_` are literal.

@@ -29,6 +29,8 @@ pub struct Model {
     pub created_at: Timestamp,
     pub suspended_at: Option<Timestamp>,
     pub deleted_at: Option<Timestamp>,
+    /// When an upgrade began to keep its history of access. `None` if all of it is known.
+    pub history_starts_at: Option<Timestamp>,
 }
 
 table!(unscoped);
@@ -49,6 +51,7 @@ impl Model {
             created_at: now,
             suspended_at: None,
             deleted_at: None,
+            history_starts_at: None,
         };
         tenant.rename(name);
         Ok(tenant)

@@ -1,11 +1,13 @@
 //! A tenant's units, such as companies, branches and cost centres. Each row names its parent.
 
 use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
+use serde::{Deserialize, Serialize};
 
 use super::rows::table;
 use crate::domain::{TenantId, UnitId};
 
-#[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+// `revisions` keeps earlier rows as JSON, so a field that is added needs a default.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, DeriveEntityModel)]
 #[sea_orm(table_name = "units")]
 pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]

@@ -46,15 +46,26 @@ type Props<T> = Omit<DialogProps<T>, "title" | "submit"> & {
   icon?: LucideIcon;
   /** Shows only the icon, and gives the title to screen readers. */
   compact?: boolean;
+  /** Tells screen readers apart the buttons that have one label in every row. */
+  spokenLabel?: string;
 };
 
 /** A button that opens a dialog to make one change. */
-export function Action<T>({ label, title = label, submit = label, look, icon, compact, ...dialog }: Props<T>) {
+export function Action<T>({
+  label,
+  title = label,
+  submit = label,
+  look,
+  icon,
+  compact,
+  spokenLabel,
+  ...dialog
+}: Props<T>) {
   const [open, setOpen] = useState(false);
   const iconOnly = compact && ({ look: "quiet", "aria-label": title, title: label } as const);
   return (
     <>
-      <Button look={look} icon={icon} onClick={() => setOpen(true)} {...iconOnly}>
+      <Button look={look} icon={icon} aria-label={spokenLabel} onClick={() => setOpen(true)} {...iconOnly}>
         {!compact && label}
       </Button>
       {open && <ActionDialog {...dialog} title={title} submit={submit} onClose={() => setOpen(false)} />}

@@ -76,6 +76,11 @@ impl<'n> Change<'n> {
             caller.session().is_some_and(|session| session.home.is_platform());
     }
 
+    /// As rows record who made or ended them.
+    pub fn actor_id(&self) -> String {
+        self.actor.as_ref().and_then(|actor| actor.id.clone()).unwrap_or_default()
+    }
+
     /// Locks one more tenant's log; false if that tenant is deleted. The platform must be locked.
     pub(super) async fn lock_also(&mut self, tenant: TenantId) -> Result<bool> {
         if tenant == self.tenant.id || self.logs.others.contains_key(&tenant) {

@@ -60,7 +60,7 @@ pub async fn authenticate(
         return Err(Code::Unauthenticated.into());
     }
 
-    let session = session_of(node, home, credential).await?;
+    let session = session_of(node, home, credential, now).await?;
     let tenant = named.unwrap_or(&session.home).clone();
     if tenant.id != session.home.id && !session.holds(Right::EnterTenants, None, now) {
         return Err(Code::Unauthenticated.saying(OF_ANOTHER_TENANT));
@@ -97,11 +97,12 @@ async fn reload(change: &Change<'_>, session: &Session) -> Result<Session> {
         let stored = credentials::find(&change.tx, home.id, row.user_id, row.id).await?;
         stored.map(|row| Arc::new(Credential::new(row)))
     };
-    let mut session = session_of(node, home, credential.ok_or(Code::Unauthenticated)?).await?;
+    let credential = credential.ok_or(Code::Unauthenticated)?;
+let mut session = session_of(node, home, credential, change.now).await?;
 
     if stale == Stale::Account {
         let account = Box::pin(Account::load(&change.tx, change.tenant.id, row.user_id)).await?;
-        let account = account.filter(|account| account.user.is_active());
+        let account = account.filter(|account| account.user.is_active(change.now));
         session.account = Arc::new(account.ok_or(Code::Unauthenticated)?);
     }
     Ok(session)
@@ -144,9 +145,9 @@ fn fits_id(row: &credentials::Model, presented: Option<&str>) -> bool {
     own == credentials::ANY_ID || presented.is_none_or(|id| id.parse() == Ok(own))
 }
 
-pub async fn session_of(node: &Node, home: Tenant, credential: Arc<Credential>) -> Result<Session> {
+pub async fn session_of(node: &Node, home: Tenant, credential: Arc<Credential>, now: Timestamp) -> Result<Session> {
     let account = node.directory.holder_of(&home, &credential).await?;
-    let account = account.filter(|account| account.user.is_active() && home.suspended_at.is_none());
+    let account = account.filter(|account| account.user.is_active(now) && home.suspended_at.is_none());
     let account = account.ok_or(Code::Unauthenticated)?;
 
     let policy = node.directory.policy(&home).await?;

@@ -8,7 +8,7 @@ use utoipa::{
 
 use super::{PermissionSnapshot, RoleSnapshot, RuleSnapshot, UnitSnapshot, payloads};
 use crate::{
-    domain::{GrantId, Limit, Timestamp},
+    domain::{DelegationId, GrantId, Limit, RequestId, Timestamp, UserId},
     store::grants,
 };
 
@@ -27,6 +27,12 @@ payloads! {
         role: String,
         #[serde(flatten)]
         terms: GrantTerms,
+        /// Where the end was arranged for later: when.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        effective_at: Option<Timestamp>,
+    } personal {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<String>,
     }
     /// A user was granted a permission, or a role was given some.
     struct PermissionGranted {
@@ -40,6 +46,12 @@ payloads! {
     struct PermissionRevoked {
         #[serde(flatten)]
         change: PermissionChange,
+        /// Where the end was arranged for later: when.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        effective_at: Option<Timestamp>,
+    } personal {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<String>,
     }
     /// A grant was allowed to break a duty rule.
     struct DutyExceptionGranted { grant_id: GrantId, rule: String, expires_at: Option<Timestamp> }
@@ -84,6 +96,18 @@ pub struct GrantTerms {
     expires_at: Option<Timestamp>,
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<Limit>,
+    /// The grant that it took over from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replaces: Option<GrantId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    request_id: Option<RequestId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    emergency: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    delegation_id: Option<DelegationId>,
+    /// For a deputy's grant: its owner.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    on_behalf_of: Option<UserId>,
 }
 
 /// Its shape follows the event's subject, which is a user or a role.
@@ -130,6 +154,11 @@ impl From<&grants::Model> for GrantTerms {
             starts_at: grant.starts_at,
             expires_at: grant.expires_at,
             limit: grant.amount_limit.as_deref().copied(),
+            replaces: grant.replaces,
+            request_id: grant.request_id,
+            emergency: grant.is_emergency().then_some(true),
+            delegation_id: grant.delegation_id,
+            on_behalf_of: grant.on_behalf_of,
         }
     }
 }

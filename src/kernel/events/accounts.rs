@@ -193,6 +193,7 @@ pub enum EndReason {
     PasswordReset,
     Suspended,
     Deleted,
+    Left,
     Rescued,
     ClaimedByProvider,
     ConsentWithdrawn,

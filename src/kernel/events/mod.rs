@@ -3,6 +3,7 @@
 
 mod access;
 mod accounts;
+mod governance;
 mod integrations;
 mod snapshots;
 mod tenants;
@@ -29,6 +30,7 @@ pub use self::accounts::{
     UserPasswordChanged, UserPasswordReset, UserPasswordResetRequested, UserRegistered,
     UserRescued, UserRestored, UserResumed, UserSuspended, UserUpdated, UserVerificationRequested,
 };
+pub use self::governance::{AccessUsed, DelegationCreated, DelegationEnded, DelegationPaused, DelegationResumed, EmergencySignedOff, Place, PolicySnapshot, RequestApproved, RequestCancelled, RequestCreated, RequestPolicyCreated, RequestPolicyDeleted, RequestPolicyUpdated, RequestRejected, ReviewClosed, ReviewDecided, ReviewOpened, ReviewRepeatStopped, UserLeavingSet, UserPlaced};
 pub use self::integrations::{
     ClientAuthorized, ClientCreated, ClientDeleted, ClientSecretRotated, ClientUpdated,
     ConsentGiven, ConsentWithdrawn, IdentityLinkStarted, IdentityLinked, IdentityUnlinked,
@@ -81,6 +83,7 @@ pub fn descriptions() -> Vec<Description> {
     let topics = [
         accounts::descriptions(),
         access::descriptions(),
+        governance::descriptions(),
         integrations::descriptions(),
         tenants::descriptions(),
     ];

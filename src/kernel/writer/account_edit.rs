@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::{Preview, Violation, limits, violation};
+use super::{Preview, Violation, limits, self_grants, violation};
 use crate::{
-    access::{Account, BuiltInRole, Caller, Difference, Policy, UserAccess, hierarchy},
+    access::{Account, BuiltInRole, Caller, Policy, UserAccess, hierarchy},
     domain::{Code, Error, GrantId, Result, Right, Timestamp},
     store::{
         grants,
@@ -19,6 +19,9 @@ pub enum Authority<'a> {
     Admin(&'a Caller),
     /// The tenant has decided what every newcomer gets, by registration or through a provider.
     TenantDefaults,
+    /// A request policy, a review, or the owner of delegated access allows it. The use case has
+    /// made sure of that. Duty rules and the last admin are still judged.
+    Governance,
 }
 
 pub enum StatusChange {
@@ -28,7 +31,9 @@ pub enum StatusChange {
     Resume,
     Delete,
     Restore,
-    /// Lifts suspension and deletion. No duty rule may shut the operator's way in.
+    /// Sets the leaving date, or removes it.
+    Leave { at: Option<Timestamp> },
+    /// Lifts suspension, deletion and a leaving date. No duty rule may shut the operator's way in.
     Rescue,
     /// Ends the grants and removes the person's data for good.
     Erase,
@@ -42,6 +47,9 @@ pub struct AccountEdit {
     is_newcomer: bool,
     pub(super) given: Vec<grants::Model>,
     pub(super) ended: Vec<grants::Model>,
+    /// Grants that are to end later, with that time as their expiry.
+    pub(super) shortened: Vec<grants::Model>,
+    pub(super) end_reason: Option<String>,
     pub(super) status: Option<StatusChange>,
 }
 
@@ -51,7 +59,7 @@ impl AccountEdit {
             before: account,
             is_newcomer: false,
             given: Vec::new(),
-            ended: Vec::new(),
+            ended: Vec::new(), shortened: Vec::new(), end_reason: None,
             status: None,
         }
     }
@@ -74,9 +82,9 @@ impl AccountEdit {
 
     /// The grants that the user will have.
     pub fn grants(&self) -> impl Iterator<Item = &grants::Model> {
-        let ended: HashSet<GrantId> = self.ended.iter().map(|grant| grant.id).collect();
+        let ended: HashSet<GrantId> = self.ended.iter().chain(&self.shortened).map(|grant| grant.id).collect();
         let is_kept = move |grant: &&grants::Model| !ended.contains(&grant.id);
-        self.before.grants.iter().filter(is_kept).chain(&self.given)
+        self.before.grants.iter().filter(is_kept).chain(&self.shortened).chain(&self.given)
     }
 
     pub fn give(&mut self, grant: grants::Model) {
@@ -88,6 +96,21 @@ impl AccountEdit {
         let count_before = self.ended.len();
         self.ended.extend(self.before.grants.iter().filter(|grant| matches(grant)).cloned());
         self.ended.len() - count_before
+    }
+
+    /// Ends one of the user's grants at a time that may be later than `now`.
+    pub fn end_at(&mut self, grant: &grants::Model, at: Timestamp, now: Timestamp) {
+        let would_be_in_force = now < at && grant.starts_at.is_none_or(|start| start < at);
+        if !would_be_in_force {
+            self.ended.push(grant.clone());
+        } else if grant.expires_at.is_none_or(|end| at < end) {
+            self.shortened.push(grants::Model { expires_at: Some(at), ..grant.clone() });
+        }
+    }
+
+    /// Goes on record with each grant that this edit ends.
+    pub fn with_end_reason(self, end_reason: Option<String>) -> Self {
+        Self { end_reason, ..self }
     }
 
     /// Gives the grant if the admin may, so that an import can name the row that they may not.
@@ -146,11 +169,12 @@ impl AccountEdit {
     }
 
     pub(super) fn check_authority(&self, authority: Authority<'_>, policy: &Policy) -> Result<()> {
-        let Authority::Admin(admin) = authority else {
-            if !self.is_newcomer {
+        let admin = match authority {
+            Authority::Admin(admin) => admin,
+            Authority::TenantDefaults if !self.is_newcomer => {
                 return Err(Error::internal("defaults are for newcomers"));
             }
-            return Ok(());
+            Authority::TenantDefaults | Authority::Governance => return Ok(()),
         };
 
         if !self.is_newcomer {
@@ -160,8 +184,11 @@ impl AccountEdit {
         for grant in &self.given {
             self.may_give(admin, policy, grant)?;
         }
-        for grant in &self.ended {
+        for grant in self.ended.iter().chain(&self.shortened) {
             hierarchy::may_end(admin, policy, grant)?;
+        }
+        if let Some(StatusChange::Leave { at }) = self.status {
+            self_grants::check_leaving_date(admin, &self.before.user, at)?;
         }
         Ok(())
     }
@@ -175,10 +202,15 @@ impl AccountEdit {
         }
 
         // Whoever may make users may give what everybody gets.
-        if self.is_newcomer && grant.role_id == Some(BuiltInRole::User.id()) {
+        if self.is_default(grant) {
             return Ok(());
         }
-        hierarchy::may_grant(admin, policy, grant)
+        hierarchy::may_grant(admin, policy, grant)?;
+        self_grants::check_grant(admin, policy, &self.before, grant)
+    }
+
+    pub(super) fn is_default(&self, grant: &grants::Model) -> bool {
+        self.is_newcomer && grant.role_id == Some(BuiltInRole::User.id())
     }
 
     pub(super) fn check_duties(&self, policy: &Policy, now: Timestamp) -> Result<()> {
@@ -189,7 +221,7 @@ impl AccountEdit {
     }
 
     /// The violations that this edit would bring about.
-    fn conflicts(&self, policy: &Policy, now: Timestamp) -> Vec<Violation> {
+    pub(super) fn conflicts(&self, policy: &Policy, now: Timestamp) -> Vec<Violation> {
         if policy.book.rules.is_empty() {
             return Vec::new();
         }
@@ -200,20 +232,8 @@ impl AccountEdit {
         violation::caused(&Person::from(&self.before.user), before, after, now)
     }
 
-    pub(super) fn preview(&self, policy: &Policy, now: Timestamp) -> Preview {
-        let person = Person::from(&self.before.user);
-        let after: Vec<grants::Model> = self.grants().cloned().collect();
-        let before = UserAccess { policy, grants: self.grants_before() };
-        let after = UserAccess { policy, grants: &after };
-
-        let conflicts = violation::caused(&person, before, after, now);
-        let mut preview = Preview { conflicts, ..Preview::default() };
-        preview.add(&person, &Difference::between(before, after, &[], now));
-        preview
-    }
-
     /// A deleted user's grants come back with them, so the duty rules have a say.
-    fn grants_before(&self) -> &[grants::Model] {
+    pub(super) fn grants_before(&self) -> &[grants::Model] {
         let is_restored = matches!(self.status, Some(StatusChange::Restore));
         if is_restored { &[] } else { &self.before.grants }
     }
@@ -226,12 +246,14 @@ impl AccountEdit {
             Some(StatusChange::Suspend { .. }) => user.suspended_at = Some(now),
             Some(StatusChange::Resume) => user.suspended_at = None,
             Some(StatusChange::Restore) => user.deleted_at = None,
+ Some(StatusChange::Leave { at }) => user.leaves_at = at,
             Some(
                 StatusChange::Delete | StatusChange::Erase | StatusChange::RemoveServiceAccount,
             ) => user.deleted_at = Some(now),
             Some(StatusChange::Rescue) => {
                 user.suspended_at = None;
                 user.deleted_at = None;
+ user.leaves_at = None;
             }
         }
         user

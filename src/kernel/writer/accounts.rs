@@ -1,6 +1,6 @@
 //! Judges and stores changes to users' grants and status.
 
-use super::{AccountEdit, Authority, PERMIT, Preview, StatusChange, grant_rows, last_admin};
+use super::{AccountEdit, Authority, PERMIT, StatusChange, approver_roles, deputies, grant_rows, history, last_admin};
 use crate::{
     access::Account,
     domain::{Email, Result, RoleId},
@@ -9,7 +9,7 @@ use crate::{
         accounts::lockout,
         credentials::ending,
         events::{
-            EndReason, Payload, UserDeleted, UserErased, UserRescued, UserRestored, UserResumed,
+            EndReason, Payload, UserDeleted, UserErased, UserLeavingSet, UserRescued, UserRestored, UserResumed,
             UserSuspended,
         },
     },
@@ -19,19 +19,6 @@ use crate::{
         users,
     },
 };
-
-/// Refuses as `write_account` would, except that it lists the duty conflicts.
-pub async fn preview_account(
-    change: &Change<'_>,
-    authority: Authority<'_>,
-    edit: &AccountEdit,
-) -> Result<Preview> {
-    let policy = change.policy().await?;
-    edit.check_authority(authority, &policy)?;
-    edit.check_limit(change.now)?;
-    last_admin::require_another(change, edit).await?;
-    Ok(edit.preview(&policy, change.now))
-}
 
 pub async fn write_account(
     change: &mut Change<'_>,
@@ -48,6 +35,8 @@ pub async fn write_accounts(
     edits: Vec<AccountEdit>,
 ) -> Result<()> {
     let policy = change.policy().await?;
+    approver_roles::check(change, authority, &policy, &edits).await?;
+
     let mut new_grants = Vec::new();
     for edit in edits {
         edit.check_authority(authority, &policy)?;
@@ -56,15 +45,23 @@ pub async fn write_accounts(
         edit.check_duties(&policy, change.now)?;
 
         let user = edit.user_after(change.now);
-        let AccountEdit { before, given, ended, status, .. } = edit;
+        let for_deputies = deputies::consequences_of(change, &edit).await?;
+        let AccountEdit { before, given, ended, shortened, end_reason, status, .. } = edit;
         if let Some(status) = status {
-            write_status(change, before, &user, status).await?;
+            write_status(change, &before, &user, status).await?;
         }
         for grant in given {
             grant_rows::record_given(change, &policy, &user, &grant);
             new_grants.push(grant);
         }
-        grant_rows::end(change, &user, &ended).await?;
+        grant_rows::end(change, &user, &ended, end_reason.clone()).await?;
+        for short in shortened {
+            let whole = before.grants.iter().find(|grant| grant.id == short.id);
+            if let Some((grant, at)) = whole.zip(short.expires_at) {
+                grant_rows::shorten(change, &user, grant, at, end_reason.clone()).await?;
+            }
+        }
+        deputies::write(change, for_deputies).await?;
     }
     access_rows::insert_all(&change.tx, PERMIT, new_grants).await
 }
@@ -85,11 +82,12 @@ pub async fn give_defaults(
 
 async fn write_status(
     change: &mut Change<'_>,
-    before: Account,
+    before: &Account,
     user: &users::Model,
     status: StatusChange,
 ) -> Result<()> {
     access_rows::update_status(&change.tx, PERMIT, user).await?;
+    history::keep_standing(change, &before.user).await?;
     match status {
         StatusChange::Suspend { reason } => {
             change.record(UserSuspended { reason }.about(user));
@@ -98,6 +96,13 @@ async fn write_status(
         StatusChange::Delete => {
             change.record(UserDeleted {}.about(user));
             ending::end_all(change, user, None, EndReason::Deleted).await?;
+        }
+        StatusChange::Leave { at } => {
+            change.record(UserLeavingSet { leaves_at: at }.about(user));
+            // Also where they had left: what they signed in with before must not come back.
+            if user.standing().has_left(change.now) || before.user.standing().has_left(change.now) {
+                ending::end_all(change, user, None, EndReason::Left).await?;
+            }
         }
         StatusChange::Resume => change.record(UserResumed {}.about(user)),
         StatusChange::Restore => change.record(UserRestored {}.about(user)),
@@ -114,9 +119,10 @@ async fn write_status(
     Ok(())
 }
 
-async fn end_all_grants(change: &mut Change<'_>, mut account: Account) -> Result<()> {
-    account.grants.retain(|grant| grant.is_live(change.now));
-    grant_rows::end(change, &account.user, &account.grants).await
+async fn end_all_grants(change: &mut Change<'_>, account: &Account) -> Result<()> {
+    let mut live = account.grants.clone();
+    live.retain(|grant| grant.is_live(change.now));
+    grant_rows::end(change, &account.user, &live, None).await
 }
 
 async fn erase(change: &mut Change<'_>, user: &users::Model) -> Result<()> {

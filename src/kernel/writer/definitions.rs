@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Draft, Mode, PERMIT, Preview, Version, definition_events, definition_guards, impact,
+    Draft, Mode, PERMIT, Preview, Version, definition_events, definition_guards, history, impact,
     jobs::ending_grants,
     shared,
     version::{self, RowChange, changed},
@@ -104,6 +104,8 @@ async fn write_rows_of(
     before: &Version,
     after: &Version,
 ) -> Result<()> {
+    history::keep_definitions(change, owner, before, after).await?;
+
     let before = before.rows.definitions_of(owner);
     let after = after.rows.definitions_of(owner);
     write_rows(change, &before.permissions, &after.permissions).await?;

@@ -3,7 +3,7 @@
 use super::PERMIT;
 use crate::{
     access::{Caller, Policy},
-    domain::{GrantId, PermissionId, Result, RoleId, TenantId, Timestamp, UserId},
+    domain::{GrantId, PermissionId, Result, RoleId, TenantId, Timestamp, UserId, event::NewEvent},
     kernel::{
         Change,
         events::{
@@ -11,7 +11,7 @@ use crate::{
             PermissionRevoked, RoleAssigned, RoleRevoked,
         },
     },
-    store::{access_rows, grants, users},
+    store::{access_rows::{self, Ending}, grants, users},
 };
 
 /// A grant with no conditions, made by the change's actor. Nothing is stored yet.
@@ -35,9 +35,22 @@ pub fn of_permission(
     grants::Model { permission_id: Some(id), ..blank(change, user, name) }
 }
 
+/// A new grant to `user` with the role or permission of `other`, and its unit, dates and limit.
+pub fn of_same_source(change: &Change<'_>, policy: &Policy, user: UserId, other: &grants::Model) -> grants::Model {
+    grants::Model {
+        role_id: other.role_id,
+        permission_id: other.permission_id,
+        unit_id: other.unit_id,
+        unit_code: policy.unit_code(other),
+        starts_at: other.starts_at,
+        expires_at: other.expires_at,
+        amount_limit: other.amount_limit.clone(),
+        ..blank(change, user, policy.source_name(other))
+    }
+}
+
 fn blank(change: &Change<'_>, user: UserId, name: &str) -> grants::Model {
-    let granted_by = change.actor.as_ref().and_then(|actor| actor.id.clone()).unwrap_or_default();
-    unconditional(change.tenant.id, user, name, granted_by, change.now)
+    unconditional(change.tenant.id, user, name, change.actor_id(), change.now)
 }
 
 fn unconditional(
@@ -64,7 +77,7 @@ fn unconditional(
         exception_reason: None,
         granted_by,
         created_at: now,
-        ended_at: None,
+        ended_at: None, ended_by: None, end_reason: None, replaces: None, request_id: None, emergency_overrides: None, delegation_id: None, delegated_from: None, on_behalf_of: None, paused_at: None, review_due_at: None,
     }
 }
 
@@ -101,36 +114,54 @@ pub(super) async fn end(
     change: &mut Change<'_>,
     user: &users::Model,
     grants: &[grants::Model],
+    reason: Option<String>,
 ) -> Result<()> {
     for grant in grants {
-        record_ended(change, user, grant)?;
+        change.record(ended_event(user, grant, None, reason.clone()));
     }
-    store_ended(change, user.tenant_id, grants, change.now).await
+    let ending = Ending { at: change.now, by: change.actor_id(), reason };
+    store_ended(change, user.tenant_id, grants, &ending).await
 }
 
-/// The grant's tenant must be locked.
-pub(super) fn record_ended(
+/// Arranges for the grant to end at a later time, by bringing its expiry forward.
+pub(super) async fn shorten(
     change: &mut Change<'_>,
     user: &users::Model,
     grant: &grants::Model,
+    at: Timestamp,
+    reason: Option<String>,
 ) -> Result<()> {
+    change.record(ended_event(user, grant, Some(at), reason.clone()));
+    let shortened = grants::Model {
+        expires_at: Some(at),
+        ended_by: Some(change.actor_id()),
+        end_reason: reason,
+        ..grant.clone()
+    };
+    access_rows::update(&change.tx, PERMIT, &shortened).await
+}
+
+pub(super) fn ended_event(
+    user: &users::Model,
+    grant: &grants::Model,
+    effective_at: Option<Timestamp>,
+    reason: Option<String>,
+) -> NewEvent {
     let terms = GrantTerms::from(grant);
     let name = grant.name.clone();
-    let event = if grant.role_id.is_some() {
-        RoleRevoked { role: name, terms }.about(user)
-    } else {
-        PermissionRevoked { change: PermissionChange::OfUser { permission: name, terms } }
-            .about(user)
-    };
-    change.record_in(grant.tenant_id, event)
+    if grant.role_id.is_some() {
+        return RoleRevoked { role: name, terms, effective_at, reason }.about(user);
+    }
+    let change = PermissionChange::OfUser { permission: name, terms };
+    PermissionRevoked { change, effective_at, reason }.about(user)
 }
 
 pub(super) async fn store_ended(
     change: &Change<'_>,
     tenant: TenantId,
     grants: &[grants::Model],
-    at: Timestamp,
+    ending: &Ending,
 ) -> Result<()> {
     let ids: Vec<GrantId> = grants.iter().map(|grant| grant.id).collect();
-    access_rows::end_grants(&change.tx, PERMIT, tenant, &ids, at).await
+    access_rows::end_grants(&change.tx, PERMIT, tenant, &ids, ending).await
 }

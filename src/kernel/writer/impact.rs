@@ -152,7 +152,7 @@ impl<'a> Assessment<'a> {
         }
         let difference = self.difference(grants);
         if !difference.is_empty() {
-            self.preview.add(&user, &difference);
+            self.preview.add(&self.draft.built.policy, &user, &difference);
             self.users_listed += 1;
         }
     }
@@ -187,7 +187,7 @@ async fn new_permissions<'d>(draft: &'d Draft<'_>, db: &Connection) -> Result<Ha
 
 /// The units that were moved, given another code, or made under a code that was used before.
 /// A code that is wholly new, or gone, gives nobody anything that existed.
-async fn relocated_units(draft: &Draft<'_>, db: &Connection) -> Result<Vec<UnitId>> {
+pub async fn relocated_units(draft: &Draft<'_>, db: &Connection) -> Result<Vec<UnitId>> {
     let mut relocated = Vec::new();
     for row in changed(&draft.before.rows.units, &draft.rows.units) {
         let is_relocated = match (row.before, row.after) {

@@ -1,4 +1,5 @@
-//! A tenant keeps one administrator who can sign in and whose role never runs out.
+//! A tenant keeps one administrator who can sign in, who has no leaving date, and whose role never
+//! runs out.
 
 use super::AccountEdit;
 use crate::{
@@ -13,9 +14,9 @@ pub async fn require_another(change: &Change<'_>, edit: &AccountEdit) -> Result<
     let is_lasting = |grant: &grants::Model| grant.role_id == Some(role) && !grant.has_conditions();
     let user = &edit.before.user;
 
-    let was_admin =
-        user.is_active() && !user.is_service && edit.before.grants.iter().any(is_lasting);
-    let stays_admin = edit.user_after(change.now).is_active() && edit.grants().any(is_lasting);
+    let stays = |user: &users::Model| user.standing().inactive_from().is_none();
+    let was_admin = stays(user) && !user.is_service && edit.before.grants.iter().any(is_lasting);
+    let stays_admin = stays(&edit.user_after(change.now)) && edit.grants().any(is_lasting);
     if !was_admin || stays_admin || !can_sign_in(change, user).await? {
         return Ok(());
     }

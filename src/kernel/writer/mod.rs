@@ -3,11 +3,17 @@
 //!
 //! A use case hands over the state before and after: an `AccountEdit` for one user, or a `Draft`
 //! for a tenant's definitions. The writer works out who gains and who loses what, and from that
-//! follow the guard against privilege escalation, the duty rules, the last admin, the dry run and
-//! the events.
+//! follow the guard against privilege escalation, the duty rules, the last admin, the dry run,
+//! the events, and the history.
 
 mod account_edit;
 mod accounts;
+mod account_preview;
+mod approver_roles;
+mod deputies;
+mod history;
+mod review_deadlines;
+mod self_grants;
 mod definition_events;
 mod definition_guards;
 mod definitions;
@@ -25,10 +31,10 @@ mod violation;
 
 pub use self::{
     account_edit::{AccountEdit, Authority, StatusChange},
-    accounts::{give_defaults, preview_account, write_account, write_accounts},
+    account_preview::preview_account, accounts::{give_defaults, write_account, write_accounts}, approver_roles::{may_empower, may_grant_anywhere}, review_deadlines::{lift_review_deadline, set_review_deadline},
     definitions::{Written, write_definitions},
-    draft::Draft,
-    grant_rows::{of_permission, of_role, of_role_by},
+    deputies::pause_of, draft::Draft,
+    grant_rows::{of_permission, of_role, of_role_by, of_same_source},
     jobs::{closing::close_tenant, run_job},
     preview::{Mode, Outcome, Preview},
     version::Version,

@@ -7,8 +7,8 @@ use utoipa::ToSchema;
 
 use super::violation::Violation;
 use crate::{
-    access::{Difference, Entitlement},
-    domain::{Code, Result},
+    access::{Difference, Entitlement, Policy},
+    domain::{Code, Limit, Result, Timestamp},
     store::users::Person,
 };
 
@@ -44,7 +44,24 @@ pub struct AccessShift {
     /// The unit's code; null for the whole tenant.
     #[schema(required)]
     pub unit: Option<String>,
+    #[schema(required)]
+    pub unit_name: Option<String>,
     pub permissions: Vec<String>,
+    /// The same permissions, by their dates and limit.
+    pub terms: Vec<ShiftTerms>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ShiftTerms {
+    pub permissions: BTreeSet<String>,
+    /// With this, a null `limit` is any amount.
+    pub monetary: bool,
+    #[schema(required)]
+    pub limit: Option<Limit>,
+    #[schema(required)]
+    pub starts_at: Option<Timestamp>,
+    #[schema(required)]
+    pub expires_at: Option<Timestamp>,
 }
 
 impl<T> Outcome<T> {
@@ -57,9 +74,9 @@ impl<T> Outcome<T> {
 }
 
 impl Preview {
-    pub(super) fn add(&mut self, user: &Person, difference: &Difference<'_>) {
-        self.gains.extend(by_unit(user, &difference.gains));
-        self.losses.extend(by_unit(user, &difference.losses));
+    pub(super) fn add(&mut self, policy: &Policy, user: &Person, difference: &Difference<'_>) {
+        self.gains.extend(by_unit(policy, user, &difference.gains));
+        self.losses.extend(by_unit(policy, user, &difference.losses));
     }
 
     pub fn refuse_if_blocked(&self) -> Result<()> {
@@ -74,16 +91,36 @@ impl Preview {
     }
 }
 
-fn by_unit(user: &Person, entitlements: &[Entitlement<'_>]) -> Vec<AccessShift> {
-    let mut names_by_unit: BTreeMap<Option<&str>, BTreeSet<&str>> = BTreeMap::new();
+fn by_unit(policy: &Policy, user: &Person, entitlements: &[Entitlement<'_>]) -> Vec<AccessShift> {
+    let mut terms_by_unit: BTreeMap<Option<&str>, Vec<ShiftTerms>> = BTreeMap::new();
     for entitlement in entitlements {
-        names_by_unit.entry(entitlement.unit).or_default().insert(entitlement.permission);
+        add_terms(terms_by_unit.entry(entitlement.unit).or_default(), entitlement);
     }
 
-    let shift = |(unit, names): (Option<&str>, BTreeSet<&str>)| AccessShift {
-        user: user.clone(),
-        unit: unit.map(Into::into),
-        permissions: names.into_iter().map(Into::into).collect(),
+    let shift = |(unit, terms): (Option<&str>, Vec<ShiftTerms>)| {
+        let names: BTreeSet<&String> = terms.iter().flat_map(|terms| &terms.permissions).collect();
+        AccessShift {
+            user: user.clone(),
+            unit: unit.map(Into::into),
+            unit_name: unit.and_then(|code| policy.units.find(code)).map(|unit| unit.name.clone()),
+            permissions: names.into_iter().cloned().collect(),
+            terms,
+        }
     };
-    names_by_unit.into_iter().map(shift).collect()
+    terms_by_unit.into_iter().map(shift).collect()
+}
+
+fn add_terms(all: &mut Vec<ShiftTerms>, entitlement: &Entitlement<'_>) {
+    let &Entitlement { permission, starts_at, expires_at, limit, is_monetary, .. } = entitlement;
+    let is_same = |terms: &&mut ShiftTerms| {
+        (terms.monetary, terms.limit) == (is_monetary, limit)
+            && (terms.starts_at, terms.expires_at) == (starts_at, expires_at)
+    };
+
+    if let Some(same) = all.iter_mut().find(is_same) {
+        same.permissions.insert(permission.into());
+    } else {
+        let permissions = BTreeSet::from([permission.into()]);
+        all.push(ShiftTerms { permissions, monetary: is_monetary, limit, starts_at, expires_at });
+    }
 }

@@ -1,15 +1,16 @@
 //! Answers access checks in the format of the OpenID AuthZEN Authorization API 1.0.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use utoipa::ToSchema;
 use validator::Validate;
 
 use super::{
-    check::MOST_IN_A_BATCH,
+    check::{MOST_IN_A_BATCH, MOST_PREPARERS}, emergency_log::EmergencyLog,
     subject::{Subject, policy_for},
 };
 use crate::{
-    access::{Caller, Question, Reason, Tenant},
+    access::{Caller, Decision, Question, Reason, Tenant},
     domain::{Amount, Code, Currency, Error, Result, Right, UserId, text},
     kernel::Node,
     store::users::{self, UniqueKey},
@@ -27,6 +28,8 @@ pub struct Evaluation {
     pub subject: Option<AuthzenSubject>,
     pub action: Option<AuthzenAction>,
     pub resource: Option<AuthzenResource>,
+    /// Only its `not_by` is read, like that of the resource.
+    pub context: Option<Value>,
 }
 
 #[derive(Clone, Deserialize, ToSchema)]
@@ -56,6 +59,9 @@ pub struct ResourceProperties {
     pub unit: Option<String>,
     pub amount: Option<Amount>,
     pub currency: Option<Currency>,
+    /// Those who prepared the document, each named like a subject. They are denied.
+    #[serde(alias = "notBy")]
+    pub not_by: Option<Vec<String>>,
 }
 
 /// The top-level subject, action and resource are the defaults of each evaluation.
@@ -64,6 +70,8 @@ pub struct Evaluations {
     pub subject: Option<AuthzenSubject>,
     pub action: Option<AuthzenAction>,
     pub resource: Option<AuthzenResource>,
+    /// Only its `not_by` is read, like that of the resource.
+    pub context: Option<Value>,
     #[schema(max_items = 1000)]
     pub evaluations: Option<Vec<Evaluation>>,
     pub options: Option<EvaluationOptions>,
@@ -93,6 +101,10 @@ pub struct AuthzenDecision {
 pub enum DecisionContext {
     Decided {
         reason: Reason,
+        /// Where only a delegation allows it: the id of the user whom they stand in for.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        #[schema(nullable = false)]
+        on_behalf_of: Option<UserId>,
     },
     /// One evaluation of several could not be made.
     Failed {
@@ -130,6 +142,7 @@ impl Evaluation {
             subject: self.subject.or(defaults.subject),
             action: self.action.or(defaults.action),
             resource: self.resource.or(defaults.resource),
+context: self.context.or(defaults.context),
         }
     }
 }
@@ -144,8 +157,14 @@ pub fn metadata(node: &Node, tenant: &Tenant) -> AuthzenMetadata {
 }
 
 pub async fn evaluate(node: &Node, caller: &Caller, input: Evaluation) -> Result<AuthzenDecision> {
-    let Evaluation { subject: Some(subject), action: Some(action), resource: Some(resource) } =
-        input
+    let mut log = EmergencyLog::default();
+    let decision = decide(node, caller, input, &mut log).await?;
+    log.store(node, caller).await?;
+    Ok(decision)
+}
+
+async fn decide(node: &Node, caller: &Caller, input: Evaluation, log: &mut EmergencyLog) -> Result<AuthzenDecision> {
+    let Evaluation { subject: Some(subject), action: Some(action), resource: Some(resource), context } = input
     else {
         return Err(
             Code::BadRequest.saying("An evaluation needs a subject, an action and a resource")
@@ -155,17 +174,43 @@ pub async fn evaluate(node: &Node, caller: &Caller, input: Evaluation) -> Result
     let policy = policy_for(node, caller).await?;
     let qualified = format!("{}.{}", resource.kind, action.name);
     let permission = if policy.book.slot(&qualified).is_some() { qualified } else { action.name };
-    let ResourceProperties { unit, amount, currency } = resource.properties.unwrap_or_default();
+    let ResourceProperties { unit, amount, currency, not_by } = resource.properties.unwrap_or_default();
     let question = Question { permission, unit, amount, currency };
+    let not_by = find_preparers(node, &caller.tenant, not_by, context).await?;
 
-    let reason = match find_subject(node, caller, &subject).await? {
-        Some(subject) => subject.answer(&policy, &question, caller.now),
-        None => Reason::UnknownUser,
+    let decision = match find_subject(node, caller, &subject).await? {
+        Some(subject) => subject.answer(&policy, &question, &not_by, caller.now),
+        None => Reason::UnknownUser.into(),
     };
-    Ok(AuthzenDecision {
-        decision: reason == Reason::Granted,
-        context: DecisionContext::Decided { reason },
-    })
+    log.note(&policy, &question, &decision);
+
+    let Decision { allowed, reason, on_behalf_of, .. } = decision;
+    Ok(AuthzenDecision { decision: allowed, context: DecisionContext::Decided { reason, on_behalf_of } })
+}
+
+/// A name that is nobody's here excludes nobody.
+async fn find_preparers(
+    node: &Node,
+    tenant: &Tenant,
+    of_resource: Option<Vec<String>>,
+    context: Option<Value>,
+) -> Result<Vec<UserId>> {
+    let refusal = || Code::BadRequest.saying("not_by must be a list of at most 100 users' ids");
+    let context = context.unwrap_or_default();
+    let mut names = of_resource.unwrap_or_default();
+    for field in ["not_by", "notBy"] {
+        let listed = Option::<Vec<String>>::deserialize(&context[field]).map_err(|_| refusal())?;
+        names.extend(listed.into_iter().flatten());
+    }
+    if names.len() as u64 > MOST_PREPARERS {
+        return Err(refusal());
+    }
+
+    let mut found = Vec::new();
+    for name in names {
+        found.extend(find_user(node, tenant, &name).await?);
+    }
+    Ok(found)
 }
 
 pub async fn evaluate_all(
@@ -173,8 +218,8 @@ pub async fn evaluate_all(
     caller: &Caller,
     input: Evaluations,
 ) -> Result<AuthzenDecisions> {
-    let Evaluations { subject, action, resource, evaluations, options } = input;
-    let defaults = Evaluation { subject, action, resource };
+    let Evaluations { subject, action, resource, context, evaluations, options } = input;
+    let defaults = Evaluation { subject, action, resource, context };
     let wanted = evaluations.unwrap_or_default();
     if wanted.is_empty() {
         return Ok(AuthzenDecisions::One(evaluate(node, caller, defaults).await?));
@@ -191,15 +236,17 @@ pub async fn evaluate_all(
         Some(Semantic::ExecuteAll) | None => None,
     };
     let mut evaluations: Vec<AuthzenDecision> = Vec::new();
+    let mut log = EmergencyLog::default();
     for evaluation in wanted {
         let complete = evaluation.with_defaults(defaults.clone());
-        let decision = evaluate(node, caller, complete).await.or_else(as_denial)?;
+        let decision = decide(node, caller, complete, &mut log).await.or_else(as_denial)?;
         let is_last = Some(decision.decision) == stop_at;
         evaluations.push(decision);
         if is_last {
             break;
         }
     }
+    log.store(node, caller).await?;
     Ok(AuthzenDecisions::Many { evaluations })
 }
 

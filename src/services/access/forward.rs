@@ -30,7 +30,7 @@ pub async fn admit(node: &Node, caller: &Caller, gate: Gate) -> Result<Vec<Strin
     };
 
     let question =
-        Check { permission, unit: gate.unit, amount: None, currency: None, user_id: None };
+        Check { permission, unit: gate.unit, amount: None, currency: None, user_id: None, not_by: None };
     let decision = check::check(node, caller, question).await?;
     if !decision.allowed {
         return Err(Error::from(Code::Forbidden).with("reason", decision.reason));

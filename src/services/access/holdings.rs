@@ -97,7 +97,7 @@ pub async fn scopes(node: &Node, caller: &Caller, input: ScopeQuestion) -> Resul
     };
 
     let mut tenant_wide =
-        subject.decide(&policy, &Asked::plainly(slot), caller.now) == Reason::Granted;
+        subject.decide(&policy, &Asked::plainly(slot), &[], caller.now).allowed;
     let mut codes = BTreeSet::new();
     let mut limits = Vec::new();
     for grant in subject.grants() {
@@ -169,5 +169,5 @@ fn is_usable(
         currency: limit.map(|limit| limit.currency),
     };
     policy.judge(grant, &asked, now) == Reason::Granted
-        && subject.decide(policy, &asked, now) == Reason::Granted
+        && subject.decide(policy, &asked, &[], now).allowed
 }

@@ -2,6 +2,7 @@
 
 pub mod authzen;
 pub mod check;
+mod emergency_log;
 pub mod forward;
 pub mod holdings;
 mod subject;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::{
-    access::{Account, Asked, Caller, Policy, Question, Reason, Session},
+    access::{Account, Asked, Caller, Decision, Policy, Question, Reason, Session},
     domain::{Error, Result, Right, Timestamp, UserId},
     kernel::Node,
     store::grants,
@@ -36,20 +36,21 @@ impl<'c> Subject<'c> {
         Self::find(node, caller, user).await?.ok_or_else(|| Error::not_found("User"))
     }
 
-    pub fn answer(&self, policy: &Policy, question: &Question, now: Timestamp) -> Reason {
+    /// `not_by` are those who prepared the document in question.
+    pub fn answer(&self, policy: &Policy, question: &Question, not_by: &[UserId], now: Timestamp) -> Decision {
         match policy.resolve(question) {
-            Ok(asked) => self.decide(policy, &asked, now),
-            Err(unknown) => unknown,
+            Ok(asked) => self.decide(policy, &asked, not_by, now),
+            Err(unknown) => unknown.into(),
         }
     }
 
-    pub fn decide(&self, policy: &Policy, asked: &Asked, now: Timestamp) -> Reason {
+    pub fn decide(&self, policy: &Policy, asked: &Asked, not_by: &[UserId], now: Timestamp) -> Decision {
         match self {
-            Self::Own(session) => session.decide(asked, now),
-            Self::Other(account) => policy.decide(account, asked, now),
+            Self::Own(session) => session.decide(asked, not_by, now),
+            Self::Other(account) => policy.decide(account, asked, not_by, now),
             Self::Outsider(caller) => {
                 let is_held = asked.slot.right().is_some_and(|right| caller.holds(right));
-                if is_held { Reason::Granted } else { Reason::NoGrant }
+                Decision::from(if is_held { Reason::Granted } else { Reason::NoGrant })
             }
         }
     }

@@ -6,11 +6,11 @@ use utoipa::ToSchema;
 use crate::{
     access::{Allowed, Question, Reason},
     domain::{Error, Page, Paging, Result, UnitId, UserId, needs},
-    kernel::Node,
+    kernel::{Node, Reader},
     services::grants::view::Grant,
     store::{
         grants,
-        users::{self, Person},
+        users::Person,
     },
 };
 
@@ -25,12 +25,11 @@ pub async fn who(
     node: &Node,
     admin: &Allowed<needs::ReviewAccess>,
     question: &Question,
+    not_by: &[UserId],
     paging: &Paging,
 ) -> Result<Page<Holder>> {
-    let db = &node.db.reader;
-    let tenant = admin.tenant.id;
-    let now = admin.now;
-    let policy = node.directory.policy(&admin.tenant).await?;
+    let reader = Reader::of(node, admin).await?;
+    let Reader { db, tenant, ref policy, now, .. } = reader;
     let asked = policy.resolve(question).map_err(|unknown| match unknown {
         Reason::UnknownUnit => Error::invalid("unit", "There is no such unit"),
         _ => Error::invalid("permission", "There is no such permission"),
@@ -45,15 +44,10 @@ pub async fn who(
     while found.len() < paging.rows_to_fetch() as usize
         && let Some(held) = holders.next(db).await?
     {
-        let allows = |grant: &grants::Model| policy.judge(grant, &asked, now) == Reason::Granted;
+        let allows = |grant: &grants::Model| policy.judge_document(grant, &asked, not_by, now) == Reason::Granted;
         found.extend(held.into_iter().find(allows));
     }
 
-    let ids: Vec<UserId> = found.iter().map(|grant| grant.user_id).collect();
-    let persons = users::persons(db, tenant, ids).await?;
-    let holder = |grant: grants::Model| {
-        let user = persons.get(&grant.user_id).cloned().unwrap_or(Person::unnamed(grant.user_id));
-        Holder { grant: Grant::new(&policy, &grant, Some(user.clone()), now), user }
-    };
-    Ok(paging.page(found, |grant| grant.user_id).map(holder))
+    let holder = |grant: Grant| Holder { user: grant.user.clone().unwrap_or(Person::unnamed(grant.user_id)), grant };
+    Ok(paging.page(Grant::all(&reader, &found).await?, |grant| grant.user_id).map(holder))
 }

@@ -6,9 +6,9 @@ use validator::Validate;
 
 use crate::{
     access::Allowed,
-    domain::{Result, Timestamp, event::EventType, needs},
+    domain::{Result, TenantId, Timestamp, event::EventType, needs},
     kernel::Node,
-    store::events,
+    store::{Connection, events},
 };
 
 #[derive(Deserialize, Validate, IntoParams)]
@@ -32,15 +32,17 @@ pub async fn by_day(
     admin: &Allowed<needs::ReadAudit>,
     period: &Period,
 ) -> Result<Vec<DayActivity>> {
-    let db = &node.db.reader;
-    let tenant = admin.tenant.id;
+    of_tenant(&node.db.reader, admin.tenant.id, period.days.unwrap_or(14), admin.now).await
+}
+
+pub(crate) async fn of_tenant(db: &Connection, tenant: TenantId, day_count: i64, now: Timestamp) -> Result<Vec<DayActivity>> {
     let today =
-        Timestamp::default().plus_seconds(admin.now.seconds() / Timestamp::DAY * Timestamp::DAY);
+        Timestamp::default().plus_seconds(now.seconds() / Timestamp::DAY * Timestamp::DAY);
 
     let mut days = Vec::new();
     // A day's events are a range of `seq`, which ends where the next day's begins.
     let mut end = i64::MAX;
-    for days_ago in 0..period.days.unwrap_or(14) {
+    for days_ago in 0..day_count {
         let day = today.plus_seconds(-days_ago * Timestamp::DAY);
         let start = events::first_seq_from(db, tenant, day).await?.unwrap_or(end);
         let sign_ins = events::count(db, tenant, EventType::UserLoggedIn, start..end).await?;

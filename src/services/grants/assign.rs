@@ -60,8 +60,9 @@ pub async fn replace(
 fn give_missing(change: &Change<'_>, edit: &mut AccountEdit, roles: &[&roles::Model]) {
     let user = edit.account().user.id;
     for role in roles {
-        let is_held =
-            edit.grants().any(|grant| grant.role_id == Some(role.id) && !grant.has_conditions());
+        let is_held = edit.grants().any(|grant| {
+            grant.role_id == Some(role.id) && !grant.has_conditions() && grant.is_live(change.now)
+        });
         if !is_held {
             edit.give(writer::of_role(change, user, role.id, &role.name));
         }

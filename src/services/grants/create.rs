@@ -1,4 +1,4 @@
-//! Making and ending one grant, with its conditions.
+//! Making one grant, with its conditions.
 
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -10,9 +10,9 @@ use super::{
 };
 use crate::{
     access::{Caller, Policy},
-    domain::{Code, Error, GrantId, Limit, Problems, Result, Timestamp, UserId, text},
+    domain::{Error, GrantId, Limit, Problems, Result, Timestamp, UserId, text},
     kernel::{
-        Change, Node,
+        Change, Node, Reader,
         writer::{self, AccountEdit, Mode, Outcome},
     },
     store::{
@@ -20,6 +20,8 @@ use crate::{
         grants::{self, Model},
     },
 };
+
+pub(super) const EXCEPTIONS_EXPIRE: &str = "An exception must expire";
 
 /// Give `role` or `permission`. An unknown field is refused, since a misspelt condition would
 /// otherwise widen the grant.
@@ -59,43 +61,34 @@ pub async fn create(
     let account = change.account(input.user_id).await?;
 
     let grant = resolve(&change, &policy, input)?;
-    let view = Grant::new(&policy, &grant, Some((&account.user).into()), change.now);
 
+    let id = grant.id;
     let mut edit = AccountEdit::of(account);
     edit.give(grant);
-    finish(change, &admin, edit, mode, view).await
+    finish(change, &admin, edit, mode, id).await
 }
 
-pub async fn end(node: &Node, admin: &Delegate, id: GrantId, mode: Mode) -> Result<Outcome<Grant>> {
-    let (change, admin) = Change::by_admin(node, admin).await?;
-    let found = grants::find(&change.tx, change.tenant.id, id).await?;
-    let mut grant = found.ok_or_else(|| Error::not_found("Grant"))?;
-    if grant.ended_at.is_some() {
-        return Err(Code::Conflict.saying("This grant has already ended"));
-    }
-
-    let policy = change.policy().await?;
-    let account = change.account(grant.user_id).await?;
-    grant.ended_at = Some(change.now);
-    let view = Grant::new(&policy, &grant, Some((&account.user).into()), change.now);
-
-    let mut edit = AccountEdit::of(account);
-    edit.end_where(|grant| grant.id == id);
-    finish(change, &admin, edit, mode, view).await
-}
-
-async fn finish(
+/// Writes and commits the edit, and answers with the grant `shown`.
+pub(super) async fn finish(
     mut change: Change<'_>,
     admin: &Caller,
     edit: AccountEdit,
     mode: Mode,
-    view: Grant,
+    shown: GrantId,
 ) -> Result<Outcome<Grant>> {
-    let outcome = super::write(&mut change, admin, edit, mode).await?;
-    if mode == Mode::Save {
-        change.commit().await?;
+    if let Outcome::DryRun(preview) = super::write(&mut change, admin, edit, mode).await? {
+        return Ok(Outcome::DryRun(preview));
     }
-    Ok(outcome.map(|()| view))
+
+    let row = find(&change, shown).await?;
+    let view = Grant::one(&Reader::within(&change).await?, &row).await?;
+    change.commit().await?;
+    Ok(Outcome::Saved(view))
+}
+
+pub(super) async fn find(change: &Change<'_>, id: GrantId) -> Result<Model> {
+    let found = grants::find(&change.tx, change.tenant.id, id).await?;
+    found.ok_or_else(|| Error::not_found("Grant"))
 }
 
 /// Looks up the names in the input and returns the row to store, or all its problems together.
@@ -107,9 +100,10 @@ fn resolve(change: &Change<'_>, policy: &Policy, input: NewGrant) -> Result<Mode
     if input.unit.is_some() && unit.is_none() {
         problems.add("unit", "There is no such unit");
     }
-    if let Some(problem) = expiry_problem(&input, change.now) {
+    if let Some(problem) = expiry_problem(input.starts_at, input.expires_at, change.now) {
         problems.add("expires_at", problem);
     }
+ if input.exception.is_some() && input.expires_at.is_none() { problems.add("expires_at", EXCEPTIONS_EXPIRE); }
     let rule =
         input.exception.as_ref().and_then(|exception| policy.find_rule(&exception.rule).ok());
     if input.exception.is_some() && rule.is_none() {
@@ -131,11 +125,10 @@ fn resolve(change: &Change<'_>, policy: &Policy, input: NewGrant) -> Result<Mode
     })
 }
 
-fn expiry_problem(input: &NewGrant, now: Timestamp) -> Option<&'static str> {
-    match (input.starts_at, input.expires_at) {
+pub fn expiry_problem(starts_at: Option<Timestamp>, expires_at: Option<Timestamp>, now: Timestamp) -> Option<&'static str> {
+    match (starts_at, expires_at) {
         (_, Some(end)) if end <= now => Some("Must be in the future"),
         (Some(start), Some(end)) if end <= start => Some("Must be after starts_at"),
-        (_, None) if input.exception.is_some() => Some("An exception must expire"),
         _ => None,
     }
 }

@@ -1,6 +1,7 @@
 //! Who holds what. Assigning a role is a grant with no conditions.
 
 pub mod assign;
+pub mod change;
 pub mod create;
 pub mod list;
 pub mod view;
@@ -18,7 +19,7 @@ use crate::{
 pub type Delegate = Allowed<needs::DelegateAccess>;
 
 /// Hands an admin's edit to the writer. Does not commit.
-async fn write(
+pub(crate) async fn write(
     change: &mut Change<'_>,
     admin: &Caller,
     edit: AccountEdit,

@@ -11,6 +11,7 @@ use super::{
     duty_rules::{self, NewRule},
     file::{PolicyFile, TenantPart},
     permissions::{self, NewPermission},
+    request_policies::{self, ListedPolicy},
     roles::{self, NewRole},
     units::{self, NewUnit},
 };
@@ -58,18 +59,25 @@ pub async fn apply(
         let put = put_definitions(&mut draft, shared.permissions, shared.roles, options).await;
         put.map_err(|error| error.within("shared"))?;
     }
-    if let Some(tenant) = file.tenant {
+    let mut listed_policies = None;
+    if let Some(mut tenant) = file.tenant {
         draft.owner = draft.change.tenant.id;
+        listed_policies = Some(std::mem::take(&mut tenant.request_policies));
         let events = put_tenant(&mut draft, tenant, options).await;
         differences.extend(events.map_err(|error| error.within("tenant"))?);
     }
 
     let mode = if options.dry_run { Mode::DryRun } else { Mode::Save };
     let Written { events, preview } = writer::write_definitions(&mut draft, mode).await?;
+    differences.extend(events);
+    if let Some(listed) = listed_policies {
+        let events = put_request_policies(&mut draft, listed, options).await;
+        differences.extend(events.map_err(|error| error.within("tenant"))?);
+    }
+
     if mode == Mode::Save {
         draft.change.commit().await?;
     }
-    differences.extend(events);
     Ok(Applied { differences, preview })
 }
 
@@ -106,7 +114,7 @@ async fn put_tenant(
     let settings = settings.map_err(|error| error.within("settings"))?;
 
     let name = part.name.as_deref().unwrap_or(&tenant.name);
-    let events = tenants::settings::replace(&draft.change, name, &settings).await?;
+    let events = tenants::settings::replace(&mut draft.change, name, &settings).await?;
     for event in &events {
         draft.change.record(event.clone());
     }
@@ -239,6 +247,31 @@ fn put_rules(
         duty_rules::put(draft, id, new).map_err(in_entry("duty_rules", index))?;
     }
     Ok(())
+}
+
+/// These name roles and rules, so they come once all definitions are in place.
+async fn put_request_policies(
+    draft: &mut Draft<'_>,
+    listed: Vec<ListedPolicy>,
+    options: Options,
+) -> Result<Vec<NewEvent>> {
+    let Draft { change, author, built, .. } = draft;
+    let mut unlisted: Vec<store::request_policies::Model> = store::all_of(&change.tx, change.tenant.id).await?;
+    let mut events = Vec::new();
+
+    for (index, entry) in listed.into_iter().enumerate() {
+        let unknown = || Error::invalid("role", "There is no such role");
+        let role = built.policy.book.find_role(&entry.role).ok_or_else(unknown);
+        let role = role.map_err(in_entry("request_policies", index))?;
+        unlisted.retain(|row| row.role_id != role.id);
+
+        let put = request_policies::write(change, author, &built.policy, role, entry.into()).await;
+        events.extend(put.map_err(in_entry("request_policies", index))?);
+    }
+    for row in unlisted.iter().filter(|_| options.prune) {
+        events.extend(request_policies::remove(change, &built.policy, row).await?);
+    }
+    Ok(events)
 }
 
 /// Makes an error name the entry of the file that caused it, like `roles[2]`.

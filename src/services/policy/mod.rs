@@ -8,6 +8,7 @@ pub mod duty_rules;
 pub mod export;
 pub mod file;
 pub mod permissions;
+pub mod request_policies;
 pub mod roles;
 pub mod units;
 

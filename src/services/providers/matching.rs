@@ -60,7 +60,7 @@ async fn find_or_link(
     let may_create = provider.creates_users && (is_trusted || provider.trusted_domains.is_empty());
 
     let user = match users::by_email(&change.tx, tenant, &email.address).await? {
-        Some(user) if is_trusted && user.is_active() => claim(change, user).await?,
+        Some(user) if is_trusted && user.is_active(change.now) => claim(change, user).await?,
         // An inactive user is not linked. The sign-in goes on, and refuses them.
         Some(user) if is_trusted => return Ok(Some(user)),
         None if may_create => create_user(change, provider, profile, email).await?,

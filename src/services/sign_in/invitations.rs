@@ -4,7 +4,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{Intent, SecondFactor, SignedIn};
+use super::{Intent, SecondFactor, SignedIn, password_reset::LinkToken};
 use crate::{
     domain::{Code, Result, Secret, SignInMethod, secret},
     kernel::{
@@ -12,9 +12,10 @@ use crate::{
         accounts::{address, passwords},
         credentials::issuing,
         events::{EndReason, Payload, UserInvitationAccepted},
-        one_time::{self, Purpose},
+        one_time::{self, OneTime, Purpose},
     },
     services::sign_in,
+ store::users,
 };
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -30,12 +31,7 @@ pub struct Acceptance {
 }
 
 pub async fn accept(node: &Node, visitor: &Visitor, input: Acceptance) -> Result<SignedIn> {
-    let db = &node.db.reader;
-    let found =
-        one_time::find_with_user(db, &visitor.tenant, Purpose::Invitation, &input.token).await?;
-    let found = found.filter(|(link, _)| link.is_usable(node.now()));
-    let (link, user) = found.ok_or(Code::InvitationInvalid)?;
-
+    let (link, user) = find_usable_link(node, visitor, &input.token).await?;
     passwords::check_confirmation(&input.password, input.password_confirmation.as_ref())?;
     let hash = passwords::accept(node, &visitor.tenant, &user, &input.password).await?;
     issuing::prepare(node, &visitor.tenant).await?;
@@ -58,4 +54,17 @@ pub async fn accept(node: &Node, visitor: &Visitor, input: Acceptance) -> Result
     let intent =
         Intent { method: SignInMethod::Invitation, device_name: None, cookie: input.cookie };
     sign_in::conclude(change, user, intent, SecondFactor::NotGiven).await
+}
+
+/// Refuses as `accept` would, so that a page can say so before a password is typed.
+pub async fn check_link(node: &Node, visitor: &Visitor, link: LinkToken) -> Result<()> {
+    find_usable_link(node, visitor, &link.token).await?;
+    Ok(())
+}
+
+async fn find_usable_link(node: &Node, visitor: &Visitor, token: &Secret) -> Result<(OneTime, users::Model)> {
+    let db = &node.db.reader;
+    let now = node.now();
+    let found = one_time::find_with_user(db, &visitor.tenant, Purpose::Invitation, token, now).await?;
+    Ok(found.filter(|(link, _)| link.is_usable(now)).ok_or(Code::InvitationInvalid)?)
 }

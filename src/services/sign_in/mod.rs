@@ -71,7 +71,7 @@ pub async fn conclude(
     second_factor: SecondFactor<'_>,
 ) -> Result<SignedIn> {
     let tried = TriedAccount::from(&user);
-    if let Some((reason, code)) = obstacle(&change.tenant, &user, intent.method) {
+    if let Some((reason, code)) = obstacle(&change, &user, intent.method) {
         return lockout::turn_away(change, &tried, reason, code.into()).await;
     }
 
@@ -134,16 +134,16 @@ async fn end_invitation(change: &mut Change<'_>, user: &mut users::Model) -> Res
 
 /// Why this user may not sign in at all: the reason for the log, and the code for the answer.
 fn obstacle(
-    tenant: &Tenant,
+    change: &Change<'_>,
     user: &users::Model,
     method: SignInMethod,
 ) -> Option<(FailureReason, Code)> {
-    if !user.is_active() {
+    if !user.is_active(change.now) {
         return Some((FailureReason::Suspended, Code::UserSuspended));
     }
 
     let is_unverified =
-        tenant.settings().require_verified_email && user.email_verified_at.is_none();
+        change.tenant.settings().require_verified_email && user.email_verified_at.is_none();
     // A registration does get a token, which allows little until the address is verified.
     if is_unverified && method != SignInMethod::Registration {
         return Some((FailureReason::EmailNotVerified, Code::EmailNotVerified));

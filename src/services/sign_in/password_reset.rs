@@ -26,6 +26,13 @@ pub struct EmailAddress {
 }
 
 #[derive(Deserialize, Validate, ToSchema)]
+pub struct LinkToken {
+    /// From the link.
+    #[validate(custom(function = secret::filled))]
+    pub token: Secret,
+}
+
+#[derive(Deserialize, Validate, ToSchema)]
 pub struct PasswordReset {
     /// From the link. If given, it must be the address that the link went to.
     #[validate(custom(function = text::email))]
@@ -46,7 +53,7 @@ pub async fn request(node: &Node, visitor: &Visitor, email: &str) -> Result<()> 
 
     let subject = user.as_ref().map_or_else(|| Party::stranger(Some(email)), Party::from);
     change.record(UserPasswordResetRequested {}.about(subject));
-    if let Some(user) = user.filter(users::Model::is_active) {
+    if let Some(user) = user.filter(|user| user.is_active(change.now)) {
         let token = issue_token(&change, &user, Handover::Mail).await?;
         mail::queue(&mut change, &user, Mail::PasswordReset { token: &token }).await?;
     }
@@ -64,7 +71,8 @@ pub(super) async fn issue_token(
 
 /// A password that the policy refuses leaves the link usable.
 pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Result<()> {
-    let (_, user) = find_usable_link(&node.db.reader, visitor, &input, node.now()).await?;
+    let email = input.email.as_deref();
+    let (_, user) = find_usable_link(&node.db.reader, visitor, &input.token, email, node.now()).await?;
     let mut problems = Problems::default();
     let confirmation = input.password_confirmation.as_ref();
     problems.absorb(passwords::check(node, &visitor.tenant, &user, &input.password).await)?;
@@ -73,7 +81,7 @@ pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Resu
     let hash = node.hasher.hash(visitor.tenant.id, &input.password).await?;
 
     let mut change = Change::by_visitor(node, visitor).await?;
-    let (link, mut user) = find_usable_link(&change.tx, visitor, &input, change.now).await?;
+    let (link, mut user) = find_usable_link(&change.tx, visitor, &input.token, email, change.now).await?;
     if !one_time::spend(&change, &link).await? {
         return Err(Code::ResetTokenUsed.into());
     }
@@ -93,17 +101,23 @@ pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Resu
     change.commit().await
 }
 
+/// Refuses as `reset` would, so that a page can say so before a password is typed.
+pub async fn check_link(node: &Node, visitor: &Visitor, link: LinkToken) -> Result<()> {
+    find_usable_link(&node.db.reader, visitor, &link.token, None, node.now()).await?;
+    Ok(())
+}
+
 async fn find_usable_link(
     db: &Connection,
     visitor: &Visitor,
-    input: &PasswordReset,
+    token: &Secret,
+    email: Option<&str>,
     now: Timestamp,
 ) -> Result<(OneTime, users::Model)> {
-    let found =
-        one_time::find_with_user(db, &visitor.tenant, Purpose::PasswordReset, &input.token).await?;
+    let found = one_time::find_with_user(db, &visitor.tenant, Purpose::PasswordReset, token, now).await?;
     let (link, user) = found.ok_or(Code::ResetTokenInvalid)?;
 
-    if input.email.as_deref().is_some_and(|email| Email::key_of(email) != user.email_key) {
+    if email.is_some_and(|email| Email::key_of(email) != user.email_key) {
         return Err(Code::ResetTokenInvalid.into());
     }
     if link.used_at.is_some() {

@@ -29,7 +29,7 @@ pub async fn resend(node: &Node, visitor: &Visitor, email: &str) -> Result<()> {
     let mut change = Change::by_visitor(node, visitor).await?;
 
     match users::by_email(&change.tx, visitor.tenant.id, email).await? {
-        Some(user) if user.is_active() && user.email_verified_at.is_none() => {
+        Some(user) if user.is_active(change.now) && user.email_verified_at.is_none() => {
             address::send_link(&mut change, &user, &user.email).await?;
         }
         other => {
@@ -44,7 +44,7 @@ pub async fn resend(node: &Node, visitor: &Visitor, email: &str) -> Result<()> {
 pub async fn verify(node: &Node, visitor: &Visitor, token: &Secret) -> Result<()> {
     let db = &node.db.reader;
     let found =
-        one_time::find_with_user(db, &visitor.tenant, Purpose::EmailVerification, token).await?;
+        one_time::find_with_user(db, &visitor.tenant, Purpose::EmailVerification, token, node.now()).await?;
     let (link, user) = found.ok_or(Code::VerificationInvalid)?;
     let email = user.read_address(&link.read::<String>()?)?;
 

@@ -2,6 +2,7 @@
 
 pub mod create;
 pub mod lifecycle;
+pub mod overview;
 pub mod presets;
 pub mod settings;
 pub mod view;

@@ -6,13 +6,16 @@ use serde_json::Value;
 
 use crate::{
     access::{Allowed, Tenant, hierarchy},
-    domain::{Result, Settings, event::NewEvent, needs},
+    domain::{Result, Settings, UserId, event::NewEvent, needs},
     kernel::{
-        Change, Node,
+        Change, Node, Reader, outbox::mail::Notice,
         events::{Payload, SettingsUpdated, TenantUpdated},
     },
+    services::users::people,
     store::{Packed, tenants},
 };
+
+const MOST_ADMINS: usize = 500;
 
 type Admin = Allowed<needs::ManageSettings>;
 
@@ -31,19 +34,21 @@ pub async fn patch(node: &Node, admin: &Admin, patch: &Value) -> Result<Settings
     if let Some(event) = settings_event(&change.tenant, &settings)? {
         change.record(event);
     }
+    tell_if_self_grants_return(&mut change, &settings).await?;
     super::save(change, &row).await?;
     Ok(settings)
 }
 
 /// Writes a name and settings within a larger change, and returns the events to record.
 pub(crate) async fn replace(
-    change: &Change<'_>,
+    change: &mut Change<'_>,
     name: &str,
     settings: &Settings,
 ) -> Result<Vec<NewEvent>> {
     let mut row = with_settings(&change.tenant, settings)?;
     row.rename(name);
     super::write(change, &row).await?;
+    tell_if_self_grants_return(change, settings).await?;
 
     let mut events = Vec::new();
     if row.name != change.tenant.name {
@@ -52,6 +57,18 @@ pub(crate) async fn replace(
     }
     events.extend(settings_event(&change.tenant, settings)?);
     Ok(events)
+}
+
+/// So that no admin can lift the rule, help themselves and put it back unseen.
+async fn tell_if_self_grants_return(change: &mut Change<'_>, settings: &Settings) -> Result<()> {
+    if !change.tenant.settings().blocks_self_grants() || settings.blocks_self_grants() {
+        return Ok(());
+    }
+
+    let admins = people::admins(&Reader::within(change).await?, |_| false, MOST_ADMINS).await?;
+    let admins: Vec<UserId> = admins.iter().map(|admin| admin.id).collect();
+    let actor = people::name_of_actor(change);
+    people::notify(change, &admins, &Notice::SelfGrantsAllowed { actor: &actor }).await
 }
 
 fn with_settings(tenant: &Tenant, settings: &Settings) -> Result<tenants::Model> {

@@ -4,11 +4,11 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::view::User;
+use super::{placement::{self, Placement}, view::User};
 use crate::{
     access::{Allowed, BuiltInRole, Caller, Tenant},
     adapters::password,
-    domain::{Problems, Result, Secret, UserId, needs, text},
+    domain::{Problems, Result, Secret, Timestamp, UserId, needs, text},
     kernel::{
         Change, Node,
         accounts::{
@@ -17,7 +17,7 @@ use crate::{
             passwords,
         },
         events::UserCreated,
-        writer::{self, AccountEdit, Authority},
+        writer::{self, AccountEdit, Authority, StatusChange},
     },
     store::users,
 };
@@ -50,6 +50,11 @@ pub struct NewUser {
     /// The user's key in another system.
     #[validate(custom(function = text::label))]
     pub external_id: Option<String>,
+    pub manager_id: Option<UserId>,
+    /// The code or id of the unit that they work in. It grants nothing.
+    pub unit: Option<String>,
+    /// From then on their credentials and access are dead.
+    pub leaves_at: Option<Timestamp>,
 }
 
 /// A new user whose input is validated and whose password is hashed. Hashing is slow, so it comes
@@ -57,6 +62,8 @@ pub struct NewUser {
 pub struct Prepared {
     user: users::Model,
     roles: Vec<String>,
+    placement: Placement,
+    leaves_at: Option<Timestamp>,
 }
 
 impl NewUser {
@@ -133,23 +140,28 @@ pub(crate) async fn prepare(node: &Node, tenant: &Tenant, input: NewUser) -> Res
     if let Some(new) = &input.password {
         user.set_password(node.hasher.hash(tenant.id, new).await?, now);
     }
-    Ok(Prepared { user, roles })
+    let placement = Placement { manager_id: Some(input.manager_id), unit: Some(input.unit) };
+    Ok(Prepared { user, roles, placement, leaves_at: input.leaves_at })
 }
 
 pub(crate) async fn insert(
     change: &mut Change<'_>,
     admin: &Caller,
-    Prepared { user, roles }: Prepared,
+    Prepared { mut user, roles, placement, leaves_at }: Prepared,
 ) -> Result<UserId> {
     let policy = change.policy().await?;
     let mut edit = AccountEdit::of_newcomer(user.clone());
+    if leaves_at.is_some() {
+ edit = edit.with_status(StatusChange::Leave { at: leaves_at });
+}
     for role in policy.find_roles("roles", &roles)? {
         edit.give(writer::of_role(change, user.id, role.id, &role.name));
     }
 
     new_user::insert(change, &user, UserCreated { imported: None }).await?;
     writer::write_account(change, Authority::Admin(admin), edit).await?;
-    if user.invited_at.is_some() {
+    placement::place(change, admin, &mut user, placement).await?;
+    if user.invited_at.is_some() && leaves_at.is_none_or(|at| change.now < at) {
         address::invite(change, &user).await?;
     }
     Ok(user.id)

@@ -1,13 +1,13 @@
-//! Changes a user's profile: their names, phone, external id and email address.
+//! Changes a user's profile: their names, phone, external id, email address, place and leaving date.
 
 use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{UserChange, view::User};
+use super::{UserChange, placement::{self, Placement}, view::User};
 use crate::{
     access::{Allowed, hierarchy},
-    domain::{Email, Result, UserId, needs, text},
+    domain::{Email, Result, Timestamp, UserId, needs, text},
     kernel::{
         Change, Node,
         accounts::{
@@ -16,6 +16,7 @@ use crate::{
         },
         events::{Payload, UserUpdated},
         outbox::mail::{self, Mail},
+ writer::StatusChange,
     },
     store::{identities, users},
 };
@@ -45,27 +46,46 @@ pub struct UserPatch {
     /// Takes effect at once, and counts as verified. The old address is told.
     #[validate(custom(function = text::email))]
     pub email: Option<String>,
+    #[serde(deserialize_with = "text::nullable")]
+    pub manager_id: Option<Option<UserId>>,
+    /// The code or id of the unit that they work in. It grants nothing.
+    #[serde(deserialize_with = "text::nullable")]
+    pub unit: Option<Option<String>>,
+    /// From then on their credentials and access are dead. A time in the past counts from now.
+    #[serde(deserialize_with = "text::nullable")]
+    pub leaves_at: Option<Option<Timestamp>>,
 }
 
 pub async fn update(
     node: &Node,
     admin: &Allowed<needs::ManageUsers>,
     id: UserId,
-    mut patch: UserPatch,
+    patch: UserPatch,
 ) -> Result<User> {
     let mut target = UserChange::begin(node, admin, id).await?;
+    if let Some(leaving) = write_details(&mut target, patch).await? {
+        target.set_status(leaving).await?;
+    }
+    target.commit().await
+}
+
+/// Writes all of the patch but a new leaving date, which it returns for the writer of access.
+pub(crate) async fn write_details(target: &mut UserChange<'_>, mut patch: UserPatch) -> Result<Option<StatusChange>> {
     let user = &mut target.account.user;
     let email = patch.email.take().map(|typed| user.read_address(&typed)).transpose()?;
+    let placement = Placement { manager_id: patch.manager_id, unit: patch.unit.take() };
+    let leaves_at = patch.leaves_at.filter(|&at| at != user.leaves_at);
 
     apply(&mut target.change, user, patch, Audience::Admin).await?;
+    placement::place(&mut target.change, &target.admin, user, placement).await?;
     match email {
         Some(email) if email.key == user.email_key => {
             address::respell(&mut target.change, user, email).await?
         }
-        Some(email) => change_address(&mut target, email).await?,
+        Some(email) => change_address(target, email).await?,
         None => {}
     }
-    target.commit().await
+    Ok(leaves_at.map(|at| StatusChange::Leave { at }))
 }
 
 async fn change_address(target: &mut UserChange<'_>, email: Email) -> Result<()> {
@@ -89,13 +109,13 @@ async fn change_address(target: &mut UserChange<'_>, email: Email) -> Result<()>
     if !could_grant_it_all {
         mail::queue(change, &before, Mail::EmailChanged { new_email: None }).await?;
     }
-    if user.is_active() {
+    if user.is_active(change.now) {
         address::invite(change, user).await?;
     }
     Ok(())
 }
 
-/// Stores and logs all of the patch but its email.
+/// Stores and logs the patch's names, phone and external id.
 pub async fn apply(
     change: &mut Change<'_>,
     user: &mut users::Model,

@@ -91,7 +91,7 @@ pub async fn unlock(node: &Node, admin: &Allowed<needs::UnlockUsers>, id: UserId
 
 pub async fn invite(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
     let UserChange { mut change, mut account, .. } = UserChange::begin(node, admin, id).await?;
-    if account.user.password_hash.is_some() || !account.user.is_active() {
+    if account.user.password_hash.is_some() || !account.user.is_active(change.now) {
         return Err(Code::Conflict.saying("Only an active user with no password can be invited"));
     }
 

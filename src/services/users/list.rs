@@ -10,11 +10,11 @@ use super::{
 };
 use crate::{
     access::{Account, Allowed, Caller, Policy},
-    domain::{Error, Page, Paging, Result, UserId, needs, text},
-    kernel::Node,
+    domain::{Error, Page, Paging, Result, Timestamp, UserId, needs, text},
+    kernel::{Node, Reader},
     store::{
-        Connection, mail_bounces,
-        users::{self, UserStatus},
+        Connection,
+        users::{self, UserSort, UserStatus},
     },
 };
 
@@ -32,35 +32,36 @@ pub struct UserFilter {
     /// Without it, all but the deleted.
     #[param(inline)]
     pub status: Option<UserStatus>,
+    /// They work in this unit, or below it.
+    pub unit: Option<String>,
+    pub manager_id: Option<UserId>,
+    /// Their leaving date is before this time.
+    pub leaves_before: Option<Timestamp>,
+    #[param(inline)]
+    pub sort: Option<UserSort>,
 }
 
-/// Oldest first.
 pub async fn list(
     node: &Node,
     admin: &Admin,
     filter: &UserFilter,
     paging: &Paging,
 ) -> Result<Page<User>> {
-    let db = &node.db.reader;
-    let policy = node.directory.policy(&admin.tenant).await?;
-    let filter = resolve(admin, &policy, filter)?;
+    let reader = Reader::of(node, admin).await?;
+    let filter = resolve(admin, &reader.policy, filter)?;
+    let accounts = accounts(reader.db, &filter, paging.cursor()?, paging.rows_to_fetch()).await?;
 
-    let accounts = accounts(db, &filter, paging.cursor()?, paging.rows_to_fetch()).await?;
-    let ids: Vec<UserId> = accounts.iter().map(|account| account.user.id).collect();
-    let bounces = mail_bounces::of_users(db, admin.tenant.id, &ids).await?;
-
-    let page = paging.page(accounts, |account| account.user.id);
-    Ok(page.map(|account| User::for_admin(admin, &policy, &account, &bounces)))
+    let users = User::for_admin(&reader, &admin.tenant, &accounts).await?;
+    Ok(paging.page(users, |user| user.id.clone()))
 }
 
 pub async fn get(node: &Node, admin: &Admin, id: UserId) -> Result<User> {
-    let account = Account::load(&node.db.reader, admin.tenant.id, id).await?;
+    let reader = Reader::of(node, admin).await?;
+    let account = Account::load(reader.db, admin.tenant.id, id).await?;
     let account = account.filter(|account| !account.user.is_service);
-    let account = account.ok_or_else(|| Error::not_found("User"))?;
 
-    let policy = node.directory.policy(&admin.tenant).await?;
-    let bounces = mail_bounces::of_users(&node.db.reader, admin.tenant.id, &[id]).await?;
-    Ok(User::for_admin(admin, &policy, &account, &bounces))
+    let user = User::for_admin(&reader, &admin.tenant, account.as_slice()).await?.pop();
+    user.ok_or_else(|| Error::not_found("User"))
 }
 
 pub async fn devices(
@@ -73,7 +74,7 @@ pub async fn devices(
     devices::list(node, admin, id, paging).await
 }
 
-/// Up to `limit` matching accounts after the cursor, oldest first.
+/// Up to `limit` matching accounts after the cursor.
 pub async fn accounts(
     db: &Connection,
     filter: &users::Filter,
@@ -96,6 +97,10 @@ pub fn resolve(admin: &Caller, policy: &Policy, filter: &UserFilter) -> Result<u
         email: filter.email.clone(),
         role: filter.role.as_deref().map(find_role).transpose()?,
         status: filter.status,
+        units: filter.unit.as_deref().map(|unit| policy.units_within("unit", unit)).transpose()?,
+        manager: filter.manager_id,
+        leaves_before: filter.leaves_before,
+        sort: filter.sort.unwrap_or_default(),
         now: admin.now,
     })
 }

@@ -5,6 +5,8 @@ pub mod devices;
 pub mod edit;
 pub mod lifecycle;
 pub mod list;
+pub mod people;
+pub mod placement;
 pub mod view;
 
 use self::view::User;
@@ -42,7 +44,7 @@ impl<'n> UserChange<'n> {
         Ok(Self { change, admin, account })
     }
 
-    async fn set_status(&mut self, status: StatusChange) -> Result<()> {
+    pub async fn set_status(&mut self, status: StatusChange) -> Result<()> {
         let edit = AccountEdit::of(self.account.clone()).with_status(status);
         writer::write_account(&mut self.change, Authority::Admin(&self.admin), edit).await
     }

@@ -6,8 +6,8 @@ use utoipa::ToSchema;
 use crate::{
     access::{Account, BuiltInRole, Caller, Credential, Policy, Session, Tenant},
     domain::{Email, Result, TenantId, Timestamp, UserId, scope},
-    kernel::{Change, Node},
-    store::{self, mail_bounces, users::UserStatus},
+    kernel::{Change, Node, Reader},
+    store::{self, mail_bounces, users::{Person, UserStatus}},
 };
 
 #[derive(Clone, Serialize, ToSchema)]
@@ -39,6 +39,21 @@ pub struct User {
     pub mfa_enabled: bool,
     #[schema(required)]
     pub external_id: Option<String>,
+    #[schema(required)]
+    pub manager_id: Option<UserId>,
+    /// The code of the unit that they work in. It grants nothing.
+    #[schema(required, example = "HAM")]
+    pub unit: Option<String>,
+    /// From then on their credentials and access are dead.
+    #[schema(required)]
+    pub leaves_at: Option<Timestamp>,
+    /// This and `unit_name` are there only where an admin gets or lists users.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub manager: Option<Box<Person>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub unit_name: Option<String>,
     pub tenant_id: TenantId,
     pub tenant: TenantName,
     /// The roles that are assigned and in force, whatever their unit or limit.
@@ -97,7 +112,7 @@ impl From<&Tenant> for TenantName {
 impl User {
     pub fn new(tenant: &Tenant, policy: &Policy, account: &Account, now: Timestamp) -> Self {
         let user = &account.user;
-        let usable = if user.is_active() { &account.grants[..] } else { &[] };
+        let usable = if user.is_active(now) { &account.grants[..] } else { &[] };
         Self {
             id: user.id.to_string(),
             name: user.name.clone(),
@@ -113,6 +128,11 @@ impl User {
             locked_until: account.lock_at(now),
             mfa_enabled: user.totp_secret.is_some(),
             external_id: user.external_id.clone(),
+            manager_id: user.manager_id,
+            unit: user.unit_id.and_then(|id| policy.units.get(id)).map(|unit| unit.code.clone()),
+            leaves_at: user.leaves_at,
+            manager: None,
+            unit_name: None,
             tenant_id: tenant.id,
             tenant: tenant.into(),
             roles: policy.role_names(&account.grants, now).into_iter().map(Into::into).collect(),
@@ -121,20 +141,27 @@ impl User {
         }
     }
 
-    /// With their bounce, if it is among `bounces`. Only admins read a mail server's answers.
-    pub fn for_admin(
-        admin: &Caller,
-        policy: &Policy,
-        account: &Account,
-        bounces: &[mail_bounces::Model],
-    ) -> Self {
-        let bounce = bounces.iter().find(|bounce| {
-            bounce.user_id == account.user.id && account.gets_mail_at(&bounce.email, admin.now)
-        });
-        Self {
-            mail_bounce: bounce.map(|bounce| Box::new(bounce.into())),
-            ..Self::new(&admin.tenant, policy, account, admin.now)
-        }
+    /// With their bounces and managers. Only admins read a mail server's answers.
+    pub async fn for_admin(reader: &Reader<'_>, tenant: &Tenant, accounts: &[Account]) -> Result<Vec<Self>> {
+        let Reader { db, policy, now, .. } = reader;
+        let ids: Vec<UserId> = accounts.iter().map(|account| account.user.id).collect();
+        let bounces = mail_bounces::of_users(db, tenant.id, &ids).await?;
+        let managers: Vec<UserId> = accounts.iter().filter_map(|account| account.user.manager_id).collect();
+        let managers = store::users::persons(db, tenant.id, managers).await?;
+
+        let view = |account: &Account| {
+            let bounce = bounces.iter().find(|bounce| {
+                bounce.user_id == account.user.id && account.gets_mail_at(&bounce.email, *now)
+            });
+            let manager = account.user.manager_id.and_then(|id| managers.get(&id));
+            Self {
+                mail_bounce: bounce.map(|bounce| Box::new(bounce.into())),
+                manager: manager.cloned().map(Box::new),
+                unit_name: policy.unit_name(account.user.unit_id),
+                ..Self::new(tenant, policy, account, *now)
+            }
+        };
+        Ok(accounts.iter().map(view).collect())
     }
 
     /// The caller, with only the permissions that their credential's abilities allow.
@@ -171,6 +198,9 @@ impl User {
             self.username = None;
             self.phone = None;
             self.external_id = None;
+self.manager_id = None;
+self.unit = None;
+self.leaves_at = None;
             self.roles.clear();
         }
     }

@@ -76,6 +76,6 @@ pub fn from_their_device(person: &ErasedPerson) -> Condition {
 }
 
 /// Quotes inside a value are escaped, so nothing that a user types can match.
-fn is_marked_as_vendors() -> Expr {
+pub(super) fn is_marked_as_vendors() -> Expr {
     Column::Data.like(format!("%\"{VENDOR_MARK}\":true%"))
 }

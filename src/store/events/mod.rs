@@ -3,7 +3,7 @@
 pub mod erasure;
 mod search;
 
-pub use search::{Filter, Order, count, first_seq_from, own_sign_ins, search};
+pub use search::{Filter, Order, count, first_seq_from, last_sign_in, own_sign_ins, search};
 
 use sea_orm::{
     ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, FromQueryResult,

@@ -1,8 +1,10 @@
 //! Who was given which role or permission, where, when and up to how much. Rows are never deleted.
 
+mod list;
 mod scan;
 
-pub use scan::{ByUser, Filter, Summary, page, summaries};
+pub use list::{Filter, GrantSort, count_live, page};
+pub use scan::{ByUser, Summary, summaries};
 
 use sea_orm::{
     ColumnTrait, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
@@ -11,11 +13,11 @@ use sea_orm::{
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Connection, Packed,
+    Connection, Packed, delegations,
     rows::{Scoped, VALUES_PER_QUERY, all_among, table},
 };
 use crate::domain::{
-    GrantId, Limit, PermissionId, Result, RoleId, RuleId, TenantId, Timestamp, UnitId, UserId,
+    DelegationId, RequestId, Span, GrantId, Limit, PermissionId, Result, RoleId, RuleId, TenantId, Timestamp, UnitId, UserId,
 };
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -43,6 +45,24 @@ pub struct Model {
     pub granted_by: String,
     pub created_at: Timestamp,
     pub ended_at: Option<Timestamp>,
+    /// Also set where an end was arranged for later, by bringing `expires_at` forward.
+    pub ended_by: Option<String>,
+    pub end_reason: Option<String>,
+    /// The grant that this one took over from.
+    pub replaces: Option<GrantId>,
+    pub request_id: Option<RequestId>,
+    /// Set for emergency access: the duty rules that it may break.
+    pub emergency_overrides: Option<Packed<Vec<RuleId>>>,
+    /// This and the next two are set for a deputy's grant: the delegation, the source grant, and
+    /// its owner.
+    pub delegation_id: Option<DelegationId>,
+    pub delegated_from: Option<GrantId>,
+    pub on_behalf_of: Option<UserId>,
+    /// From when a deputy's grant gives nothing, because the owner's does not. It is a copy, so
+    /// that a check reads only one account.
+    pub paused_at: Option<Timestamp>,
+    /// It ends then unless a reviewer keeps it.
+    pub review_due_at: Option<Timestamp>,
 }
 
 table!(access);
@@ -50,11 +70,41 @@ table!(access);
 impl Model {
     /// In force now or later.
     pub fn is_live(&self, now: Timestamp) -> bool {
-        self.ended_at.is_none() && self.expires_at.is_none_or(|end| now < end)
+        let lasts = |end: Option<Timestamp>| end.is_none_or(|end| now < end);
+        self.ended_at.is_none() && lasts(self.expires_at) && lasts(self.review_due_at)
     }
 
     pub fn is_in_force(&self, now: Timestamp) -> bool {
-        self.is_live(now) && self.starts_at.is_none_or(|start| start <= now)
+        self.is_live(now) && self.starts_at.is_none_or(|start| start <= now) && !self.is_paused(now)
+    }
+
+    pub fn is_paused(&self, now: Timestamp) -> bool {
+        self.paused_at.is_some_and(|paused| paused <= now)
+    }
+
+    pub fn is_delegated(&self) -> bool {
+        self.delegated_from.is_some()
+    }
+
+    pub fn is_emergency(&self) -> bool {
+        self.emergency_overrides.is_some()
+    }
+
+    /// Delegated and emergency access is for its holder's own use, and cannot be passed on.
+    pub fn is_borrowed(&self) -> bool {
+        self.is_delegated() || self.is_emergency()
+    }
+
+    pub fn may_break(&self, rule: RuleId) -> bool {
+        self.exception_rule_id == Some(rule)
+            || self.emergency_overrides.as_ref().is_some_and(|rules| rules.contains(&rule))
+    }
+
+    /// When it was or will be in force, as far as its row says. It counts from when it was made.
+    pub fn span(&self) -> Span {
+        let start = self.starts_at.map_or(self.created_at, |start| start.max(self.created_at));
+        let ends = [self.ended_at, self.expires_at, self.review_due_at, self.paused_at];
+        Span::between(Some(start), Timestamp::earliest(ends))
     }
 
     pub fn has_conditions(&self) -> bool {
@@ -77,6 +127,16 @@ impl Sources {
         self.roles.is_empty() && self.permissions.is_empty()
     }
 
+    /// Matches their grants. `None` if there are so many that naming them in every read costs more
+    /// than the rows that it would spare.
+    fn narrowing(&self) -> Option<Expr> {
+        if self.roles.len() + self.permissions.len() > VALUES_PER_QUERY {
+            return None;
+        }
+        let of_a_role = Column::RoleId.is_in(self.roles.clone());
+        Some(of_a_role.or(Column::PermissionId.is_in(self.permissions.clone())))
+    }
+
     /// One for each query that it takes to find their grants.
     fn conditions(&self) -> Vec<Expr> {
         let mut conditions = Vec::new();
@@ -91,7 +151,11 @@ impl Sources {
 }
 
 pub(super) fn is_live(now: Timestamp) -> Expr {
-    Column::EndedAt.is_null().and(Column::ExpiresAt.is_null().or(Column::ExpiresAt.gt(now)))
+    Column::EndedAt.is_null().and(lasts(Column::ExpiresAt, now)).and(lasts(Column::ReviewDueAt, now))
+}
+
+fn lasts(end: Column, time: Timestamp) -> Expr {
+    end.is_null().or(end.gt(time))
 }
 
 pub(super) fn live(tenant: TenantId, now: Timestamp) -> Select<Entity> {
@@ -100,6 +164,38 @@ pub(super) fn live(tenant: TenantId, now: Timestamp) -> Select<Entity> {
 
 pub async fn find(db: &Connection, tenant: TenantId, id: GrantId) -> Result<Option<Model>> {
     Ok(Entity::of(tenant).filter(Column::Id.eq(id)).one(&db.orm()).await?)
+}
+
+pub async fn by_ids(db: &Connection, tenant: TenantId, ids: &[GrantId]) -> Result<Vec<Model>> {
+    all_among(db, Entity::of(tenant), Column::Id, ids).await
+}
+
+/// What the owner's deputies hold or will hold.
+pub async fn delegated_by(
+    db: &Connection,
+    tenant: TenantId,
+    owner: UserId,
+    now: Timestamp,
+) -> Result<Vec<Model>> {
+    Ok(live(tenant, now).filter(Column::OnBehalfOf.eq(owner)).all(&db.orm()).await?)
+}
+
+/// The grants that these delegations made, ended ones too, oldest first.
+pub async fn of_delegations(
+    db: &Connection,
+    tenant: TenantId,
+    delegations: &[delegations::Model],
+) -> Result<Vec<Model>> {
+    let mut found = Vec::new();
+    for some in delegations.chunks(VALUES_PER_QUERY) {
+        // The owners are named for the sake of their index.
+        let query = Entity::of(tenant)
+            .filter(Column::OnBehalfOf.is_in(some.iter().map(|row| row.owner_id)))
+            .filter(Column::DelegationId.is_in(some.iter().map(|row| row.id)));
+        found.extend(query.all(&db.orm()).await?);
+    }
+    found.sort_by_key(|grant| grant.id);
+    Ok(found)
 }
 
 /// The grants of these users that nobody has ended, expired ones too, oldest first.

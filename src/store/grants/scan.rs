@@ -1,32 +1,21 @@
-//! Lists and scans over many users' grants.
+//! Scans over many users' grants.
 
 use std::{collections::VecDeque, ops::Bound};
 
 use sea_orm::{
     ColumnTrait, Condition, ExprTrait, FromQueryResult, QueryFilter, QueryOrder, QuerySelect,
-    QueryTrait, Select, sea_query::Expr,
+    Select,
 };
 
-use super::{Column, Entity, Model, Sources, is_live, live};
+use super::{Column, Entity, Filter, Model, Sources, live};
 use crate::{
-    domain::{GrantId, Paging, PermissionId, Result, RoleId, TenantId, Timestamp, UnitId, UserId},
+    domain::{PermissionId, Result, RoleId, Span, TenantId, Timestamp, UnitId, UserId},
     store::{
         Connection,
-        rows::{Scoped, VALUES_PER_QUERY},
+        
         users,
     },
 };
-
-/// A field that is `None` selects everything.
-pub struct Filter {
-    pub user: Option<UserId>,
-    pub role: Option<RoleId>,
-    pub permission: Option<PermissionId>,
-    pub unit: Option<UnitId>,
-    pub is_live: Option<bool>,
-    pub expires_before: Option<Timestamp>,
-    pub has_exception: Option<bool>,
-}
 
 /// Who was given what, whatever the conditions. Three columns, for scans of many grants.
 #[derive(Clone, Copy, FromQueryResult)]
@@ -40,19 +29,6 @@ impl From<&Model> for Summary {
     fn from(&Model { user_id, role_id, permission_id, .. }: &Model) -> Self {
         Self { user_id, role_id, permission_id }
     }
-}
-
-/// Oldest first.
-pub async fn page(
-    db: &Connection,
-    tenant: TenantId,
-    filter: &Filter,
-    paging: &Paging,
-    now: Timestamp,
-) -> Result<Vec<Model>> {
-    let past_cursor = paging.cursor::<GrantId>()?.map(|after| Column::Id.gt(after));
-    let query = Entity::of(tenant).filter(conditions(filter, now).add_option(past_cursor));
-    Ok(query.order_by_asc(Column::Id).limit(paging.rows_to_fetch()).all(&db.orm()).await?)
 }
 
 /// The first live grants of these sources, and maybe of others, in the order of user ids.
@@ -84,9 +60,36 @@ pub struct ByUser {
 }
 
 impl ByUser {
-    /// The live grants that match.
     pub fn matching(tenant: TenantId, filter: &Filter, now: Timestamp) -> Self {
-        Self::new(live(tenant, now).filter(conditions(filter, now)), None, 2000)
+        Self::new(filter.select(tenant, now), None, 2000)
+    }
+
+    /// The grants that were not over when the period began and were made before it ended, whoever
+    /// their users are. `first` is the user to start with.
+    pub fn made_for(
+        tenant: TenantId,
+        filter: &Filter,
+        period: Span,
+        first: Option<UserId>,
+    ) -> Self {
+        let wanted = Condition::all()
+            .add(Column::CreatedAt.lt(period.to))
+            .add(Column::EndedAt.is_null().or(Column::EndedAt.gte(period.from)))
+            .add(Column::ExpiresAt.is_null().or(Column::ExpiresAt.gte(period.from)));
+        let query = filter.select(tenant, period.to).filter(wanted);
+        let start = Condition::all().add_option(first.map(|user| Column::UserId.gte(user)));
+        Self { next_read: Some(start), ..Self::new(query, None, 1000) }
+    }
+
+    /// The grants of the next users: at least `least`, unless there are no more.
+    pub async fn next_batch(&mut self, db: &Connection, least: usize) -> Result<Vec<Model>> {
+        let mut batch = Vec::new();
+        while batch.len() < least
+            && let Some(theirs) = self.next(db).await?
+        {
+            batch.extend(theirs);
+        }
+        Ok(batch)
     }
 
     /// Active users' live grants of these sources, and maybe of others, that are for the whole
@@ -100,7 +103,7 @@ impl ByUser {
     ) -> Self {
         let query = live_giving(tenant, sources, now)
             .filter(Column::UnitId.is_null().or(Column::UnitId.is_in(units)))
-            .filter(has_active_holder(tenant));
+            .filter(users::is_active(tenant, Column::UserId, now));
         Self::new(query, after, 1000)
     }
 
@@ -138,36 +141,7 @@ fn following(last: &Model) -> Condition {
         .add(Column::UserId.gt(last.user_id).or(Column::Id.gt(last.id)))
 }
 
-fn conditions(filter: &Filter, now: Timestamp) -> Condition {
-    let whether = |wanted: bool, condition: Expr| if wanted { condition } else { condition.not() };
-    let is_excepted = || Column::ExceptionRuleId.is_not_null();
-
-    Condition::all()
-        .add_option(filter.user.map(|user| Column::UserId.eq(user)))
-        .add_option(filter.role.map(|role| Column::RoleId.eq(role)))
-        .add_option(filter.permission.map(|permission| Column::PermissionId.eq(permission)))
-        .add_option(filter.unit.map(|unit| Column::UnitId.eq(unit)))
-        .add_option(filter.is_live.map(|wanted| whether(wanted, is_live(now))))
-        .add_option(filter.expires_before.map(|time| Column::ExpiresAt.lt(time)))
-        .add_option(filter.has_exception.map(|wanted| whether(wanted, is_excepted())))
-}
-
 fn live_giving(tenant: TenantId, sources: &Sources, now: Timestamp) -> Select<Entity> {
-    // Naming so many in every read costs more than the rows that it would spare.
-    if sources.roles.len() + sources.permissions.len() > VALUES_PER_QUERY {
-        return live(tenant, now);
-    }
-
-    let of_a_role = Column::RoleId.is_in(sources.roles.clone());
-    let of_a_permission = Column::PermissionId.is_in(sources.permissions.clone());
-    live(tenant, now).filter(of_a_role.or(of_a_permission))
+    live(tenant, now).filter(Condition::all().add_option(sources.narrowing()))
 }
 
-/// The grant's user is neither suspended nor deleted.
-fn has_active_holder(tenant: TenantId) -> Expr {
-    let holder = users::Entity::of(tenant)
-        .filter(Expr::col((users::Entity, users::Column::Id)).equals((Entity, Column::UserId)))
-        .filter(users::Column::SuspendedAt.is_null())
-        .filter(users::Column::DeletedAt.is_null());
-    Expr::exists(holder.select_only().column(users::Column::Id).into_query())
-}

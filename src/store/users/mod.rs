@@ -10,13 +10,16 @@ use super::{
     Connection, Packed, grants, identities,
     rows::{self, Scoped, all_among, table},
 };
-use crate::domain::{Code, Email, Result, RoleId, TenantId, Timestamp, UserId, event::Party, text};
+use crate::domain::{Code, Email, Result, RoleId, TenantId, Timestamp, UnitId, UserId, event::Party, text};
 
 mod person;
 mod search;
+mod standing;
 
-pub use person::{Person, fill_in, persons};
-pub use search::{Filter, UserStatus, search};
+pub use person::{Person, Summary, fill_in, persons, summaries};
+pub use standing::Standing;
+pub(super) use standing::{active, is_active};
+pub use search::{Filter, UserSort, UserStatus, colleagues, count, ids_named, joined_in, search};
 
 #[derive(Clone, PartialEq, Debug, DeriveEntityModel)]
 #[sea_orm(table_name = "users")]
@@ -55,6 +58,13 @@ pub struct Model {
     pub created_at: Timestamp,
     pub suspended_at: Option<Timestamp>,
     pub deleted_at: Option<Timestamp>,
+    /// From then on they count as suspended.
+    pub leaves_at: Option<Timestamp>,
+    pub manager_id: Option<UserId>,
+    /// Where they work. It grants nothing, and may name a unit that is gone.
+    pub unit_id: Option<UnitId>,
+    /// When they last went from one unit to another.
+    pub moved_at: Option<Timestamp>,
 }
 
 table!(scoped);
@@ -88,6 +98,7 @@ impl Model {
             created_at: now,
             suspended_at: None,
             deleted_at: None,
+leaves_at: None, manager_id: None, unit_id: None, moved_at: None,
         };
         user.refresh_search_key();
         user
@@ -145,8 +156,13 @@ impl Model {
         self.recovery_codes.clear();
     }
 
-    pub fn is_active(&self) -> bool {
-        self.suspended_at.is_none() && self.deleted_at.is_none()
+    pub fn standing(&self) -> Standing {
+        let Self { suspended_at, deleted_at, leaves_at, .. } = *self;
+        Standing { suspended_at, deleted_at, leaves_at }
+    }
+
+    pub fn is_active(&self, now: Timestamp) -> bool {
+        self.standing().is_active(now)
     }
 
     /// Whether this is their address, in any spelling.
@@ -183,10 +199,10 @@ pub async fn insert_all(db: &Connection, users: Vec<Model>) -> Result<()> {
     }
 }
 
-/// Writes the row, but for whether the user is suspended or deleted, which only the writer of
+/// Writes the row, but for its `Standing`, which only the writer of
 /// access changes. Safe under the tenant's lock, if the row was read under it too.
 pub async fn update(db: &Connection, user: &Model) -> Result<()> {
-    rows::update_row(db, user, &[Column::SuspendedAt, Column::DeletedAt]).await
+    rows::update_row(db, user, &[Column::SuspendedAt, Column::DeletedAt, Column::LeavesAt]).await
 }
 
 impl UniqueKey {
@@ -290,7 +306,8 @@ pub async fn count_people(db: &Connection, tenant: TenantId) -> Result<u64> {
     Ok(people(tenant).filter(Column::DeletedAt.is_null()).count(&db.orm()).await?)
 }
 
-/// Whether someone other than `user` can sign in and holds the role without conditions.
+/// Whether someone other than `user` can sign in, has no leaving date, and holds the role without
+/// conditions.
 pub async fn has_other_holder(db: &Connection, user: &Model, role: RoleId) -> Result<bool> {
     let holders = grants::Entity::of(user.tenant_id)
         .filter(grants::Column::RoleId.eq(role))
@@ -310,6 +327,7 @@ pub async fn has_other_holder(db: &Connection, user: &Model, role: RoleId) -> Re
         .filter(Column::Id.in_subquery(holders.into_query()))
         .filter(Column::Id.ne(user.id))
         .filter(can_sign_in)
+        .filter(Column::LeavesAt.is_null())
         .filter(Column::SuspendedAt.is_null())
         .filter(Column::DeletedAt.is_null());
     Ok(others.one(&db.orm()).await?.is_some())

@@ -1,6 +1,7 @@
-import { ScrollText, X } from "lucide-react";
+import { ScrollText, Search, X } from "lucide-react";
 import { api, type Schema } from "../../api/client";
 import { usePages } from "../../api/queries";
+import { refusedAs } from "../../api/refusal";
 import { deviceName } from "../../lib/device";
 import { endOfDay, moment, startOfDay } from "../../lib/format";
 import { useFilter } from "../../lib/useFilter";
@@ -29,6 +30,9 @@ export function AuditLog() {
   const events = usePages(["audit", filter], (paging) =>
     api.GET("/api/v1/admin/audit", { params: { query: { ...filter, ...paging } } }),
   );
+
+  // Such as a name that too many people have.
+  const badSearch = refusedAs(events.error, "ValidationFailed")?.body.details?.find(({ field }) => field === "q");
 
   const exports = (
     <>
@@ -60,24 +64,28 @@ export function AuditLog() {
             </Button>
           )}
         </Filters>
-        <PagedTable
-          pages={events}
-          rowKey={idOf}
-          empty={
-            <Empty icon={ScrollText} title="No events found">
-              Try a longer period, or other filters.
-            </Empty>
-          }
-          columns={{
-            Event: (event) => <EventLine event={event} />,
-            When: ({ at }) => (
-              <time className="nowrap muted" dateTime={at}>
-                {moment(at)}
-              </time>
-            ),
-            From: ({ ip }) => ip && <span className="muted">{ip}</span>,
-          }}
-        />
+        {badSearch ? (
+          <Empty icon={Search} title={badSearch.message} />
+        ) : (
+          <PagedTable
+            pages={events}
+            rowKey={idOf}
+            empty={
+              <Empty icon={ScrollText} title="No events found">
+                Try a longer period, or other filters.
+              </Empty>
+            }
+            columns={{
+              Event: (event) => <EventLine event={event} />,
+              When: ({ at }) => (
+                <time className="nowrap muted" dateTime={at}>
+                  {moment(at)}
+                </time>
+              ),
+              From: ({ ip }) => ip && <span className="muted">{ip}</span>,
+            }}
+          />
+        )}
       </Card>
     </Page>
   );

@@ -73,7 +73,8 @@ const SENTENCES: Record<string, string> = {
   "token.revoked": "Tokens of {subject} were revoked: {reason}",
   "user.placed": "{actor} changed the position of {subject}: {placement}",
   "user.leaving_set": "{actor} set the last day of {subject} to {lastDay}",
-  "request_policy.saved": "{actor} let people ask for the role {subject}",
+  "request_policy.created": "{actor} let people ask for the role {subject}",
+  "request_policy.updated": "{actor} changed the request policy of the role {subject}",
   "request_policy.deleted": "{actor} stopped requests for the role {subject}",
   "request.created": "{actor} asked for the role {role} for {subject} {terms}",
   "request.approved": "{actor} approved the request of {subject} for {role}",
@@ -132,8 +133,6 @@ function specialSentence(event: Event, isShared: boolean): string | undefined {
     case "request.created":
       if (data.emergency) return "{subject} declared an emergency to take the role {role}";
       return isOwnAct ? "{subject} asked for the role {role} {terms}" : undefined;
-    case "request_policy.saved":
-      return data.before ? "{actor} changed the request policy of the role {subject}" : undefined;
     case "review.decided":
       return data.decision === "revoke" ? "{actor} decided in a review that {subject} loses {name}" : undefined;
     case "user.leaving_set":

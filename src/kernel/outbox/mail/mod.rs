@@ -1,5 +1,6 @@
 //! The mails that users get. Each is queued with the change that causes it, and sent afterwards.
 
+mod notices;
 mod outcomes;
 pub(super) mod sending;
 
@@ -8,6 +9,7 @@ use std::collections::BTreeMap;
 use url::Url;
 use uuid::Uuid;
 
+pub use self::notices::{AccessInWords, Notice};
 use crate::{
     adapters::mail::QueuedMail,
     domain::{Error, Result, Settings, Timestamp, event::Party, text},
@@ -44,17 +46,18 @@ pub enum Mail<'a> {
     MfaChanged {
         change: &'static str,
     },
+    Notice(&'a Notice<'a>),
 }
 
 pub async fn queue(change: &mut Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<()> {
-    let is_invitation = matches!(mail, Mail::Invitation { .. });
+    let is_bulk = matches!(mail, Mail::Invitation { .. } | Mail::Notice(Notice::ReviewWaiting { .. }));
     let queued = compose(change, user, mail)?;
     let row = mails::Model {
         id: Uuid::now_v7(),
         tenant_id: user.tenant_id,
         user_id: user.id,
         sealed: change.node.vault.seal(SEALING, &serde_json::to_vec(&queued)?)?,
-        priority: if is_invitation { Priority::Bulk } else { Priority::Urgent },
+        priority: if is_bulk { Priority::Bulk } else { Priority::Urgent },
         attempts: 0,
         created_at: change.now,
         due_at: change.now,
@@ -117,6 +120,13 @@ fn compose(change: &Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<Q
         Mail::MfaChanged { change } => {
             set("change", Some(change));
             "mfa_changed"
+        }
+        Mail::Notice(notice) => {
+            for (name, value) in notice.values() {
+                set(name, value.as_deref());
+            }
+            set("link", Some(&format!("{}/{}", change.node.url_of(&change.tenant), notice.page())));
+            notice.template()
         }
     };
 

@@ -13,7 +13,7 @@ use crate::{
         writer::grant_rows,
     },
     store::{
-        grants::{self, Sources},
+        access_rows::Ending, grants::{self, Sources},
         jobs::{self, JobKind},
         users,
     },
@@ -94,8 +94,9 @@ async fn end(
 
     for grant in &held {
         if let Some(user) = holders.get(&grant.user_id) {
-            grant_rows::record_ended(change, user, grant)?;
+            change.record_in(tenant, grant_rows::ended_event(user, grant, None, None))?;
         }
     }
-    grant_rows::store_ended(change, tenant, &held, at).await
+    let ending = Ending { at, by: change.actor_id(), reason: None };
+ grant_rows::store_ended(change, tenant, &held, &ending).await
 }

@@ -9,12 +9,12 @@ use crate::{
     access::{Account, Allowed, Policy},
     adapters::sheets::writing::{self, Row, cell},
     domain::{Result, TenantId, Timestamp, UserId, needs},
-    kernel::Node,
+    kernel::{Node, Reader},
     services::grants::view::Grant,
     store::{grants, users},
 };
 
-const HEADER: [&str; 17] = [
+const HEADER: [&str; 24] = [
     "user id",
     "name",
     "email",
@@ -32,6 +32,7 @@ const HEADER: [&str; 17] = [
     "granted by",
     "granted at",
     "grant id",
+"granted by name", "status", "ended at", "ended by", "ended by name", "end reason", "on behalf of",
 ];
 /// A batch ends with the user whose grants bring it to this size.
 const GRANTS_PER_BATCH: usize = 200;
@@ -45,7 +46,8 @@ struct Export {
     now: Timestamp,
 }
 
-/// One row for each live grant, with the permissions that it gives.
+/// One row for each grant, with the permissions that it gives today. Unless the filter says
+/// otherwise, only the live ones.
 pub async fn export(
     node: Arc<Node>,
     admin: &Allowed<needs::ReadUsers>,
@@ -53,7 +55,9 @@ pub async fn export(
 ) -> Result<impl Stream<Item = Result<Vec<u8>>> + Send + use<>> {
     let tenant = admin.tenant.id;
     let policy = node.directory.policy(&admin.tenant).await?;
-    let holders = grants::ByUser::matching(tenant, &super::resolve(&policy, filter)?, admin.now);
+    let mut filter = super::resolve(&policy, filter)?;
+    filter.is_live.get_or_insert(true);
+    let holders = grants::ByUser::matching(tenant, &filter, admin.now);
 
     let export = Export { node, tenant, policy, holders, now: admin.now };
     let batches = stream::try_unfold(export, |mut export| async move {
@@ -66,12 +70,7 @@ pub async fn export(
 impl Export {
     async fn next_batch(&mut self) -> Result<Option<Vec<Row>>> {
         let db = &self.node.db.reader;
-        let mut held = Vec::new();
-        while held.len() < GRANTS_PER_BATCH
-            && let Some(theirs) = self.holders.next(db).await?
-        {
-            held.extend(theirs);
-        }
+        let held = self.holders.next_batch(db, GRANTS_PER_BATCH).await?;
         if held.is_empty() {
             return Ok(None);
         }
@@ -81,27 +80,29 @@ impl Export {
         let people = users::by_ids(db, self.tenant, &ids).await?;
         let accounts = Account::complete(db, self.tenant, people).await?;
 
+        let reader = Reader { node: &self.node, db, tenant: self.tenant, policy: self.policy.clone(), now: self.now };
+
         let mut rows = Vec::new();
-        for grant in &held {
-            if let Some(holder) = accounts.iter().find(|account| account.user.id == grant.user_id) {
-                rows.push(row(&self.policy, holder, grant, self.now));
-            }
+        for (stored, grant) in held.iter().zip(Grant::all(&reader, &held).await?) {
+            let holder = accounts.iter().find(|account| account.user.id == grant.user_id);
+            rows.push(row(&reader, holder, stored, grant));
         }
         Ok(Some(rows))
     }
 }
 
-fn row(policy: &Policy, account: &Account, stored: &grants::Model, now: Timestamp) -> Row {
-    let grant = Grant::new(policy, stored, None, now);
+/// `account` is `None` for someone who was erased.
+fn row(reader: &Reader<'_>, account: Option<&Account>, stored: &grants::Model, grant: Grant) -> Row {
+    let Reader { policy, now, .. } = reader;
     let mut permissions: Vec<&str> =
         policy.conferred(stored).map(|slot| policy.book.name(slot)).collect();
     permissions.sort_unstable();
 
     vec![
         grant.user_id.to_string(),
-        account.user.name.clone(),
-        account.user.email.clone(),
-        account.status(now).name().into(),
+        cell(account.map(|account| &account.user.name)),
+        cell(account.map(|account| &account.user.email)),
+        account.map_or("erased", |account| account.status(*now).name()).into(),
         cell(grant.role),
         permissions.join("; "),
         cell(grant.unit),
@@ -115,5 +116,12 @@ fn row(policy: &Policy, account: &Account, stored: &grants::Model, now: Timestam
         grant.granted_by,
         grant.created_at.to_string(),
         grant.id.to_string(),
+        cell(grant.granted_by_name),
+        grant.status.name().into(),
+        cell(grant.ended_at),
+        cell(grant.ended_by),
+        cell(grant.ended_by_name),
+        cell(grant.end_reason),
+        cell(grant.on_behalf_of_name),
     ]
 }

@@ -93,7 +93,7 @@ pub fn token(
     });
     let expires_at = stated_end.into_iter().chain(end_by_age).min();
 
-    if !user.is_active() {
+    if !user.is_active(change.now) {
         return Err("Its user is deleted or suspended".into());
     }
     if expires_at.is_some_and(|end| end <= change.now) {

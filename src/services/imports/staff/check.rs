@@ -31,7 +31,7 @@ pub async fn check(
     let db = &node.db.reader;
     let policy = node.directory.policy(&admin.tenant).await?;
     let mut report = ImportReport { ignored_columns, ..ImportReport::default() };
-    disabled::report(db, admin.tenant.id, &disabled, &mut report).await?;
+    disabled::report(db, admin.tenant.id, admin.now, &disabled, &mut report).await?;
 
     let total = people.len();
     let mut done = 0;

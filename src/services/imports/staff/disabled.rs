@@ -2,7 +2,7 @@
 
 use super::{ImportReport, status::COLUMN_NAME};
 use crate::{
-    domain::{Email, Result, TenantId},
+    domain::{Email, Result, TenantId, Timestamp},
     kernel::jobs::STEP,
     services::imports::users_by_key,
     store::{Connection, users::UniqueKey},
@@ -21,6 +21,7 @@ pub struct DisabledPerson {
 pub async fn report(
     db: &Connection,
     tenant: TenantId,
+ now: Timestamp,
     people: &[DisabledPerson],
     report: &mut ImportReport,
 ) -> Result<()> {
@@ -36,7 +37,7 @@ pub async fn report(
                 report.unchanged += 1;
             }
 
-            match user.filter(|user| user.is_active()) {
+            match user.filter(|user| user.is_active(now)) {
                 Some(user) => {
                     let message = format!(
                         "{} is left unchanged, and is still active here although {}; suspend \

@@ -157,7 +157,7 @@ impl Input {
             Some(row) => {
                 let home = node.directory.open_at(row.tenant_id, 0).await?;
                 let credential = Arc::new(Credential::new(row.clone()));
-                let session = authenticate::session_of(node, home, credential).await?;
+                let session = authenticate::session_of(node, home, credential, node.now()).await?;
                 if session.account.user.password_version != self.password_version {
                     return Err(Code::Unauthenticated.into());
                 }

@@ -1,0 +1,45 @@
+//! A review in which silence revokes writes its deadline on the grants, so that they stop at that
+//! instant with no job running.
+
+use super::{PERMIT, deputies};
+use crate::{
+    access::Account,
+    domain::{GrantId, Result, Timestamp},
+    kernel::Change,
+    store::{access_rows, grants},
+};
+
+/// The use case must record an event that makes these accounts stale. An admin role that is held
+/// without conditions must not be among the grants, since it may turn out to be the last.
+pub async fn set_review_deadline(
+    change: &Change<'_>,
+    reviewed: &[&grants::Model],
+    due_at: Timestamp,
+) -> Result<()> {
+    // A time in the past would rewrite history.
+    let due_at = due_at.max(change.now);
+    access_rows::set_review_due(&change.tx, PERMIT, change.tenant.id, reviewed, due_at).await
+}
+
+/// For a grant that a reviewer has kept. `next` is the deadline that another review still sets.
+/// The use case must record an event about the user.
+pub async fn lift_review_deadline(
+    change: &mut Change<'_>,
+    mut account: Account,
+    kept: GrantId,
+    next: Option<Timestamp>,
+) -> Result<()> {
+    let now = change.now;
+    let is_it = |grant: &&mut grants::Model| grant.id == kept && grant.is_live(now);
+    let Some(grant) = account.grants.iter_mut().find(is_it) else { return Ok(()) };
+    if grant.review_due_at.is_none() {
+        return Ok(());
+    }
+
+    grant.review_due_at = next.map(|next| next.max(now));
+    access_rows::update(&change.tx, PERMIT, &*grant).await?;
+
+    let sources = Vec::from_iter(&account.grants);
+    let consequences = deputies::consequences(change, &account.user, &sources).await?;
+    deputies::write(change, consequences).await
+}

@@ -1,0 +1,114 @@
+//! Finds, names and notifies the people whom something concerns.
+
+use std::collections::HashMap;
+
+use crate::{
+    access::{BuiltInRole, Operator},
+    domain::{Result, RoleId, Timestamp, UnitId, UserId},
+    kernel::{Change, Reader, outbox::mail::{self, Mail, Notice}},
+    store::{
+        grants::{self, Sources},
+        users::{self, Person, Standing, Summary},
+    },
+};
+
+/// Nobody is found of those who were erased.
+#[derive(Default)]
+pub struct People {
+    users: HashMap<UserId, Summary>,
+    /// Those of the vendor's staff who acted in the tenant.
+    vendor_staff: HashMap<UserId, Person>,
+}
+
+impl People {
+    pub async fn load(reader: &Reader<'_>, ids: Vec<UserId>) -> Result<Self> {
+        let users = users::summaries(reader.db, reader.tenant, ids.clone()).await?;
+        let strangers: Vec<UserId> = ids.into_iter().filter(|id| !users.contains_key(id)).collect();
+        let platform = reader.node.directory.platform_id();
+        let vendor_staff = users::persons(reader.db, platform, strangers).await?;
+        Ok(Self { users, vendor_staff })
+    }
+
+    pub fn get(&self, id: UserId) -> Option<&Summary> {
+        self.users.get(&id)
+    }
+
+    pub fn person(&self, id: UserId) -> Option<Person> {
+        Some(self.get(id)?.person.clone())
+    }
+
+    pub fn name(&self, id: UserId) -> Option<String> {
+        Some(self.get(id)?.person.name.clone())
+    }
+
+    pub fn standing(&self, id: UserId) -> Option<Standing> {
+        Some(self.get(id)?.standing)
+    }
+
+    /// Whether they can be asked to decide something.
+    pub fn is_active_person(&self, id: UserId, now: Timestamp) -> bool {
+        self.get(id).is_some_and(|user| !user.is_service && user.standing.is_active(now))
+    }
+
+    /// The name for an id like a grant's `granted_by`, which may be an operator's.
+    pub fn actor_name(&self, actor: &str) -> Option<String> {
+        let Ok(id) = actor.parse() else { return Operator::name_of(actor) };
+        let of_vendor = || Some(format!("{} (vendor)", self.vendor_staff.get(&id)?.name));
+        self.name(id).or_else(of_vendor)
+    }
+}
+
+/// Up to `most` active people who hold `role` now, for `unit`, by a grant that `counts`.
+pub async fn holders(
+    reader: &Reader<'_>,
+    role: RoleId,
+    unit: Option<UnitId>,
+    counts: impl Fn(&grants::Model) -> bool,
+    most: usize,
+) -> Result<Vec<Person>> {
+    let Reader { db, tenant, policy, now, .. } = reader;
+    let sources = Sources { roles: vec![role], permissions: Vec::new() };
+    let covering = unit.into_iter().flat_map(|unit| policy.units.lineage(unit)).collect();
+    let mut holders = grants::ByUser::giving(*tenant, &sources, covering, None, *now);
+
+    let mut found = Vec::new();
+    while found.len() < most {
+        let batch = holders.next_batch(db, most).await?;
+        if batch.is_empty() {
+            break;
+        }
+        let counting = batch.iter().filter(|grant| grant.is_in_force(*now) && counts(grant));
+        let users = users::summaries(db, *tenant, Vec::from_iter(counting.map(|grant| grant.user_id))).await?;
+        found.extend(users.into_values().filter(|user| !user.is_service).map(|user| user.person));
+    }
+    found.sort_by_key(|person| person.id);
+    found.truncate(most);
+    Ok(found)
+}
+
+/// The tenant's active admins, but for those who are `left_out`.
+pub async fn admins(
+    reader: &Reader<'_>,
+    left_out: impl Fn(UserId) -> bool,
+    most: usize,
+) -> Result<Vec<Person>> {
+    let is_platform = reader.tenant == reader.node.directory.platform_id();
+    let role = if is_platform { BuiltInRole::SuperAdmin } else { BuiltInRole::TenantAdmin };
+    let counts = |grant: &grants::Model| !grant.is_delegated() && !left_out(grant.user_id);
+    holders(reader, role.id(), None, counts, most).await
+}
+
+/// Queues the notice for each of these users who is active.
+pub async fn notify(change: &mut Change<'_>, to: &[UserId], notice: &Notice<'_>) -> Result<()> {
+    for user in users::by_ids(&change.tx, change.tenant.id, to).await? {
+        if user.is_active(change.now) && !user.is_service {
+            mail::queue(change, &user, Mail::Notice(notice)).await?;
+        }
+    }
+    Ok(())
+}
+
+/// The name of whoever makes the change, for a mail.
+pub fn name_of_actor(change: &Change<'_>) -> String {
+    change.actor.as_ref().and_then(|actor| actor.name.clone()).unwrap_or_default()
+}
