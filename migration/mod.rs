@@ -28,7 +28,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0007_keys::Migration),
             Box::new(m0008_jobs::Migration),
             Box::new(m0009_outbox::Migration),
-Box::new(m0010_governance::Migration),
+            Box::new(m0010_governance::Migration),
         ]
     }
 }

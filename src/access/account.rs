@@ -75,7 +75,7 @@ impl Account {
         if self.user.deleted_at.is_some() {
             UserStatus::Deleted
         } else if self.user.standing().has_left(now) {
- UserStatus::Left
+            UserStatus::Left
         } else if self.user.suspended_at.is_some() {
             UserStatus::Suspended
         } else if self.lock_at(now).is_some() {
@@ -115,7 +115,7 @@ impl Account {
     pub fn changes_with_time(&self, now: Timestamp) -> bool {
         let has_date_ahead = |grant: &grants::Model| {
             let dates = [grant.starts_at, grant.expires_at, grant.review_due_at, grant.paused_at];
- dates.iter().flatten().any(|&date| date > now)
+            dates.iter().flatten().any(|&date| date > now)
         };
         self.grants.iter().any(has_date_ahead)
             || self.lock_at(now).is_some()

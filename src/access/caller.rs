@@ -68,7 +68,8 @@ impl Caller {
 
     /// For what people do in their own name, like asking for access or approving it.
     pub fn require_person(&self) -> Result<&Session> {
-        let refusal = || Code::Forbidden.saying("This needs the full sign-in of a person in this tenant");
+        let refusal =
+            || Code::Forbidden.saying("This needs the full sign-in of a person in this tenant");
         let session = self.person().ok_or_else(refusal)?;
         session.require_second_factor(self.now)?;
         Ok(session)

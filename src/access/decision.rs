@@ -8,7 +8,10 @@ use validator::Validate;
 
 use super::{Account, RoleBook, Rule, Slot, UnitTree};
 use crate::{
-    domain::{Amount, Currency, Error, GrantId, Limit, RequestId, Result, Rights, Timestamp, UnitId, UserId, text},
+    domain::{
+        Amount, Currency, Error, GrantId, Limit, RequestId, Result, Rights, Timestamp, UnitId,
+        UserId, text,
+    },
     store::{grants, roles, units},
 };
 
@@ -101,7 +104,11 @@ impl Decision {
         let request = grant.request_id.filter(|_| grant.is_emergency());
         Self {
             on_behalf_of: grant.on_behalf_of,
-            emergency: request.map(|request| EmergencyUse { user: grant.user_id, grant: grant.id, request }),
+            emergency: request.map(|request| EmergencyUse {
+                user: grant.user_id,
+                grant: grant.id,
+                request,
+            }),
             ..Reason::Granted.into()
         }
     }
@@ -127,7 +134,13 @@ impl Policy {
 
     /// `not_by` are those who prepared the document in question. The user's own grants count
     /// first, then those that they hold as a deputy, then emergency access.
-    pub fn decide(&self, account: &Account, asked: &Asked, not_by: &[UserId], now: Timestamp) -> Decision {
+    pub fn decide(
+        &self,
+        account: &Account,
+        asked: &Asked,
+        not_by: &[UserId],
+        now: Timestamp,
+    ) -> Decision {
         if !account.user.is_active(now) {
             return Reason::UserInactive.into();
         }
@@ -151,8 +164,15 @@ impl Policy {
     }
 
     /// Like `judge`, but a grant does not count for a document that its user or owner prepared.
-    pub fn judge_document(&self, grant: &grants::Model, asked: &Asked, not_by: &[UserId], now: Timestamp) -> Reason {
-        let is_involved = |user: &UserId| *user == grant.user_id || Some(*user) == grant.on_behalf_of;
+    pub fn judge_document(
+        &self,
+        grant: &grants::Model,
+        asked: &Asked,
+        not_by: &[UserId],
+        now: Timestamp,
+    ) -> Reason {
+        let is_involved =
+            |user: &UserId| *user == grant.user_id || Some(*user) == grant.on_behalf_of;
         match self.judge(grant, asked, now) {
             Reason::Granted if not_by.iter().any(is_involved) => Reason::OwnDocument,
             reason => reason,
@@ -220,7 +240,10 @@ impl Policy {
     pub fn units_within(&self, field: &str, reference: &str) -> Result<Vec<UnitId>> {
         let units = self.units.subtree(self.find_unit(field, reference)?.id);
         if units.len() > MOST_UNITS_IN_A_FILTER {
-            return Err(Error::invalid(field, "More than 20,000 units are below it; choose one further down"));
+            return Err(Error::invalid(
+                field,
+                "More than 20,000 units are below it; choose one further down",
+            ));
         }
         Ok(units.iter().map(|unit| unit.id).collect())
     }

@@ -58,7 +58,7 @@ impl<'a> Entitlement<'a> {
             starts_at: grant.starts_at,
             expires_at: grant.expires_at,
             limit: policy.limit_on(grant, slot),
- is_monetary: policy.book.is_monetary(slot),
+            is_monetary: policy.book.is_monetary(slot),
         }
     }
 

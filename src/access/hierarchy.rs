@@ -155,7 +155,14 @@ pub fn must_not_outlast(caller: &Caller, given: &Entitlement<'_>) -> Result<()> 
 
 /// Whether the caller may give a permission to whoever holds a role, wherever they hold it.
 pub fn may_widen(caller: &Caller, permission: &str) -> Result<()> {
-    let everywhere = Entitlement { permission, unit: None, starts_at: None, expires_at: None, limit: None, is_monetary: true };
+    let everywhere = Entitlement {
+        permission,
+        unit: None,
+        starts_at: None,
+        expires_at: None,
+        limit: None,
+        is_monetary: true,
+    };
     may_give_or_take(caller, &everywhere)
 }
 
@@ -173,7 +180,9 @@ fn require_own(caller: &Caller, entitlement: &Entitlement<'_>) -> Result<()> {
     let own = UserAccess { policy: &session.policy, grants: &session.account.grants };
     let shortfall = own.shortfall_among(|grant| !grant.is_borrowed(), entitlement, caller.now);
     if shortfall.is_some() && own.covers(entitlement, caller.now) {
-        let message = format!("You hold {permission} only as a deputy or for an emergency, so you cannot pass it on");
+        let message = format!(
+            "You hold {permission} only as a deputy or for an emergency, so you cannot pass it on"
+        );
         return Err(Code::Forbidden.saying(message));
     }
 

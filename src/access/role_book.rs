@@ -138,10 +138,14 @@ impl RoleBook {
 
     /// The rights and built-in roles that exist in this tenant, which no table holds.
     pub fn built_in_definitions(&self) -> Definitions {
-        let rights = Right::ALL.iter().filter_map(|&right| self.unless_hidden(Slot::of_right(right)));
+        let rights =
+            Right::ALL.iter().filter_map(|&right| self.unless_hidden(Slot::of_right(right)));
         let roles = BuiltInRole::ALL.into_iter().filter_map(|role| self.role(role.id()));
         Definitions {
-            permissions: rights.map(|slot| self.permission(slot)).map(|row| (row.id, row.clone())).collect(),
+            permissions: rights
+                .map(|slot| self.permission(slot))
+                .map(|row| (row.id, row.clone()))
+                .collect(),
             roles: roles.map(|row| (row.id, row.clone())).collect(),
             ..Definitions::default()
         }

@@ -3,7 +3,8 @@
 use std::sync::{Arc, Weak};
 
 use super::{
-    Account, Asked, Credential, Decision, Policy, Reason, RoleBook, Slot, Tenant, UnitTree, mfa, tenant::Record,
+    Account, Asked, Credential, Decision, Policy, Reason, RoleBook, Slot, Tenant, UnitTree, mfa,
+    tenant::Record,
 };
 use crate::domain::{Result, Right, Timestamp, UnitId, UserId};
 

@@ -48,6 +48,11 @@ impl<T> Data<T> {
         Self { status: StatusCode::CREATED, ..data.into() }
     }
 
+    /// The answer of a dry run.
+    pub fn previewed(data: T) -> Self {
+        Self::from(data).saying(DRY_RUN)
+    }
+
     pub fn saying(self, message: &'static str) -> Self {
         Self { message: Some(message), ..self }
     }
@@ -57,7 +62,7 @@ impl<T> Data<Outcome<T>> {
     pub fn saved(outcome: Outcome<T>) -> Self {
         match outcome {
             Outcome::Saved(_) => outcome.into(),
-            Outcome::DryRun(_) => Self::from(outcome).saying(DRY_RUN),
+            Outcome::DryRun(_) => Self::previewed(outcome),
         }
     }
 
@@ -123,8 +128,11 @@ pub fn download(
     name: &str,
     chunks: impl Stream<Item = Result<Vec<u8>>> + Send + 'static,
 ) -> Response {
-    let media_type =
-        if name.ends_with(".csv") { "text/csv; charset=utf-8" } else { "application/x-ndjson" };
+    let media_type = match name.rsplit('.').next() {
+        Some("csv") => "text/csv; charset=utf-8",
+        Some("zip") => "application/zip",
+        _ => "application/x-ndjson",
+    };
     let headers = [
         (header::CONTENT_TYPE, media_type.to_owned()),
         (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\"")),

@@ -10,14 +10,31 @@ use axum::{
 };
 use utoipa_swagger_ui::{Config, SwaggerFile};
 
-use super::{extract::Segment, openapi};
+use super::{
+    extract::{NodeState, Segment},
+    openapi,
+};
 use crate::{
     domain::{Error, Result},
     kernel::Node,
+    services::demo,
 };
 
 const CONTENT_SECURITY_POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline'; \
     img-src 'self' data:; frame-ancestors 'none'";
+
+/// After a sign-in on the page, the next call works without a visit to *Authorize*.
+const USE_TOKEN_OF_SIGN_IN: &str = r#"
+const showSwagger = window.onload;
+window.onload = () => {
+  showSwagger();
+  window.ui.getConfigs().responseInterceptor = (response) => {
+    const { token, user } = response.body?.data ?? {};
+    if (response.ok && token && user) window.ui.preauthorizeApiKey("bearer", token);
+    return response;
+  };
+};
+"#;
 
 pub fn routes() -> Router<Arc<Node>> {
     Router::new()
@@ -27,12 +44,15 @@ pub fn routes() -> Router<Arc<Node>> {
         .route("/docs/{file}", get(asset))
 }
 
-async fn document() -> Result<Response> {
+async fn document(node: NodeState) -> Result<Response> {
     static TEXT: OnceLock<Result<String>> = OnceLock::new();
-    let text = TEXT
-        .get_or_init(|| Ok(openapi::document()?.to_string()))
-        .as_deref()
-        .map_err(Error::clone)?;
+    static TEXT_FOR_DEMO: OnceLock<Result<String>> = OnceLock::new();
+    let text = if demo::is_shown(&node) {
+        TEXT_FOR_DEMO.get_or_init(|| Ok(openapi::document_for_demo()?.to_string()))
+    } else {
+        TEXT.get_or_init(|| Ok(openapi::document()?.to_string()))
+    };
+    let text = text.as_deref().map_err(Error::clone)?;
     Ok(([(header::CONTENT_TYPE, "application/json")], text).into_response())
 }
 
@@ -51,7 +71,11 @@ async fn index() -> Result<Response> {
 
 async fn asset(Segment(name): Segment<String>) -> Result<Response> {
     let file = swagger_file(&name)?;
-    Ok(([(header::CONTENT_TYPE, file.content_type)], file.bytes.into_owned()).into_response())
+    let mut bytes = file.bytes.into_owned();
+    if name == "swagger-initializer.js" {
+        bytes.extend(USE_TOKEN_OF_SIGN_IN.as_bytes());
+    }
+    Ok(([(header::CONTENT_TYPE, file.content_type)], bytes).into_response())
 }
 
 fn swagger_file(name: &str) -> Result<SwaggerFile<'static>> {

@@ -15,8 +15,8 @@ use crate::domain::{Code, Result};
 const INTRODUCTION: &str = "\
 A multi-tenant identity service with the access rules of an ERP.
 
-**To try it:** choose the server `/t/{tenant}` and type the tenant's slug, call \
-`POST /api/v1/auth/login`, and paste the token under *Authorize*.
+**To try it:** choose the server `/t/{tenant}` and type the tenant's slug, and call \
+`POST /api/v1/auth/login`. This page then sends that token; *Authorize* takes any other.
 
 A request names its tenant by that prefix, by the header `X-Tenant`, or by its host. One that \
 names none acts in its credential's tenant, else in the default tenant. Where a role, tenant or \
@@ -38,6 +38,14 @@ const SECTIONS: &[(&str, &str)] = &[
     ("/api/v1/admin/grants", "Grants"),
     ("/api/v1/admin/units", "Units"),
     ("/api/v1/admin/duty-rules", "Separation of duties"),
+    ("/api/v1/access/summary", "Requests and emergencies"),
+    ("/api/v1/access/request", "Requests and emergencies"),
+    ("/api/v1/admin/request-policies", "Requests and emergencies"),
+    ("/api/v1/access/delegations", "Delegation"),
+    ("/api/v1/access/colleagues", "Delegation"),
+    ("/api/v1/access/review-items", "Reviews"),
+    ("/api/v1/admin/reviews", "Reviews"),
+    ("/api/v1/admin/reports", "Reports and evidence"),
     ("/api/v1/admin/audit", "Audit log"),
     ("/api/v1/admin/jobs", "Jobs"),
     ("/api/v1/admin/settings", "Settings"),
@@ -94,6 +102,15 @@ pub fn document() -> Result<Value> {
 
     refer_to_named_schemas(&mut document["components"]["schemas"]);
     webhook_docs::add_to(&mut document)?;
+    Ok(document)
+}
+
+/// For a node that runs the demo: the first server, which Swagger UI starts with, is its tenant.
+pub fn document_for_demo() -> Result<Value> {
+    let mut document = document()?;
+    if let Some(servers) = document["servers"].as_array_mut() {
+        servers.reverse();
+    }
     Ok(document)
 }
 

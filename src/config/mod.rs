@@ -7,6 +7,7 @@ mod text_file;
 use std::{
     net::{IpAddr, SocketAddr},
     path::PathBuf,
+    sync::Arc,
     time::Duration,
 };
 
@@ -20,7 +21,7 @@ pub use settings::{SETTINGS, Setting, variable_name};
 pub use sources::Sources;
 pub use text_file::read_text;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Config {
     pub listen: SocketAddr,
     pub tls: Option<TlsFiles>,
@@ -56,7 +57,7 @@ pub struct Config {
     pub admin_token: Option<SecretString>,
 }
 
-pub type SecretKey = SecretBox<[u8; 32]>;
+pub type SecretKey = Arc<SecretBox<[u8; 32]>>;
 
 /// How new passwords are hashed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -152,7 +153,7 @@ impl Config {
 pub fn secret_key(text: &str) -> Result<SecretKey> {
     let bytes = BASE64_STANDARD.decode(text.trim()).ok().and_then(|bytes| bytes.try_into().ok());
     match bytes {
-        Some(bytes) => Ok(SecretBox::new(Box::new(bytes))),
+        Some(bytes) => Ok(Arc::new(SecretBox::new(Box::new(bytes)))),
         None => bail!("it must be 32 bytes in base64, as from `openssl rand -base64 32`"),
     }
 }

@@ -36,6 +36,8 @@ impl Timestamp {
     pub const MINUTE: i64 = 60;
     pub const HOUR: i64 = 3600;
     pub const DAY: i64 = 86_400;
+    /// By how many seconds a client's "now" may be ahead of ours.
+    pub const CLOCK_SLACK: i64 = 60;
 
     pub fn plus_seconds(self, seconds: impl Into<i64>) -> Self {
         Self(self.0.saturating_add(seconds.into().saturating_mul(1000)))

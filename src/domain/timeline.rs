@@ -66,6 +66,17 @@ impl<T> Timeline<T> {
         cut.take_while(|(own, _)| !own.is_empty())
     }
 
+    /// Whether it has a value at every time of `span`.
+    pub fn fills(&self, span: Span) -> bool {
+        let mut reached = span.from;
+        for (own, _) in self.within(span) {
+            if own.from == reached {
+                reached = own.to;
+            }
+        }
+        reached >= span.to
+    }
+
     pub fn at(&self, time: Timestamp) -> Option<&T> {
         self.within(Span::at(time)).next().map(|(_, value)| value)
     }
@@ -88,6 +99,10 @@ impl<T: Clone + PartialEq> Timeline<T> {
             Some((last, same)) if last.to == span.from && *same == value => last.to = span.to,
             _ => self.0.push((span, value)),
         }
+    }
+
+    pub fn cut_to(&self, span: Span) -> Self {
+        self.within(span).map(|(span, value)| (span, value.clone())).collect()
     }
 
     /// This timeline, with its gaps filled from `other`.
@@ -136,6 +151,15 @@ impl<T> Timeline<T> {
         convert: impl Fn(&'t T) -> Option<V>,
     ) -> Timeline<V> {
         self.iter().filter_map(|(span, value)| Some((span, convert(value)?))).collect()
+    }
+}
+
+impl<T> IntoIterator for Timeline<T> {
+    type Item = (Span, T);
+    type IntoIter = std::vec::IntoIter<(Span, T)>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
     }
 }
 

@@ -9,9 +9,9 @@ use validator::Validate;
 
 use crate::{
     access::Allowed,
-    domain::{Error, JobId, Page, Paging, Result, Timestamp, needs},
+    domain::{Code, Error, JobId, Page, Paging, Result, Timestamp, needs},
     kernel::{self, Node, writer},
-    services::imports::staff,
+    services::{governance::reviews, imports::staff},
     store::jobs::{self, JobKind, JobStatus},
 };
 
@@ -111,13 +111,20 @@ async fn resume(node: &Node, mut job: kernel::jobs::Job) -> Result<()> {
     let jobs::Model { id, kind, done, total, .. } = job.row;
     tracing::info!(job = %id, ?kind, done, total, "taking over a job");
 
-    if kind != JobKind::ImportUsers {
-        return writer::run_job(node, job).await;
+    let outcome = match kind {
+        JobKind::EndGrants | JobKind::SharedEdit | JobKind::CloseTenant => {
+            return writer::run_job(node, job).await;
+        }
+        JobKind::ImportUsers => staff::job::run(node, &mut job, &|_| ()).await.map(|_| ()),
+        JobKind::OpenReview => reviews::snapshot::run(node, &mut job).await,
+        JobKind::CloseReview => reviews::close::run(node, &mut job).await,
+    };
+    match outcome {
+        // A job that has failed for good says why in its row.
+        _ if !job.is_running() => Ok(()),
+        Err(error) if error.code == Code::TenantNotFound => {
+            job.fail(node, "The tenant was deleted").await
+        }
+        outcome => outcome,
     }
-    // An import that has failed for good says why in its row.
-    let outcome = staff::job::run(node, &mut job, &|_| ()).await;
-    if job.is_running() {
-        outcome?;
-    }
-    Ok(())
 }

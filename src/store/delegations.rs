@@ -1,10 +1,15 @@
 //! Who covers for whom. The access itself is the deputy's grants.
 
 use sea_orm::{
-    ColumnTrait, Condition, ExprTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, sea_query::Expr, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    ColumnTrait, Condition, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, ExprTrait,
+    PaginatorTrait, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+    sea_query::Expr,
 };
 
-use super::{Connection, Packed, grants, rows::{Scoped, table}};
+use super::{
+    Connection, Packed, grants,
+    rows::{Scoped, table},
+};
 use crate::domain::{DelegationId, Limit, Result, Span, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]

@@ -1,11 +1,15 @@
 //! The checks that only emergency access allowed. They outlive the log's retention.
 
 use sea_orm::{
-    ColumnTrait, Condition, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, Select, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    ColumnTrait, Condition, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter,
+    PaginatorTrait, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, Select,
 };
 use uuid::Uuid;
 
-use super::{Connection, requests, rows::{Scoped, table}};
+use super::{
+    Connection, requests,
+    rows::{Scoped, table},
+};
 use crate::domain::{RequestId, Result, TenantId, Timestamp};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]

@@ -7,10 +7,11 @@ use sea_orm::{
 };
 
 use super::{
-    Connection, access_rows::Permit, clients, consents, credentials, delegations, emergency_uses, request_decisions, request_policies, requests, review_items, reviews, revisions, deliveries, duty_rules,
-    events, grants, identities, imported, job_parts, jobs, keys, lockouts, log_heads, mail_bounces,
-    mails, one_time_secrets, permissions, providers, retired_names, roles, rows::Scoped,
-    tenant_hosts, tenants, units, users, webhooks,
+    Connection, access_rows::Permit, clients, consents, credentials, delegations, deliveries,
+    duty_rules, emergency_uses, events, grants, identities, imported, job_parts, jobs, keys,
+    lockouts, log_heads, mail_bounces, mails, one_time_secrets, permissions, providers,
+    request_decisions, request_policies, requests, retired_names, review_items, reviews, revisions,
+    roles, rows::Scoped, tenant_hosts, tenants, units, users, webhooks,
 };
 use crate::domain::{Result, TenantId, UserId};
 
@@ -84,14 +85,23 @@ pub fn tables() -> Vec<Table> {
         // What was granted, asked and decided stays on record, without free text.
         Table::of::<grants::Entity>().blanking(
             |person| person.is(grants::Column::UserId),
-            nulls([grants::Column::Reason, grants::Column::ExceptionReason, grants::Column::EndReason]),
+            nulls([
+                grants::Column::Reason,
+                grants::Column::ExceptionReason,
+                grants::Column::EndReason,
+            ]),
         ),
         Table::of::<requests::Entity>().blanking(
             |person| person.is_either(requests::Column::UserId, requests::Column::AskedBy),
             nulls([requests::Column::Reason]),
         ),
         Table::of::<request_decisions::Entity>().blanking(
-            |person| person.is_either(request_decisions::Column::UserId, request_decisions::Column::DecidedBy),
+            |person| {
+                person.is_either(
+                    request_decisions::Column::UserId,
+                    request_decisions::Column::DecidedBy,
+                )
+            },
             nulls([request_decisions::Column::Comment]),
         ),
         Table::of::<delegations::Entity>().blanking(
@@ -99,7 +109,9 @@ pub fn tables() -> Vec<Table> {
             nulls([delegations::Column::Reason]),
         ),
         Table::of::<review_items::Entity>().blanking(
-            |person| person.is_either(review_items::Column::UserId, review_items::Column::ReviewerId),
+            |person| {
+                person.is_either(review_items::Column::UserId, review_items::Column::ReviewerId)
+            },
             nulls([review_items::Column::Comment]),
         ),
         // The actor's part goes first, since the subject's holds the key by which both are found.

@@ -6,7 +6,10 @@ use sea_orm::{
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Connection, rows::{Scoped, all_among, table}};
+use super::{
+    Connection,
+    rows::{Scoped, all_among, table},
+};
 use crate::domain::{RequestId, Result, TenantId, Timestamp, UserId};
 
 /// `place` counts from 0. In an ordinary request it is the step that was decided.
@@ -29,15 +32,23 @@ pub struct Model {
 
 table!();
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum, Serialize, Deserialize, ToSchema)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum, Serialize, Deserialize, ToSchema,
+)]
 #[sea_orm(rs_type = "i16", db_type = "SmallInteger")]
 #[serde(rename_all = "snake_case")]
 pub enum Ruling {
-Approved = 1, Rejected = 2, Cancelled = 3,
+    Approved = 1,
+    Rejected = 2,
+    Cancelled = 3,
 }
 
 /// By request, and then in order.
-pub async fn of_requests(db: &Connection, tenant: TenantId, requests: &[RequestId]) -> Result<Vec<Model>> {
+pub async fn of_requests(
+    db: &Connection,
+    tenant: TenantId,
+    requests: &[RequestId],
+) -> Result<Vec<Model>> {
     let mut found = all_among(db, Entity::of(tenant), Column::RequestId, requests).await?;
     found.sort_by_key(|row| (row.request_id, row.place));
     Ok(found)

@@ -1,13 +1,21 @@
 //! Requests for access, and emergencies.
 
 use sea_orm::{
-    ColumnTrait, Condition, DeriveActiveEnum, ExprTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    ColumnTrait, Condition, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait,
+    EnumIter, ExprTrait, PaginatorTrait, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect,
+    sea_query::Expr,
 };
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Connection, Packed, request_policies::Step, rows::{Scoped, all_among, table}};
-use crate::domain::{GrantId, Limit, RequestId, Result, RoleId, Span, TenantId, Timestamp, UnitId, UserId};
+use super::{
+    Connection, Packed,
+    request_policies::Step,
+    rows::{Scoped, all_among, table},
+};
+use crate::domain::{
+    GrantId, Limit, RequestId, Result, RoleId, Span, TenantId, Timestamp, UnitId, UserId,
+};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "requests")]
@@ -41,21 +49,30 @@ pub struct Model {
 
 table!();
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum, Serialize, Deserialize, ToSchema)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum, Serialize, Deserialize, ToSchema,
+)]
 #[sea_orm(rs_type = "i16", db_type = "SmallInteger")]
 #[serde(rename_all = "snake_case")]
 pub enum RequestStatus {
-Pending = 1, Approved = 2, Rejected = 3, Cancelled = 4,
-/// Nobody decided in time.
-Lapsed = 5,
-/// Emergency access that no approver has signed off.
-AwaitingReview = 6,
+    Pending = 1,
+    Approved = 2,
+    Rejected = 3,
+    Cancelled = 4,
+    /// Nobody decided in time.
+    Lapsed = 5,
+    /// Emergency access that no approver has signed off.
+    AwaitingReview = 6,
 }
 
 impl Model {
     pub fn status_at(&self, now: Timestamp) -> RequestStatus {
         let is_late = self.lapses_at.is_some_and(|end| end <= now);
-        if self.status == RequestStatus::Pending && is_late { RequestStatus::Lapsed } else { self.status }
+        if self.status == RequestStatus::Pending && is_late {
+            RequestStatus::Lapsed
+        } else {
+            self.status
+        }
     }
 
     pub fn is_open(&self, now: Timestamp) -> bool {

@@ -1,12 +1,18 @@
 //! The grants in a review, each with its reviewer and what they decided.
 
 use sea_orm::{
-    ColumnTrait, Condition, DeriveActiveEnum, ExprTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    ColumnTrait, Condition, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait,
+    EnumIter, ExprTrait, PaginatorTrait, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect,
+    Select, sea_query::Expr,
 };
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Connection, rows::{Scoped, VALUES_PER_QUERY, table}, users};
+use super::{
+    Connection,
+    rows::{Scoped, VALUES_PER_QUERY, table},
+    users,
+};
 use crate::domain::{GrantId, Result, ReviewId, ReviewItemId, TenantId, Timestamp, UserId};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -31,13 +37,16 @@ pub struct Model {
 
 table!();
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum, Serialize, Deserialize, ToSchema)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum, Serialize, Deserialize, ToSchema,
+)]
 #[sea_orm(rs_type = "i16", db_type = "SmallInteger")]
 #[serde(rename_all = "snake_case")]
 pub enum ItemDecision {
-Keep = 1, Revoke = 2,
-/// Nobody decided before the review closed.
-NotReviewed = 3,
+    Keep = 1,
+    Revoke = 2,
+    /// Nobody decided before the review closed.
+    NotReviewed = 3,
 }
 
 /// Some of one tenant's items.
@@ -73,7 +82,8 @@ impl Selection {
         let partial =
             partial.map(|&(review, user)| Column::ReviewId.eq(review).and(Column::UserId.eq(user)));
         for is_in_scope in whole.chain(partial) {
-            let is_unassigned = Column::Decision.is_null().and(has_active_reviewer(tenant, now).not());
+            let is_unassigned =
+                Column::Decision.is_null().and(has_active_reviewer(tenant, now).not());
             is_theirs = is_theirs.add(is_in_scope.and(is_unassigned));
         }
 
@@ -98,6 +108,14 @@ impl Selection {
 
     pub fn with_id(self, id: ReviewItemId) -> Self {
         self.and(Column::Id.eq(id))
+    }
+
+    pub fn in_review(self, review: ReviewId) -> Self {
+        self.and(Column::ReviewId.eq(review))
+    }
+
+    pub fn not_of_user(self, user: UserId) -> Self {
+        self.and(Column::UserId.ne(user))
     }
 
     pub fn of_user(self, user: UserId) -> Self {

@@ -1,13 +1,19 @@
 //! Access reviews: their scope, their deadline and how far they have got.
 
 use sea_orm::{
-    ColumnTrait, Condition, DeriveActiveEnum, ExprTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    ColumnTrait, Condition, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait,
+    EnumIter, ExprTrait, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr,
 };
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Connection, Packed, rows::{self, Scoped, table}};
-use crate::domain::{Paging, Result, ReviewId, RoleId, Span, TenantId, Timestamp, UnitId, UserId, event::Party};
+use super::{
+    Connection, Packed,
+    rows::{self, Scoped, table},
+};
+use crate::domain::{
+    Paging, Result, ReviewId, RoleId, Span, TenantId, Timestamp, UnitId, UserId, event::Party,
+};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "reviews")]
@@ -46,18 +52,23 @@ pub struct Model {
 table!(scoped);
 
 /// What becomes of a grant that nobody has reviewed when the review closes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum, Serialize, Deserialize, ToSchema)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum, Serialize, Deserialize, ToSchema,
+)]
 #[sea_orm(rs_type = "i16", db_type = "SmallInteger")]
 #[serde(rename_all = "snake_case")]
 pub enum OnSilence {
-Keep = 1, Revoke = 2,
+    Keep = 1,
+    Revoke = 2,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum)]
 #[sea_orm(rs_type = "i16", db_type = "SmallInteger")]
 pub enum Stage {
-/// A job is taking the snapshot.
-Opening = 1, Open = 2, Closed = 3,
+    /// A job is taking the snapshot.
+    Opening = 1,
+    Open = 2,
+    Closed = 3,
 }
 
 impl Model {
@@ -103,7 +114,8 @@ pub async fn page(
     paging: &Paging,
     now: Timestamp,
 ) -> Result<Vec<Model>> {
-    let whether = |wanted: bool| if wanted { takes_decisions(now) } else { takes_decisions(now).not() };
+    let whether =
+        |wanted: bool| if wanted { takes_decisions(now) } else { takes_decisions(now).not() };
     let wanted = Condition::all()
         .add_option(is_open.map(whether))
         .add_option(paging.cursor::<ReviewId>()?.map(|after| Column::Id.lt(after)));

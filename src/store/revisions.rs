@@ -2,11 +2,15 @@
 //! gives the state at any earlier time. Rows are never deleted, whatever the log's retention.
 
 use sea_orm::{
-    ColumnTrait, Condition, DeriveActiveEnum, QueryFilter, QueryOrder, QuerySelect, DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait,
+    ColumnTrait, Condition, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait,
+    EnumIter, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect,
 };
 use uuid::Uuid;
 
-use super::{Connection, rows::{Scoped, all_among, table}};
+use super::{
+    Connection,
+    rows::{Scoped, all_among, table},
+};
 use crate::domain::{Result, TenantId, Timestamp, UserId};
 
 /// The vendor's shared definitions have theirs under `TenantId::SHARED`.
@@ -30,12 +34,17 @@ table!(access);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum)]
 #[sea_orm(rs_type = "i16", db_type = "SmallInteger")]
 pub enum Kind {
-Permission = 1, Role = 2, Unit = 3, DutyRule = 4, Standing = 5,
+    Permission = 1,
+    Role = 2,
+    Unit = 3,
+    DutyRule = 4,
+    Standing = 5,
 }
 
 /// The number of the newest, or 0.
 pub async fn last_number(db: &Connection, owner: TenantId) -> Result<i64> {
-    let newest = Entity::of(owner).order_by_desc(Column::Number).select_only().column(Column::Number);
+    let newest =
+        Entity::of(owner).order_by_desc(Column::Number).select_only().column(Column::Number);
     Ok(newest.into_tuple().one(&db.orm()).await?.unwrap_or(0))
 }
 
@@ -65,6 +74,7 @@ pub async fn users_changed(
     let wanted = Condition::all()
         .add(Column::Kind.eq(Kind::Standing))
         .add_option(after.map(|id| Column::SubjectId.gt(id)));
-    let query = Entity::of(tenant).filter(wanted).select_only().column(Column::SubjectId).distinct();
+    let query =
+        Entity::of(tenant).filter(wanted).select_only().column(Column::SubjectId).distinct();
     Ok(query.order_by_asc(Column::SubjectId).limit(limit).into_tuple().all(&db.orm()).await?)
 }

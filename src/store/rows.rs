@@ -2,9 +2,9 @@
 
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, Condition, ConnectionTrait, DbBackend, DbErr, DeleteMany,
-    EntityTrait, ExprTrait, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter,
-    QuerySelect, QueryTrait, Select, UpdateMany, Value,
-    Order, QueryOrder, sea_query::{Expr, Func, LikeExpr, Query, SelectStatement},
+    EntityTrait, ExprTrait, IntoActiveModel, Iterable, ModelTrait, Order, PrimaryKeyToColumn,
+    QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select, UpdateMany, Value,
+    sea_query::{Expr, Func, LikeExpr, Query, SelectStatement},
 };
 
 use super::Connection;

@@ -10,7 +10,7 @@ use crate::{
     kernel::{
         Node, accounts::lockout, credentials::last_use, floods, outbox::dispatcher, warnings,
     },
-    services::{audit::denials, housekeeping, jobs},
+    services::{audit::denials, governance::reviews, housekeeping, jobs},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -26,11 +26,14 @@ enum Job {
     Purge,
     /// Takes over the long work that another node, or this one before a restart, has left.
     LongWork,
+    /// Reminds reviewers, and closes and repeats reviews.
+    Reviews,
 }
 
 impl Job {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 10] = [
         Self::Leases,
+        Self::Reviews,
         Self::Mail,
         Self::LastUse,
         Self::EndedLocks,
@@ -62,6 +65,7 @@ impl Job {
             Self::Floods => floods::flush(node, node.now()).await,
             Self::Denials => denials::flush(node, node.now()).await,
             Self::LongWork => jobs::resume_due(node).await,
+            Self::Reviews => reviews::schedule::attend_to_due(node).await,
             Self::Purge => housekeeping::purge(node).await,
         }
     }
@@ -74,7 +78,7 @@ impl Job {
                 tokio::select! { () = wait(1000) => {}, () = node.mail_queued.notified() => {} }
             }
             Self::LastUse | Self::EndedLocks | Self::Floods | Self::Denials => wait(1000).await,
-            Self::LongWork => wait(2000).await,
+            Self::LongWork | Self::Reviews => wait(2000).await,
             Self::Purge => wait(600_000).await,
         }
     }

@@ -10,13 +10,17 @@ const TEXT_MARK: char = '\'';
 
 pub type Row = Vec<String>;
 
-/// A file, in chunks. The byte-order mark tells Excel that it is UTF-8.
+/// A file, in chunks.
 pub fn csv<S: Stream<Item = Result<Vec<Row>>> + Send + 'static>(
     header: &[&str],
     batches: S,
 ) -> impl Stream<Item = Result<Vec<u8>>> + Send + use<S> {
-    let first = format!("\u{feff}{}\r\n", header.join(",")).into_bytes();
-    stream::iter([Ok(first)]).chain(batches.map(|rows| encode(rows?)))
+    stream::iter([Ok(first_line(header))]).chain(batches.map(|rows| encode(rows?)))
+}
+
+/// The byte-order mark tells Excel that it is UTF-8.
+pub fn first_line(header: &[&str]) -> Vec<u8> {
+    format!("\u{feff}{}\r\n", header.join(",")).into_bytes()
 }
 
 /// Undoes the mark that an export puts before a would-be formula.
@@ -28,7 +32,7 @@ fn needs_mark(cell: &str) -> bool {
     cell.trim_start_matches([TEXT_MARK, ' ']).starts_with(FORMULA_STARTS)
 }
 
-fn encode(rows: Vec<Row>) -> Result<Vec<u8>> {
+pub fn encode(rows: Vec<Row>) -> Result<Vec<u8>> {
     // Quoting every cell keeps it whole where the locale's separator is a semicolon.
     let mut writer = csv::WriterBuilder::new()
         .terminator(csv::Terminator::CRLF)
@@ -45,4 +49,8 @@ fn encode(rows: Vec<Row>) -> Result<Vec<u8>> {
 /// The cell for a value that may be absent.
 pub fn cell(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+pub fn yes_or_no(is_so: bool) -> String {
+    if is_so { "yes" } else { "no" }.into()
 }

@@ -11,7 +11,7 @@ mod params;
 pub use body::{Arrived, Parsed, Valid, await_small_body, is_small, read_body};
 pub use caller::{CookieCaller, Unverified, bearer};
 pub use context::RequestContext;
-pub use near_miss::{ExactBody, ExactQuery, NoUserInQuery, refuse_near_misses};
+pub use near_miss::{ExactBody, ExactQuery, NoUserInQuery, NotBy, refuse_near_misses};
 pub use oauth::{ClientCall, Form};
 pub use params::{CsvFormat, DryRun, Query, Segment};
 

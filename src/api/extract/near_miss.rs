@@ -18,36 +18,52 @@ use super::{
 };
 use crate::{
     access::Question,
-    domain::{Error, Problems, Result},
+    domain::{Error, Problems, Result, UserId},
     kernel::Node,
-    services::access::{
-        check::{Check, Checks},
-        holdings::ScopeQuestion,
+    services::{
+        access::{
+            check::{Check, Checks, MOST_PREPARERS},
+            holdings::ScopeQuestion,
+        },
+        reports::access::AccessFilter,
     },
 };
 
 const USER_ID: &str = "user_id";
+const NOT_BY: &str = "not_by";
 
 /// An input whose fields must not be misspelt.
 pub trait KnownFields {
     const FIELDS: &[&str];
+    /// In a query without `user_id`, the question is about the caller.
+    const ASKS_ABOUT_CALLER: bool = false;
 }
 
 impl KnownFields for Check {
-    const FIELDS: &[&str] = &["permission", "unit", "amount", "currency", USER_ID];
+    const FIELDS: &[&str] = &["permission", "unit", "amount", "currency", USER_ID, NOT_BY];
+    const ASKS_ABOUT_CALLER: bool = true;
 }
 
 impl KnownFields for Checks {
-    const FIELDS: &[&str] = &["checks", USER_ID];
+    const FIELDS: &[&str] = &["checks", USER_ID, NOT_BY];
 }
 
 impl KnownFields for ScopeQuestion {
     const FIELDS: &[&str] = &["permission", USER_ID];
+    const ASKS_ABOUT_CALLER: bool = true;
 }
 
 impl KnownFields for Question {
     const FIELDS: &[&str] = &["permission", "unit", "amount", "currency"];
 }
+
+impl KnownFields for AccessFilter {
+    // `at` and `to` are too short to tell a typo from another word.
+    const FIELDS: &[&str] = &["permission", "role", "unit", USER_ID, "from"];
+}
+
+/// The query's `not_by`: ids with commas between them, in one parameter or in several.
+pub struct NotBy(pub Vec<UserId>);
 
 /// Like `Valid`, for a question about access.
 pub struct ExactBody<T>(pub T);
@@ -87,7 +103,7 @@ impl<T: DeserializeOwned + Validate + KnownFields> FromRequestParts<Arc<Node>> f
             form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes())
         {
             // Elsewhere an empty parameter counts as absent.
-            if name == USER_ID && value.is_empty() && T::FIELDS.contains(&USER_ID) {
+            if name == USER_ID && value.is_empty() && T::ASKS_ABOUT_CALLER {
                 return Err(Error::invalid(
                     USER_ID,
                     "Must be a UUID; leave it out to ask about yourself",
@@ -108,6 +124,30 @@ impl FromRequestParts<Arc<Node>> for NoUserInQuery {
     async fn from_request_parts(parts: &mut Parts, _: &Arc<Node>) -> Result<Self> {
         refuse_user_in_query(&parts.uri)?;
         Ok(Self)
+    }
+}
+
+impl FromRequestParts<Arc<Node>> for NotBy {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &Arc<Node>) -> Result<Self> {
+        let mut names = Vec::new();
+        let mut ids = Vec::new();
+        for (name, value) in
+            form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes())
+        {
+            for id in value.split(',').filter(|id| name == NOT_BY && !id.is_empty()) {
+                ids.push(id.trim().parse().map_err(|_| {
+                    Error::invalid(NOT_BY, "Must be UUIDs with commas between them")
+                })?);
+            }
+            names.push(name.into_owned());
+        }
+        refuse_near_misses(&names, &[NOT_BY])?;
+        if ids.len() as u64 > MOST_PREPARERS {
+            return Err(Error::invalid(NOT_BY, "Must have at most 100 entries"));
+        }
+        Ok(Self(ids))
     }
 }
 

@@ -3,13 +3,16 @@ use crate::{
     api::{
         answer::{Answer, Data},
         declare::{Routes, routes},
-        extract::{ExactBody, ExactQuery, NoUserInQuery, NodeState, Query},
+        extract::{ExactBody, ExactQuery, NoUserInQuery, NodeState, NotBy, Query},
     },
     domain::{Page, Paging, Result, needs::ReviewAccess},
-    services::access::{
-        check::{self, Check, Checks, Explanation},
-        holdings::{self, Holdings, ScopeQuestion, Scopes},
-        who::{self, Holder},
+    services::{
+        access::{
+            check::{self, Check, Checks, Explanation},
+            holdings::{self, Holdings, ScopeQuestion, Scopes},
+            who::{self, Holder},
+        },
+        grants::{list, view::Grant},
     },
 };
 
@@ -19,6 +22,7 @@ pub fn routes() -> Routes {
         check_access_batch,
         get_scopes,
         get_own_access,
+        list_own_grants,
         explain_access,
         list_holders
     ]
@@ -67,6 +71,18 @@ async fn get_own_access(node: NodeState, caller: Caller, _: NoUserInQuery) -> An
     Ok(holdings::own(&node, &caller).await?.into())
 }
 
+/// My grants, with those that start later
+#[utoipa::path(get, path = "/api/v1/access/grants", params(Paging),
+    responses((status = 200, body = Page<Grant>)))]
+async fn list_own_grants(
+    node: NodeState,
+    caller: Caller,
+    _: NoUserInQuery,
+    Query(paging): Query<Paging>,
+) -> Result<Page<Grant>> {
+    list::own(&node, &caller, &paging).await
+}
+
 /// Why is this allowed, or not?
 #[utoipa::path(post, path = "/api/v1/access/explain", request_body = Check,
     responses((status = 200, body = Data<Explanation>)))]
@@ -80,14 +96,18 @@ async fn explain_access(
 
 /// Who can?
 ///
-/// Needs `iam.access.review`.
-#[utoipa::path(get, path = "/api/v1/access/who", params(Question, Paging),
+/// Needs `iam.access.review`. It judges like a check; for "in any unit, for any amount", use
+/// `/api/v1/admin/reports/access`.
+#[utoipa::path(get, path = "/api/v1/access/who", 
+    params(Question, Paging, ("not_by" = Option<String>, Query,
+        description = "Leaves out who prepared the document: ids, with commas between them")),
     responses((status = 200, body = Page<Holder>)))]
 async fn list_holders(
     node: NodeState,
     admin: Allowed<ReviewAccess>,
     ExactQuery(question): ExactQuery<Question>,
+    NotBy(not_by): NotBy,
     Query(paging): Query<Paging>,
 ) -> Result<Page<Holder>> {
-    who::who(&node, &admin, &question, &paging).await
+    who::who(&node, &admin, &question, &not_by, &paging).await
 }

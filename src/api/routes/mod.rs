@@ -9,6 +9,7 @@ mod authzen;
 mod cookie_auth;
 mod discovery;
 mod gates;
+mod governance;
 mod health;
 mod oauth;
 mod platform;
@@ -19,6 +20,7 @@ pub fn all() -> Routes {
     auth::routes()
         .merge(access::routes())
         .merge(gates::routes())
+        .merge(governance::routes())
         .merge(admin::routes())
         .merge(platform::routes())
         .merge(cookie_auth::routes())

@@ -98,7 +98,7 @@ async fn reload(change: &Change<'_>, session: &Session) -> Result<Session> {
         stored.map(|row| Arc::new(Credential::new(row)))
     };
     let credential = credential.ok_or(Code::Unauthenticated)?;
-let mut session = session_of(node, home, credential, change.now).await?;
+    let mut session = session_of(node, home, credential, change.now).await?;
 
     if stale == Stale::Account {
         let account = Box::pin(Account::load(&change.tx, change.tenant.id, row.user_id)).await?;
@@ -145,9 +145,15 @@ fn fits_id(row: &credentials::Model, presented: Option<&str>) -> bool {
     own == credentials::ANY_ID || presented.is_none_or(|id| id.parse() == Ok(own))
 }
 
-pub async fn session_of(node: &Node, home: Tenant, credential: Arc<Credential>, now: Timestamp) -> Result<Session> {
+pub async fn session_of(
+    node: &Node,
+    home: Tenant,
+    credential: Arc<Credential>,
+    now: Timestamp,
+) -> Result<Session> {
     let account = node.directory.holder_of(&home, &credential).await?;
-    let account = account.filter(|account| account.user.is_active(now) && home.suspended_at.is_none());
+    let account =
+        account.filter(|account| account.user.is_active(now) && home.suspended_at.is_none());
     let account = account.ok_or(Code::Unauthenticated)?;
 
     let policy = node.directory.policy(&home).await?;

@@ -6,8 +6,16 @@ use utoipa::ToSchema;
 use super::payloads;
 use crate::{
     access::{Policy, RoleBook},
-    domain::{Amount, Currency, DelegationId, GrantId, Limit, RequestId, ReviewId, RoleId, RuleId, Timestamp, UserId},
-    store::{request_policies::{self, Step}, review_items::ItemDecision, reviews::OnSilence, users},
+    domain::{
+        Amount, Currency, DelegationId, GrantId, Limit, RequestId, ReviewId, RoleId, RuleId,
+        Timestamp, UserId,
+    },
+    store::{
+        request_policies::{self, Step},
+        review_items::ItemDecision,
+        reviews::OnSilence,
+        users,
+    },
 };
 
 payloads! {

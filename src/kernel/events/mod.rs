@@ -30,7 +30,12 @@ pub use self::accounts::{
     UserPasswordChanged, UserPasswordReset, UserPasswordResetRequested, UserRegistered,
     UserRescued, UserRestored, UserResumed, UserSuspended, UserUpdated, UserVerificationRequested,
 };
-pub use self::governance::{AccessUsed, DelegationCreated, DelegationEnded, DelegationPaused, DelegationResumed, EmergencySignedOff, Place, PolicySnapshot, RequestApproved, RequestCancelled, RequestCreated, RequestPolicyCreated, RequestPolicyDeleted, RequestPolicyUpdated, RequestRejected, ReviewClosed, ReviewDecided, ReviewOpened, ReviewRepeatStopped, UserLeavingSet, UserPlaced};
+pub use self::governance::{
+    AccessUsed, DelegationCreated, DelegationEnded, DelegationPaused, DelegationResumed,
+    EmergencySignedOff, Place, PolicySnapshot, RequestApproved, RequestCancelled, RequestCreated,
+    RequestPolicyCreated, RequestPolicyDeleted, RequestPolicyUpdated, RequestRejected,
+    ReviewClosed, ReviewDecided, ReviewOpened, ReviewRepeatStopped, UserLeavingSet, UserPlaced,
+};
 pub use self::integrations::{
     ClientAuthorized, ClientCreated, ClientDeleted, ClientSecretRotated, ClientUpdated,
     ConsentGiven, ConsentWithdrawn, IdentityLinkStarted, IdentityLinked, IdentityUnlinked,

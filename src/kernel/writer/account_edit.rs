@@ -32,7 +32,9 @@ pub enum StatusChange {
     Delete,
     Restore,
     /// Sets the leaving date, or removes it.
-    Leave { at: Option<Timestamp> },
+    Leave {
+        at: Option<Timestamp>,
+    },
     /// Lifts suspension, deletion and a leaving date. No duty rule may shut the operator's way in.
     Rescue,
     /// Ends the grants and removes the person's data for good.
@@ -59,7 +61,9 @@ impl AccountEdit {
             before: account,
             is_newcomer: false,
             given: Vec::new(),
-            ended: Vec::new(), shortened: Vec::new(), end_reason: None,
+            ended: Vec::new(),
+            shortened: Vec::new(),
+            end_reason: None,
             status: None,
         }
     }
@@ -82,7 +86,8 @@ impl AccountEdit {
 
     /// The grants that the user will have.
     pub fn grants(&self) -> impl Iterator<Item = &grants::Model> {
-        let ended: HashSet<GrantId> = self.ended.iter().chain(&self.shortened).map(|grant| grant.id).collect();
+        let ended: HashSet<GrantId> =
+            self.ended.iter().chain(&self.shortened).map(|grant| grant.id).collect();
         let is_kept = move |grant: &&grants::Model| !ended.contains(&grant.id);
         self.before.grants.iter().filter(is_kept).chain(&self.shortened).chain(&self.given)
     }
@@ -221,7 +226,7 @@ impl AccountEdit {
     }
 
     /// The violations that this edit would bring about.
-    pub(super) fn conflicts(&self, policy: &Policy, now: Timestamp) -> Vec<Violation> {
+    pub fn conflicts(&self, policy: &Policy, now: Timestamp) -> Vec<Violation> {
         if policy.book.rules.is_empty() {
             return Vec::new();
         }
@@ -246,14 +251,14 @@ impl AccountEdit {
             Some(StatusChange::Suspend { .. }) => user.suspended_at = Some(now),
             Some(StatusChange::Resume) => user.suspended_at = None,
             Some(StatusChange::Restore) => user.deleted_at = None,
- Some(StatusChange::Leave { at }) => user.leaves_at = at,
+            Some(StatusChange::Leave { at }) => user.leaves_at = at,
             Some(
                 StatusChange::Delete | StatusChange::Erase | StatusChange::RemoveServiceAccount,
             ) => user.deleted_at = Some(now),
             Some(StatusChange::Rescue) => {
                 user.suspended_at = None;
                 user.deleted_at = None;
- user.leaves_at = None;
+                user.leaves_at = None;
             }
         }
         user

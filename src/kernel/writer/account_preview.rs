@@ -29,7 +29,8 @@ pub async fn preview_account(
     consequences.sort_by_key(|consequence| consequence.grant.user_id);
     for theirs in consequences.chunk_by(|one, other| one.grant.user_id == other.grant.user_id) {
         let deputy = change.account(theirs[0].grant.user_id).await?;
-        let lost = theirs.iter().filter_map(|one| Some(rest_from(&one.grant, one.lost_from()?, now)));
+        let lost =
+            theirs.iter().filter_map(|one| Some(rest_from(&one.grant, one.lost_from()?, now)));
         let mut kept = deputy.grants;
         kept.retain(|grant| theirs.iter().all(|one| one.grant.id != grant.id));
 

@@ -1,6 +1,9 @@
 //! Judges and stores changes to users' grants and status.
 
-use super::{AccountEdit, Authority, PERMIT, StatusChange, approver_roles, deputies, grant_rows, history, last_admin};
+use super::{
+    AccountEdit, Authority, PERMIT, StatusChange, approver_roles, deputies, grant_rows, history,
+    last_admin,
+};
 use crate::{
     access::Account,
     domain::{Email, Result, RoleId},
@@ -9,8 +12,8 @@ use crate::{
         accounts::lockout,
         credentials::ending,
         events::{
-            EndReason, Payload, UserDeleted, UserErased, UserLeavingSet, UserRescued, UserRestored, UserResumed,
-            UserSuspended,
+            EndReason, Payload, UserDeleted, UserErased, UserLeavingSet, UserRescued, UserRestored,
+            UserResumed, UserSuspended,
         },
     },
     store::{

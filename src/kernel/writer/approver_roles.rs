@@ -18,7 +18,9 @@ pub async fn check(
     let Authority::Admin(admin) = authority else { return Ok(()) };
     let mut given = Vec::new();
     for edit in edits {
-        given.extend(edit.given.iter().filter(|grant| !edit.is_default(grant) && !grant.is_borrowed()));
+        given.extend(
+            edit.given.iter().filter(|grant| !edit.is_default(grant) && !grant.is_borrowed()),
+        );
     }
     if given.is_empty() || hierarchy::may_act_as_anyone(admin, &change.tenant).is_ok() {
         return Ok(());

@@ -124,7 +124,11 @@ fn of_role(id: RoleId, before: Option<RoleSnapshot>, after: Option<RoleSnapshot>
         events.push(event.about(subject.clone()).touching(Touch::Nothing));
     }
     if !lost.is_empty() {
-        let event = PermissionRevoked { change: PermissionChange::OfRole { permissions: lost }, effective_at: None, reason: None };
+        let event = PermissionRevoked {
+            change: PermissionChange::OfRole { permissions: lost },
+            effective_at: None,
+            reason: None,
+        };
         events.push(event.about(subject).touching(Touch::Nothing));
     }
     events

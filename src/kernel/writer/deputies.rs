@@ -38,7 +38,8 @@ pub async fn consequences_of(change: &Change<'_>, edit: &AccountEdit) -> Result<
     if edit.status.is_none() && edit.ended.is_empty() && edit.shortened.is_empty() {
         return Ok(Vec::new());
     }
-    let is_gone = matches!(edit.status, Some(StatusChange::Erase | StatusChange::RemoveServiceAccount));
+    let is_gone =
+        matches!(edit.status, Some(StatusChange::Erase | StatusChange::RemoveServiceAccount));
     let sources: Vec<&grants::Model> = edit.grants().filter(|_| !is_gone).collect();
     consequences(change, &edit.user_after(change.now), &sources).await
 }
@@ -74,7 +75,8 @@ fn effect_on(
     owner: &users::Model,
     now: Timestamp,
 ) -> Option<Effect> {
-    if let Some(end) = source.expires_at.filter(|&end| grant.expires_at.is_none_or(|own| end < own)) {
+    if let Some(end) = source.expires_at.filter(|&end| grant.expires_at.is_none_or(|own| end < own))
+    {
         let starts_in_time = grant.starts_at.is_none_or(|start| start < end);
         return Some(if starts_in_time { Effect::EndLater(end) } else { Effect::EndNow(now) });
     }
@@ -91,7 +93,9 @@ pub async fn write(change: &mut Change<'_>, consequences: Vec<Consequence>) -> R
         let deputy = change.user(grant.user_id).await?;
         match effect {
             Effect::EndNow(_) => grant_rows::end(change, &deputy, &[grant], None).await?,
-            Effect::EndLater(end) => grant_rows::shorten(change, &deputy, &grant, end, None).await?,
+            Effect::EndLater(end) => {
+                grant_rows::shorten(change, &deputy, &grant, end, None).await?
+            }
             Effect::Pause(paused_at) => {
                 pauses.extend(grant.delegation_id.map(|id| ((deputy.id, id), paused_at)));
                 let paused = grants::Model { paused_at, ..grant };

@@ -11,7 +11,10 @@ use crate::{
             PermissionRevoked, RoleAssigned, RoleRevoked,
         },
     },
-    store::{access_rows::{self, Ending}, grants, users},
+    store::{
+        access_rows::{self, Ending},
+        grants, users,
+    },
 };
 
 /// A grant with no conditions, made by the change's actor. Nothing is stored yet.
@@ -36,7 +39,12 @@ pub fn of_permission(
 }
 
 /// A new grant to `user` with the role or permission of `other`, and its unit, dates and limit.
-pub fn of_same_source(change: &Change<'_>, policy: &Policy, user: UserId, other: &grants::Model) -> grants::Model {
+pub fn of_same_source(
+    change: &Change<'_>,
+    policy: &Policy,
+    user: UserId,
+    other: &grants::Model,
+) -> grants::Model {
     grants::Model {
         role_id: other.role_id,
         permission_id: other.permission_id,
@@ -77,7 +85,17 @@ fn unconditional(
         exception_reason: None,
         granted_by,
         created_at: now,
-        ended_at: None, ended_by: None, end_reason: None, replaces: None, request_id: None, emergency_overrides: None, delegation_id: None, delegated_from: None, on_behalf_of: None, paused_at: None, review_due_at: None,
+        ended_at: None,
+        ended_by: None,
+        end_reason: None,
+        replaces: None,
+        request_id: None,
+        emergency_overrides: None,
+        delegation_id: None,
+        delegated_from: None,
+        on_behalf_of: None,
+        paused_at: None,
+        review_due_at: None,
     }
 }
 

@@ -46,7 +46,8 @@ pub async fn keep_definitions(
 /// `before` is the user's row as the change found it.
 pub async fn keep_standing(change: &Change<'_>, before: &users::Model) -> Result<()> {
     let json = Some(serde_json::to_string(&before.standing())?);
-    keep(change, before.tenant_id, vec![Previous { kind: Kind::Standing, id: before.id.0, json }]).await
+    keep(change, before.tenant_id, vec![Previous { kind: Kind::Standing, id: before.id.0, json }])
+        .await
 }
 
 fn previous<K: Ord + Copy, V: PartialEq + Serialize>(

@@ -7,23 +7,23 @@
 //! the events, and the history.
 
 mod account_edit;
-mod accounts;
 mod account_preview;
+mod accounts;
 mod approver_roles;
-mod deputies;
-mod history;
-mod review_deadlines;
-mod self_grants;
 mod definition_events;
 mod definition_guards;
 mod definitions;
+mod deputies;
 mod draft;
 mod grant_rows;
+mod history;
 mod impact;
 mod jobs;
 mod last_admin;
 mod limits;
 mod preview;
+mod review_deadlines;
+mod self_grants;
 mod shared;
 mod unlocked;
 mod version;
@@ -31,12 +31,16 @@ mod violation;
 
 pub use self::{
     account_edit::{AccountEdit, Authority, StatusChange},
-    account_preview::preview_account, accounts::{give_defaults, write_account, write_accounts}, approver_roles::{may_empower, may_grant_anywhere}, review_deadlines::{lift_review_deadline, set_review_deadline},
+    account_preview::preview_account,
+    accounts::{give_defaults, write_account, write_accounts},
+    approver_roles::{may_empower, may_grant_anywhere},
     definitions::{Written, write_definitions},
-    deputies::pause_of, draft::Draft,
+    deputies::pause_of,
+    draft::Draft,
     grant_rows::{of_permission, of_role, of_role_by, of_same_source},
     jobs::{closing::close_tenant, run_job},
-    preview::{Mode, Outcome, Preview},
+    preview::{AccessShift, Mode, Outcome, Preview},
+    review_deadlines::{lift_review_deadline, set_review_deadline},
     version::Version,
     violation::Violation,
 };

@@ -8,7 +8,12 @@ use crate::{
 };
 
 /// A grant that narrows or repeats what they hold passes.
-pub fn check_grant(admin: &Caller, policy: &Policy, account: &Account, grant: &grants::Model) -> Result<()> {
+pub fn check_grant(
+    admin: &Caller,
+    policy: &Policy,
+    account: &Account,
+    grant: &grants::Model,
+) -> Result<()> {
     if !applies(admin, &account.user) {
         return Ok(());
     }
@@ -26,7 +31,11 @@ pub fn check_grant(admin: &Caller, policy: &Policy, account: &Account, grant: &g
 }
 
 /// Staying longer is holding everything for longer.
-pub fn check_leaving_date(admin: &Caller, user: &users::Model, new: Option<Timestamp>) -> Result<()> {
+pub fn check_leaving_date(
+    admin: &Caller,
+    user: &users::Model,
+    new: Option<Timestamp>,
+) -> Result<()> {
     let is_later = user.leaves_at.is_some_and(|old| new.is_none_or(|new| new > old));
     if is_later && applies(admin, user) {
         return Err(Code::Forbidden.saying("Another admin must put off your leaving date"));
@@ -37,7 +46,8 @@ pub fn check_leaving_date(admin: &Caller, user: &users::Model, new: Option<Times
 /// Editing a role, a permission or a unit can widen the author's own grants.
 pub async fn check_draft(draft: &Draft<'_>) -> Result<()> {
     let session = draft.author.local_session();
-    let Some(session) = session.filter(|_| draft.change.tenant.settings().blocks_self_grants()) else {
+    let Some(session) = session.filter(|_| draft.change.tenant.settings().blocks_self_grants())
+    else {
         return Ok(());
     };
 

@@ -6,7 +6,8 @@ use utoipa::ToSchema;
 use validator::Validate;
 
 use super::{
-    check::{MOST_IN_A_BATCH, MOST_PREPARERS}, emergency_log::EmergencyLog,
+    check::{MOST_IN_A_BATCH, MOST_PREPARERS},
+    emergency_log::EmergencyLog,
     subject::{Subject, policy_for},
 };
 use crate::{
@@ -107,9 +108,7 @@ pub enum DecisionContext {
         on_behalf_of: Option<UserId>,
     },
     /// One evaluation of several could not be made.
-    Failed {
-        error: EvaluationError,
-    },
+    Failed { error: EvaluationError },
 }
 
 #[derive(Serialize, ToSchema)]
@@ -142,7 +141,7 @@ impl Evaluation {
             subject: self.subject.or(defaults.subject),
             action: self.action.or(defaults.action),
             resource: self.resource.or(defaults.resource),
-context: self.context.or(defaults.context),
+            context: self.context.or(defaults.context),
         }
     }
 }
@@ -163,8 +162,18 @@ pub async fn evaluate(node: &Node, caller: &Caller, input: Evaluation) -> Result
     Ok(decision)
 }
 
-async fn decide(node: &Node, caller: &Caller, input: Evaluation, log: &mut EmergencyLog) -> Result<AuthzenDecision> {
-    let Evaluation { subject: Some(subject), action: Some(action), resource: Some(resource), context } = input
+async fn decide(
+    node: &Node,
+    caller: &Caller,
+    input: Evaluation,
+    log: &mut EmergencyLog,
+) -> Result<AuthzenDecision> {
+    let Evaluation {
+        subject: Some(subject),
+        action: Some(action),
+        resource: Some(resource),
+        context,
+    } = input
     else {
         return Err(
             Code::BadRequest.saying("An evaluation needs a subject, an action and a resource")
@@ -174,7 +183,8 @@ async fn decide(node: &Node, caller: &Caller, input: Evaluation, log: &mut Emerg
     let policy = policy_for(node, caller).await?;
     let qualified = format!("{}.{}", resource.kind, action.name);
     let permission = if policy.book.slot(&qualified).is_some() { qualified } else { action.name };
-    let ResourceProperties { unit, amount, currency, not_by } = resource.properties.unwrap_or_default();
+    let ResourceProperties { unit, amount, currency, not_by } =
+        resource.properties.unwrap_or_default();
     let question = Question { permission, unit, amount, currency };
     let not_by = find_preparers(node, &caller.tenant, not_by, context).await?;
 
@@ -185,7 +195,10 @@ async fn decide(node: &Node, caller: &Caller, input: Evaluation, log: &mut Emerg
     log.note(&policy, &question, &decision);
 
     let Decision { allowed, reason, on_behalf_of, .. } = decision;
-    Ok(AuthzenDecision { decision: allowed, context: DecisionContext::Decided { reason, on_behalf_of } })
+    Ok(AuthzenDecision {
+        decision: allowed,
+        context: DecisionContext::Decided { reason, on_behalf_of },
+    })
 }
 
 /// A name that is nobody's here excludes nobody.

@@ -4,7 +4,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{emergency_log::EmergencyLog, subject::{Subject, policy_for}};
+use super::{
+    emergency_log::EmergencyLog,
+    subject::{Subject, policy_for},
+};
 use crate::{
     access::{Caller, Decision, Question, Reason},
     domain::{Amount, Currency, Result, UserId, text},

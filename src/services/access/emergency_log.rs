@@ -73,7 +73,8 @@ async fn await_review_again(change: &Change<'_>, access: EmergencyUse) -> Result
     if request.status == RequestStatus::AwaitingReview {
         return Ok(());
     }
-    let reopened = requests::Model { status: RequestStatus::AwaitingReview, closed_at: None, ..request };
+    let reopened =
+        requests::Model { status: RequestStatus::AwaitingReview, closed_at: None, ..request };
     store::update(&change.tx, &reopened).await
 }
 

@@ -29,8 +29,14 @@ pub async fn admit(node: &Node, caller: &Caller, gate: Gate) -> Result<Vec<Strin
         return Ok(roles(session, caller.now));
     };
 
-    let question =
-        Check { permission, unit: gate.unit, amount: None, currency: None, user_id: None, not_by: None };
+    let question = Check {
+        permission,
+        unit: gate.unit,
+        amount: None,
+        currency: None,
+        user_id: None,
+        not_by: None,
+    };
     let decision = check::check(node, caller, question).await?;
     if !decision.allowed {
         return Err(Error::from(Code::Forbidden).with("reason", decision.reason));

@@ -96,8 +96,7 @@ pub async fn scopes(node: &Node, caller: &Caller, input: ScopeQuestion) -> Resul
         return Ok(Scopes::default());
     };
 
-    let mut tenant_wide =
-        subject.decide(&policy, &Asked::plainly(slot), &[], caller.now).allowed;
+    let mut tenant_wide = subject.decide(&policy, &Asked::plainly(slot), &[], caller.now).allowed;
     let mut codes = BTreeSet::new();
     let mut limits = Vec::new();
     for grant in subject.grants() {

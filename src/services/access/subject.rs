@@ -37,14 +37,26 @@ impl<'c> Subject<'c> {
     }
 
     /// `not_by` are those who prepared the document in question.
-    pub fn answer(&self, policy: &Policy, question: &Question, not_by: &[UserId], now: Timestamp) -> Decision {
+    pub fn answer(
+        &self,
+        policy: &Policy,
+        question: &Question,
+        not_by: &[UserId],
+        now: Timestamp,
+    ) -> Decision {
         match policy.resolve(question) {
             Ok(asked) => self.decide(policy, &asked, not_by, now),
             Err(unknown) => unknown.into(),
         }
     }
 
-    pub fn decide(&self, policy: &Policy, asked: &Asked, not_by: &[UserId], now: Timestamp) -> Decision {
+    pub fn decide(
+        &self,
+        policy: &Policy,
+        asked: &Asked,
+        not_by: &[UserId],
+        now: Timestamp,
+    ) -> Decision {
         match self {
             Self::Own(session) => session.decide(asked, not_by, now),
             Self::Other(account) => policy.decide(account, asked, not_by, now),

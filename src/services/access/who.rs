@@ -8,10 +8,7 @@ use crate::{
     domain::{Error, Page, Paging, Result, UnitId, UserId, needs},
     kernel::{Node, Reader},
     services::grants::view::Grant,
-    store::{
-        grants,
-        users::Person,
-    },
+    store::{grants, users::Person},
 };
 
 #[derive(Serialize, ToSchema)]
@@ -44,10 +41,15 @@ pub async fn who(
     while found.len() < paging.rows_to_fetch() as usize
         && let Some(held) = holders.next(db).await?
     {
-        let allows = |grant: &grants::Model| policy.judge_document(grant, &asked, not_by, now) == Reason::Granted;
+        let allows = |grant: &grants::Model| {
+            policy.judge_document(grant, &asked, not_by, now) == Reason::Granted
+        };
         found.extend(held.into_iter().find(allows));
     }
 
-    let holder = |grant: Grant| Holder { user: grant.user.clone().unwrap_or(Person::unnamed(grant.user_id)), grant };
+    let holder = |grant: Grant| Holder {
+        user: grant.user.clone().unwrap_or(Person::unnamed(grant.user_id)),
+        grant,
+    };
     Ok(paging.page(Grant::all(&reader, &found).await?, |grant| grant.user_id).map(holder))
 }

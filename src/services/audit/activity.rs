@@ -35,9 +35,13 @@ pub async fn by_day(
     of_tenant(&node.db.reader, admin.tenant.id, period.days.unwrap_or(14), admin.now).await
 }
 
-pub(crate) async fn of_tenant(db: &Connection, tenant: TenantId, day_count: i64, now: Timestamp) -> Result<Vec<DayActivity>> {
-    let today =
-        Timestamp::default().plus_seconds(now.seconds() / Timestamp::DAY * Timestamp::DAY);
+pub(crate) async fn of_tenant(
+    db: &Connection,
+    tenant: TenantId,
+    day_count: i64,
+    now: Timestamp,
+) -> Result<Vec<DayActivity>> {
+    let today = Timestamp::default().plus_seconds(now.seconds() / Timestamp::DAY * Timestamp::DAY);
 
     let mut days = Vec::new();
     // A day's events are a range of `seq`, which ends where the next day's begins.

@@ -99,7 +99,11 @@ pub async fn end(
     finish(change, &admin, edit, mode, id).await
 }
 
-pub(super) fn why_unchangeable(grant: &Model, account: &Account, now: Timestamp) -> Option<&'static str> {
+pub(super) fn why_unchangeable(
+    grant: &Model,
+    account: &Account,
+    now: Timestamp,
+) -> Option<&'static str> {
     let takes_over = |other: &Model| other.replaces == Some(grant.id) && other.is_live(now);
     if !grant.is_live(now) {
         Some("This grant is over; make a new one")

@@ -103,7 +103,9 @@ fn resolve(change: &Change<'_>, policy: &Policy, input: NewGrant) -> Result<Mode
     if let Some(problem) = expiry_problem(input.starts_at, input.expires_at, change.now) {
         problems.add("expires_at", problem);
     }
- if input.exception.is_some() && input.expires_at.is_none() { problems.add("expires_at", EXCEPTIONS_EXPIRE); }
+    if input.exception.is_some() && input.expires_at.is_none() {
+        problems.add("expires_at", EXCEPTIONS_EXPIRE);
+    }
     let rule =
         input.exception.as_ref().and_then(|exception| policy.find_rule(&exception.rule).ok());
     if input.exception.is_some() && rule.is_none() {
@@ -125,7 +127,11 @@ fn resolve(change: &Change<'_>, policy: &Policy, input: NewGrant) -> Result<Mode
     })
 }
 
-pub fn expiry_problem(starts_at: Option<Timestamp>, expires_at: Option<Timestamp>, now: Timestamp) -> Option<&'static str> {
+pub fn expiry_problem(
+    starts_at: Option<Timestamp>,
+    expires_at: Option<Timestamp>,
+    now: Timestamp,
+) -> Option<&'static str> {
     match (starts_at, expires_at) {
         (_, Some(end)) if end <= now => Some("Must be in the future"),
         (Some(start), Some(end)) if end <= start => Some("Must be after starts_at"),

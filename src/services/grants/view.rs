@@ -7,8 +7,12 @@ use validator::Validate;
 use crate::{
     access::Policy,
     domain::{DelegationId, GrantId, Limit, RequestId, Result, RuleId, Timestamp, UserId, text},
- kernel::Reader, services::users::people::People,
-    store::{grants, users::{Person, Standing}},
+    kernel::Reader,
+    services::users::people::People,
+    store::{
+        grants,
+        users::{Person, Standing},
+    },
 };
 
 #[derive(Serialize, ToSchema)]

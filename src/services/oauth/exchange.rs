@@ -153,7 +153,8 @@ async fn issue_tokens(
     nonce: Option<&str>,
 ) -> Result<Tokens> {
     let account = Account::load(&change.tx, change.tenant.id, refresh_row.user_id).await?;
-    let account = account.filter(|account| account.user.is_active(change.now)).ok_or_else(invalid_grant)?;
+    let account =
+        account.filter(|account| account.user.is_active(change.now)).ok_or_else(invalid_grant)?;
     let policy = change.policy().await?;
     if mfa::require_passed(&change.tenant, &policy, &account, &refresh_row, change.now).is_err() {
         return Err(refusal("invalid_grant", "The user must sign in again, with a second factor"));

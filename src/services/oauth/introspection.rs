@@ -81,7 +81,9 @@ pub(super) async fn find(
 ) -> Result<Option<Session>> {
     let tenant = &client.visitor.tenant;
     let found = match authenticate::find(node, Some(tenant), token, Code::TokenExpired).await {
-        Ok((home, credential)) => authenticate::session_of(node, home, credential, node.now()).await,
+        Ok((home, credential)) => {
+            authenticate::session_of(node, home, credential, node.now()).await
+        }
         Err(error) => Err(error),
     };
     match found {

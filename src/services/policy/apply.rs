@@ -256,7 +256,8 @@ async fn put_request_policies(
     options: Options,
 ) -> Result<Vec<NewEvent>> {
     let Draft { change, author, built, .. } = draft;
-    let mut unlisted: Vec<store::request_policies::Model> = store::all_of(&change.tx, change.tenant.id).await?;
+    let mut unlisted: Vec<store::request_policies::Model> =
+        store::all_of(&change.tx, change.tenant.id).await?;
     let mut events = Vec::new();
 
     for (index, entry) in listed.into_iter().enumerate() {

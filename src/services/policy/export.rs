@@ -5,7 +5,8 @@ use serde_json::Value;
 use super::{
     duty_rules::NewRule,
     file::{PolicyFile, SharedPart, TenantPart},
-    request_policies::ListedPolicy, roles::NewRole,
+    request_policies::ListedPolicy,
+    roles::NewRole,
     units::NewUnit,
 };
 use crate::{
@@ -42,7 +43,8 @@ async fn describe_tenant(node: &Node, tenant: &Tenant) -> Result<TenantPart> {
     duty_rules.sort_by(|one, other| one.name.cmp(&other.name));
 
     let stored = store::all_of(&node.db.reader, tenant.id).await?;
-    let mut request_policies: Vec<ListedPolicy> = stored.iter().filter_map(|row| ListedPolicy::describing(&book, row)).collect();
+    let mut request_policies: Vec<ListedPolicy> =
+        stored.iter().filter_map(|row| ListedPolicy::describing(&book, row)).collect();
     request_policies.sort_by(|one, other| one.role.cmp(&other.role));
 
     Ok(TenantPart {
@@ -53,7 +55,7 @@ async fn describe_tenant(node: &Node, tenant: &Tenant) -> Result<TenantPart> {
         roles,
         units: units.all().iter().map(|unit| NewUnit::describing(&units, unit)).collect(),
         duty_rules,
- request_policies,
+        request_policies,
     })
 }
 

@@ -6,7 +6,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use validator::Validate;
 
-use super::{duty_rules::NewRule, permissions::NewPermission, request_policies::ListedPolicy, roles::NewRole, units::NewUnit};
+use super::{
+    duty_rules::NewRule, permissions::NewPermission, request_policies::ListedPolicy,
+    roles::NewRole, units::NewUnit,
+};
 use crate::domain::{Code, Problems, Result, text};
 
 #[derive(Default, Serialize, Deserialize, Validate)]
@@ -96,8 +99,13 @@ impl PolicyFile {
             report_repeats(problems, "tenant.roles", &tenant.roles, role_key);
             report_repeats(problems, "tenant.units", &tenant.units, unit_key);
             report_repeats(problems, "tenant.duty_rules", &tenant.duty_rules, rule_key);
- let policy_key = |policy: &ListedPolicy| text::visible_key(&policy.role);
- report_repeats(problems, "tenant.request_policies", &tenant.request_policies, policy_key);
+            let policy_key = |policy: &ListedPolicy| text::visible_key(&policy.role);
+            report_repeats(
+                problems,
+                "tenant.request_policies",
+                &tenant.request_policies,
+                policy_key,
+            );
         }
     }
 }

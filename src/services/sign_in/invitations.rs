@@ -4,7 +4,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{Intent, SecondFactor, SignedIn, password_reset::LinkToken};
+use super::{Intent, SecondFactor, SignedIn, verification::LinkToken};
 use crate::{
     domain::{Code, Result, Secret, SignInMethod, secret},
     kernel::{
@@ -15,7 +15,7 @@ use crate::{
         one_time::{self, OneTime, Purpose},
     },
     services::sign_in,
- store::users,
+    store::users,
 };
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -62,9 +62,14 @@ pub async fn check_link(node: &Node, visitor: &Visitor, link: LinkToken) -> Resu
     Ok(())
 }
 
-async fn find_usable_link(node: &Node, visitor: &Visitor, token: &Secret) -> Result<(OneTime, users::Model)> {
+async fn find_usable_link(
+    node: &Node,
+    visitor: &Visitor,
+    token: &Secret,
+) -> Result<(OneTime, users::Model)> {
     let db = &node.db.reader;
     let now = node.now();
-    let found = one_time::find_with_user(db, &visitor.tenant, Purpose::Invitation, token, now).await?;
+    let found =
+        one_time::find_with_user(db, &visitor.tenant, Purpose::Invitation, token, now).await?;
     Ok(found.filter(|(link, _)| link.is_usable(now)).ok_or(Code::InvitationInvalid)?)
 }

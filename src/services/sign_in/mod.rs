@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use self::attempt::Attempt;
 pub use self::signed_in::{NewCredential, SessionCookie, SignedIn};
 use crate::{
-    access::{Account, Tenant, mfa},
+    access::{Account, mfa},
     domain::{Code, Error, Proof, Result, Secret, SignInMethod, text},
     kernel::{
         Change,

@@ -4,6 +4,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
+use super::verification::LinkToken;
 use crate::{
     domain::{Code, Email, Problems, Result, Secret, Timestamp, event::Party, secret, text},
     kernel::{
@@ -23,13 +24,6 @@ pub struct EmailAddress {
     #[validate(custom(function = text::email))]
     #[schema(example = "ann@example.com")]
     pub email: String,
-}
-
-#[derive(Deserialize, Validate, ToSchema)]
-pub struct LinkToken {
-    /// From the link.
-    #[validate(custom(function = secret::filled))]
-    pub token: Secret,
 }
 
 #[derive(Deserialize, Validate, ToSchema)]
@@ -72,7 +66,8 @@ pub(super) async fn issue_token(
 /// A password that the policy refuses leaves the link usable.
 pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Result<()> {
     let email = input.email.as_deref();
-    let (_, user) = find_usable_link(&node.db.reader, visitor, &input.token, email, node.now()).await?;
+    let (_, user) =
+        find_usable_link(&node.db.reader, visitor, &input.token, email, node.now()).await?;
     let mut problems = Problems::default();
     let confirmation = input.password_confirmation.as_ref();
     problems.absorb(passwords::check(node, &visitor.tenant, &user, &input.password).await)?;
@@ -81,7 +76,8 @@ pub async fn reset(node: &Node, visitor: &Visitor, input: PasswordReset) -> Resu
     let hash = node.hasher.hash(visitor.tenant.id, &input.password).await?;
 
     let mut change = Change::by_visitor(node, visitor).await?;
-    let (link, mut user) = find_usable_link(&change.tx, visitor, &input.token, email, change.now).await?;
+    let (link, mut user) =
+        find_usable_link(&change.tx, visitor, &input.token, email, change.now).await?;
     if !one_time::spend(&change, &link).await? {
         return Err(Code::ResetTokenUsed.into());
     }
@@ -114,7 +110,8 @@ async fn find_usable_link(
     email: Option<&str>,
     now: Timestamp,
 ) -> Result<(OneTime, users::Model)> {
-    let found = one_time::find_with_user(db, &visitor.tenant, Purpose::PasswordReset, token, now).await?;
+    let found =
+        one_time::find_with_user(db, &visitor.tenant, Purpose::PasswordReset, token, now).await?;
     let (link, user) = found.ok_or(Code::ResetTokenInvalid)?;
 
     if email.is_some_and(|email| Email::key_of(email) != user.email_key) {

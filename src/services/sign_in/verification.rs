@@ -43,8 +43,14 @@ pub async fn resend(node: &Node, visitor: &Visitor, email: &str) -> Result<()> {
 
 pub async fn verify(node: &Node, visitor: &Visitor, token: &Secret) -> Result<()> {
     let db = &node.db.reader;
-    let found =
-        one_time::find_with_user(db, &visitor.tenant, Purpose::EmailVerification, token, node.now()).await?;
+    let found = one_time::find_with_user(
+        db,
+        &visitor.tenant,
+        Purpose::EmailVerification,
+        token,
+        node.now(),
+    )
+    .await?;
     let (link, user) = found.ok_or(Code::VerificationInvalid)?;
     let email = user.read_address(&link.read::<String>()?)?;
 

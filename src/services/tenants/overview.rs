@@ -40,7 +40,11 @@ pub struct TenantOverview {
     pub activity: Vec<DayActivity>,
 }
 
-pub async fn get(node: &Node, admin: &Allowed<needs::ManageTenants>, reference: &str) -> Result<TenantOverview> {
+pub async fn get(
+    node: &Node,
+    admin: &Allowed<needs::ManageTenants>,
+    reference: &str,
+) -> Result<TenantOverview> {
     let tenant = node.directory.open_named(reference).await?;
     let policy = node.directory.policy(&tenant).await?;
     let db = &node.db.reader;

@@ -8,8 +8,9 @@ use crate::{
     access::{Allowed, Tenant, hierarchy},
     domain::{Result, Settings, UserId, event::NewEvent, needs},
     kernel::{
-        Change, Node, Reader, outbox::mail::Notice,
+        Change, Node, Reader,
         events::{Payload, SettingsUpdated, TenantUpdated},
+        outbox::mail::Notice,
     },
     services::users::people,
     store::{Packed, tenants},

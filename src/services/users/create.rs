@@ -4,7 +4,10 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{placement::{self, Placement}, view::User};
+use super::{
+    placement::{self, Placement},
+    view::User,
+};
 use crate::{
     access::{Allowed, BuiltInRole, Caller, Tenant},
     adapters::password,
@@ -152,8 +155,8 @@ pub(crate) async fn insert(
     let policy = change.policy().await?;
     let mut edit = AccountEdit::of_newcomer(user.clone());
     if leaves_at.is_some() {
- edit = edit.with_status(StatusChange::Leave { at: leaves_at });
-}
+        edit = edit.with_status(StatusChange::Leave { at: leaves_at });
+    }
     for role in policy.find_roles("roles", &roles)? {
         edit.give(writer::of_role(change, user.id, role.id, &role.name));
     }

@@ -4,7 +4,11 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use validator::Validate;
 
-use super::{UserChange, placement::{self, Placement}, view::User};
+use super::{
+    UserChange,
+    placement::{self, Placement},
+    view::User,
+};
 use crate::{
     access::{Allowed, hierarchy},
     domain::{Email, Result, Timestamp, UserId, needs, text},
@@ -16,7 +20,7 @@ use crate::{
         },
         events::{Payload, UserUpdated},
         outbox::mail::{self, Mail},
- writer::StatusChange,
+        writer::StatusChange,
     },
     store::{identities, users},
 };
@@ -70,7 +74,10 @@ pub async fn update(
 }
 
 /// Writes all of the patch but a new leaving date, which it returns for the writer of access.
-pub(crate) async fn write_details(target: &mut UserChange<'_>, mut patch: UserPatch) -> Result<Option<StatusChange>> {
+pub(crate) async fn write_details(
+    target: &mut UserChange<'_>,
+    mut patch: UserPatch,
+) -> Result<Option<StatusChange>> {
     let user = &mut target.account.user;
     let email = patch.email.take().map(|typed| user.read_address(&typed)).transpose()?;
     let placement = Placement { manager_id: patch.manager_id, unit: patch.unit.take() };

@@ -3,9 +3,12 @@
 use std::collections::HashMap;
 
 use crate::{
-    access::{BuiltInRole, Operator},
-    domain::{Result, RoleId, Timestamp, UnitId, UserId},
-    kernel::{Change, Reader, outbox::mail::{self, Mail, Notice}},
+    access::{Account, BuiltInRole, Operator},
+    domain::{Result, RoleId, Timestamp, UnitId, UserId, event::Party},
+    kernel::{
+        Change, Reader,
+        outbox::mail::{self, Mail, Notice},
+    },
     store::{
         grants::{self, Sources},
         users::{self, Person, Standing, Summary},
@@ -29,6 +32,12 @@ impl People {
         Ok(Self { users, vendor_staff })
     }
 
+    /// Loads further ones.
+    pub async fn add(&mut self, reader: &Reader<'_>, ids: Vec<UserId>) -> Result<()> {
+        self.users.extend(users::summaries(reader.db, reader.tenant, ids).await?);
+        Ok(())
+    }
+
     pub fn get(&self, id: UserId) -> Option<&Summary> {
         self.users.get(&id)
     }
@@ -39,6 +48,11 @@ impl People {
 
     pub fn name(&self, id: UserId) -> Option<String> {
         Some(self.get(id)?.person.name.clone())
+    }
+
+    /// For a record, in which an erased person stays as an id.
+    pub fn name_or_id(&self, id: UserId) -> String {
+        self.name(id).unwrap_or_else(|| id.to_string())
     }
 
     pub fn standing(&self, id: UserId) -> Option<Standing> {
@@ -77,8 +91,11 @@ pub async fn holders(
         if batch.is_empty() {
             break;
         }
-        let counting = batch.iter().filter(|grant| grant.is_in_force(*now) && counts(grant));
-        let users = users::summaries(db, *tenant, Vec::from_iter(counting.map(|grant| grant.user_id))).await?;
+        let counting = batch.iter().filter(|grant| {
+            grant.role_id == Some(role) && grant.is_in_force(*now) && counts(grant)
+        });
+        let ids: Vec<UserId> = counting.map(|grant| grant.user_id).collect();
+        let users = users::summaries(db, *tenant, ids).await?;
         found.extend(users.into_values().filter(|user| !user.is_service).map(|user| user.person));
     }
     found.sort_by_key(|person| person.id);
@@ -92,10 +109,30 @@ pub async fn admins(
     left_out: impl Fn(UserId) -> bool,
     most: usize,
 ) -> Result<Vec<Person>> {
+    let counts = |grant: &grants::Model| makes_admin(reader, grant) && !left_out(grant.user_id);
+    holders(reader, admin_role(reader), None, counts, most).await
+}
+
+pub fn is_admin(reader: &Reader<'_>, account: &Account) -> bool {
+    account.grants.iter().any(|grant| makes_admin(reader, grant))
+}
+
+fn makes_admin(reader: &Reader<'_>, grant: &grants::Model) -> bool {
+    grant.role_id == Some(admin_role(reader))
+        && grant.unit_id.is_none()
+        && grant.is_in_force(reader.now)
+        && !grant.is_borrowed()
+}
+
+fn admin_role(reader: &Reader<'_>) -> RoleId {
     let is_platform = reader.tenant == reader.node.directory.platform_id();
-    let role = if is_platform { BuiltInRole::SuperAdmin } else { BuiltInRole::TenantAdmin };
-    let counts = |grant: &grants::Model| !grant.is_delegated() && !left_out(grant.user_id);
-    holders(reader, role.id(), None, counts, most).await
+    if is_platform { BuiltInRole::SuperAdmin.id() } else { BuiltInRole::TenantAdmin.id() }
+}
+
+/// The subject of an event about a user. Of someone who was erased, only the id remains.
+pub async fn party_of(change: &Change<'_>, id: UserId) -> Result<Party> {
+    let user = users::by_id(&change.tx, change.tenant.id, id).await?;
+    Ok(user.as_ref().map_or(Party { name: None, ..Party::new(Party::USER, id, "") }, Party::from))
 }
 
 /// Queues the notice for each of these users who is active.

@@ -8,7 +8,11 @@ use crate::{
         events::{Payload, Place, UserPlaced},
         writer,
     },
-    store::{self, request_policies::{self, Step}, users},
+    store::{
+        self,
+        request_policies::{self, Step},
+        users,
+    },
 };
 
 const MOST_LEVELS: usize = 100;
@@ -56,7 +60,8 @@ pub async fn place(
 async fn check_line_of_managers(change: &Change<'_>, user: UserId, manager: UserId) -> Result<()> {
     let refusal = |message: &str| Err(Error::invalid("manager_id", message));
     let found = users::by_id(&change.tx, change.tenant.id, manager).await?;
-    let Some(mut above) = found.filter(|found| !found.is_service && found.deleted_at.is_none()) else {
+    let Some(mut above) = found.filter(|found| !found.is_service && found.deleted_at.is_none())
+    else {
         return refusal("There is no such person");
     };
 
@@ -74,7 +79,12 @@ async fn check_line_of_managers(change: &Change<'_>, user: UserId, manager: User
 }
 
 /// A manager approves requests and reviews access, so choosing one can be a way to grant.
-async fn may_name_manager(change: &Change<'_>, admin: &Caller, policy: &Policy, manager: UserId) -> Result<()> {
+async fn may_name_manager(
+    change: &Change<'_>,
+    admin: &Caller,
+    policy: &Policy,
+    manager: UserId,
+) -> Result<()> {
     if admin.is(manager) && !hierarchy::has_full_authority(admin) {
         return Err(Code::Forbidden.saying("Another admin must make you somebody's manager"));
     }

@@ -7,7 +7,10 @@ use crate::{
     access::{Account, BuiltInRole, Caller, Credential, Policy, Session, Tenant},
     domain::{Email, Result, TenantId, Timestamp, UserId, scope},
     kernel::{Change, Node, Reader},
-    store::{self, mail_bounces, users::{Person, UserStatus}},
+    store::{
+        self, mail_bounces,
+        users::{Person, UserStatus},
+    },
 };
 
 #[derive(Clone, Serialize, ToSchema)]
@@ -142,11 +145,16 @@ impl User {
     }
 
     /// With their bounces and managers. Only admins read a mail server's answers.
-    pub async fn for_admin(reader: &Reader<'_>, tenant: &Tenant, accounts: &[Account]) -> Result<Vec<Self>> {
+    pub async fn for_admin(
+        reader: &Reader<'_>,
+        tenant: &Tenant,
+        accounts: &[Account],
+    ) -> Result<Vec<Self>> {
         let Reader { db, policy, now, .. } = reader;
         let ids: Vec<UserId> = accounts.iter().map(|account| account.user.id).collect();
         let bounces = mail_bounces::of_users(db, tenant.id, &ids).await?;
-        let managers: Vec<UserId> = accounts.iter().filter_map(|account| account.user.manager_id).collect();
+        let managers: Vec<UserId> =
+            accounts.iter().filter_map(|account| account.user.manager_id).collect();
         let managers = store::users::persons(db, tenant.id, managers).await?;
 
         let view = |account: &Account| {
@@ -198,9 +206,9 @@ impl User {
             self.username = None;
             self.phone = None;
             self.external_id = None;
-self.manager_id = None;
-self.unit = None;
-self.leaves_at = None;
+            self.manager_id = None;
+            self.unit = None;
+            self.leaves_at = None;
             self.roles.clear();
         }
     }

@@ -2,7 +2,10 @@
 
 use std::{net::IpAddr, ops::Range};
 
-use sea_orm::{sea_query::{Expr, Func}, ColumnTrait, Condition, ExprTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::{
+    ColumnTrait, Condition, ExprTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
+    sea_query::{Expr, Func},
+};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use validator::Validate;
@@ -12,7 +15,8 @@ use crate::{
     domain::{Email, Error, Paging, Result, TenantId, Timestamp, UserId, event::EventType, text},
     store::{
         Connection,
-        rows::{Scoped, starting_with}, users,
+        rows::{Scoped, starting_with},
+        users,
     },
 };
 
@@ -115,10 +119,16 @@ async fn ways_to_be_involved(
 }
 
 /// When the user last signed in, as far as the log reaches back.
-pub async fn last_sign_in(db: &Connection, tenant: TenantId, user: UserId) -> Result<Option<Timestamp>> {
+pub async fn last_sign_in(
+    db: &Connection,
+    tenant: TenantId,
+    user: UserId,
+) -> Result<Option<Timestamp>> {
     // Compared as an expression, so that the index on the subject is used and not that on the type.
-    let is_sign_in = Expr::from(Func::lower(Column::Kind.into_expr())).eq(EventType::UserLoggedIn.name());
-    let theirs = Entity::of(tenant).filter(Column::SubjectId.eq(user.to_string())).filter(is_sign_in);
+    let is_sign_in =
+        Expr::from(Func::lower(Column::Kind.into_expr())).eq(EventType::UserLoggedIn.name());
+    let theirs =
+        Entity::of(tenant).filter(Column::SubjectId.eq(user.to_string())).filter(is_sign_in);
     let newest = theirs.order_by_desc(Column::Seq).select_only().column(Column::At);
     Ok(newest.into_tuple().one(&db.orm()).await?)
 }
@@ -171,7 +181,8 @@ fn conditions(filter: &Filter) -> Condition {
     };
     let canonical = |ip: &str| ip.parse().map_or(ip.to_owned(), |ip: IpAddr| ip.to_string());
 
-    let is_vendors = |wanted: bool| if wanted { is_marked_as_vendors() } else { is_marked_as_vendors().not() };
+    let is_vendors =
+        |wanted: bool| if wanted { is_marked_as_vendors() } else { is_marked_as_vendors().not() };
     Condition::all()
         .add_option(filter.vendor.map(is_vendors))
         .add_option(filter.kind.as_deref().map(of_kind))

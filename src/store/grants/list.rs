@@ -56,7 +56,8 @@ impl Filter {
             |wanted: bool, condition: Expr| if wanted { condition } else { condition.not() };
         let is_excepted = || Column::ExceptionRuleId.is_not_null();
         let is_named = |words: &str| {
-            let named = users::Entity::of(tenant).filter(has_words(users::Column::SearchKey, words));
+            let named =
+                users::Entity::of(tenant).filter(has_words(users::Column::SearchKey, words));
             Column::UserId.in_subquery(named.select_only().column(users::Column::Id).into_query())
         };
         let is_another_role =

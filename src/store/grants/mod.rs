@@ -17,7 +17,8 @@ use super::{
     rows::{Scoped, VALUES_PER_QUERY, all_among, table},
 };
 use crate::domain::{
-    DelegationId, RequestId, Span, GrantId, Limit, PermissionId, Result, RoleId, RuleId, TenantId, Timestamp, UnitId, UserId,
+    DelegationId, GrantId, Limit, PermissionId, RequestId, Result, RoleId, RuleId, Span, TenantId,
+    Timestamp, UnitId, UserId,
 };
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -102,7 +103,8 @@ impl Model {
 
     /// When it was or will be in force, as far as its row says. It counts from when it was made.
     pub fn span(&self) -> Span {
-        let start = self.starts_at.map_or(self.created_at, |start| start.max(self.created_at));
+        let start =
+            self.starts_at.map_or(self.created_at, |start| Ord::max(start, self.created_at));
         let ends = [self.ended_at, self.expires_at, self.review_due_at, self.paused_at];
         Span::between(Some(start), Timestamp::earliest(ends))
     }
@@ -151,7 +153,10 @@ impl Sources {
 }
 
 pub(super) fn is_live(now: Timestamp) -> Expr {
-    Column::EndedAt.is_null().and(lasts(Column::ExpiresAt, now)).and(lasts(Column::ReviewDueAt, now))
+    Column::EndedAt
+        .is_null()
+        .and(lasts(Column::ExpiresAt, now))
+        .and(lasts(Column::ReviewDueAt, now))
 }
 
 fn lasts(end: Column, time: Timestamp) -> Expr {

@@ -10,11 +10,7 @@ use sea_orm::{
 use super::{Column, Entity, Filter, Model, Sources, live};
 use crate::{
     domain::{PermissionId, Result, RoleId, Span, TenantId, Timestamp, UnitId, UserId},
-    store::{
-        Connection,
-        
-        users,
-    },
+    store::{Connection, users},
 };
 
 /// Who was given what, whatever the conditions. Three columns, for scans of many grants.
@@ -144,4 +140,3 @@ fn following(last: &Model) -> Condition {
 fn live_giving(tenant: TenantId, sources: &Sources, now: Timestamp) -> Select<Entity> {
     live(tenant, now).filter(Condition::all().add_option(sources.narrowing()))
 }
-

@@ -10,16 +10,18 @@ use super::{
     Connection, Packed, grants, identities,
     rows::{self, Scoped, all_among, table},
 };
-use crate::domain::{Code, Email, Result, RoleId, TenantId, Timestamp, UnitId, UserId, event::Party, text};
+use crate::domain::{
+    Code, Email, Result, RoleId, TenantId, Timestamp, UnitId, UserId, event::Party, text,
+};
 
 mod person;
 mod search;
 mod standing;
 
 pub use person::{Person, Summary, fill_in, persons, summaries};
+pub use search::{Filter, UserSort, UserStatus, colleagues, count, ids_named, joined_in, search};
 pub use standing::Standing;
 pub(super) use standing::{active, is_active};
-pub use search::{Filter, UserSort, UserStatus, colleagues, count, ids_named, joined_in, search};
 
 #[derive(Clone, PartialEq, Debug, DeriveEntityModel)]
 #[sea_orm(table_name = "users")]
@@ -98,7 +100,10 @@ impl Model {
             created_at: now,
             suspended_at: None,
             deleted_at: None,
-leaves_at: None, manager_id: None, unit_id: None, moved_at: None,
+            leaves_at: None,
+            manager_id: None,
+            unit_id: None,
+            moved_at: None,
         };
         user.refresh_search_key();
         user

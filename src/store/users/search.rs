@@ -1,6 +1,9 @@
 //! Finding a tenant's people by name, role and status.
 
-use sea_orm::{ColumnTrait, Condition, ExprTrait, Order, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select};
+use sea_orm::{
+    ColumnTrait, Condition, ExprTrait, Order, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, Select,
+};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -33,7 +36,7 @@ impl UserStatus {
             Self::Suspended => "suspended",
             Self::Locked => "locked",
             Self::Deleted => "deleted",
-Self::Left => "left",
+            Self::Left => "left",
         }
     }
 }
@@ -122,7 +125,12 @@ pub async fn colleagues(db: &Connection, filter: &Filter, limit: u64) -> Result<
 }
 
 /// Users with these words in their name or address, deleted ones and service accounts too.
-pub async fn ids_named(db: &Connection, tenant: TenantId, words: &str, limit: u64) -> Result<Vec<UserId>> {
+pub async fn ids_named(
+    db: &Connection,
+    tenant: TenantId,
+    words: &str,
+    limit: u64,
+) -> Result<Vec<UserId>> {
     let named = Entity::of(tenant).filter(has_words(Column::SearchKey, words));
     Ok(named.select_only().column(Column::Id).limit(limit).into_tuple().all(&db.orm()).await?)
 }

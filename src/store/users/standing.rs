@@ -1,6 +1,9 @@
 //! Whether a user's grants and credentials count.
 
-use sea_orm::{ColumnTrait, Condition, ExprTrait, QueryFilter, QuerySelect, QueryTrait, Select, sea_query::Expr};
+use sea_orm::{
+    ColumnTrait, Condition, ExprTrait, QueryFilter, QuerySelect, QueryTrait, Select,
+    sea_query::Expr,
+};
 use serde::{Deserialize, Serialize};
 
 use super::{Column, Entity};
@@ -10,7 +13,9 @@ use crate::{
 };
 
 /// Only the writer of access changes it, and `revisions` keeps the earlier ones as JSON.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, sea_orm::FromQueryResult)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, sea_orm::FromQueryResult,
+)]
 pub struct Standing {
     pub suspended_at: Option<Timestamp>,
     pub deleted_at: Option<Timestamp>,

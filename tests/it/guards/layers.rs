@@ -23,6 +23,8 @@ const TOPICS: &[&str] = &[
     "imports",
     "demo",
     "setup",
+    "reports",
+    "governance",
     "providers",
     "oauth",
     "account",

@@ -18,6 +18,7 @@ use crate::{
     services::{
         grants::{
             assign::{self, RoleNames},
+            change::{self, GrantEnding, GrantPatch},
             create::{self, NewGrant},
             list::{self, GrantFilter},
             view::Grant,
@@ -29,7 +30,7 @@ use crate::{
 pub fn routes() -> Routes {
     routes![
         list_grants;
-        dry_run: create_grant, end_grant, assign_roles, unassign_role
+        dry_run: create_grant, change_grant, end_grant, assign_roles, unassign_role
     ]
 }
 
@@ -65,17 +66,44 @@ async fn create_grant(
     Ok(Data::saved_new(outcome))
 }
 
+/// Change a grant, now or from a later time
+///
+/// Ends the grant at that instant, and answers its successor, which has `replaces`.
+#[utoipa::path(patch, path = "/api/v1/admin/grants/{id}", params(DryRun), request_body = GrantPatch,
+    responses((status = 200, body = Data<Outcome<Grant>>)))]
+async fn change_grant(
+    node: NodeState,
+    admin: Allowed<DelegateAccess>,
+    Segment(id): Segment<GrantId>,
+    Query(dry_run): Query<DryRun>,
+    Valid(patch): Valid<GrantPatch>,
+) -> Answer<Outcome<Grant>> {
+    change::replace(&node, &admin, id, patch, dry_run.mode()).await.map(Data::saved)
+}
+
 /// End a grant; it stays on record
-#[utoipa::path(delete, path = "/api/v1/admin/grants/{id}", params(DryRun),
+///
+/// The `reason` may come in a JSON body in place of the query.
+#[utoipa::path(delete, path = "/api/v1/admin/grants/{id}", params(DryRun, GrantEnding),
     responses((status = 200, body = Data<Outcome<Grant>>)))]
 async fn end_grant(
     node: NodeState,
     admin: Allowed<DelegateAccess>,
     Segment(id): Segment<GrantId>,
     Query(dry_run): Query<DryRun>,
+    Query(in_query): Query<GrantEnding>,
+    in_body: Result<Valid<GrantEnding>>,
 ) -> Answer<Outcome<Grant>> {
-    let outcome = create::end(&node, &admin, id, dry_run.mode()).await?;
-    Ok(Data::saved(outcome))
+    let in_body = match in_body {
+        Ok(Valid(ending)) => ending.reason,
+        Err(error) if error.details.iter().any(|problem| problem.field == "reason") => {
+            return Err(error);
+        }
+        // Clients of release 0.1.0 may send any body here.
+        Err(_) => None,
+    };
+    let ending = GrantEnding { reason: in_body.or(in_query.reason) };
+    change::end(&node, &admin, id, ending, dry_run.mode()).await.map(Data::saved)
 }
 
 /// Give a user roles for the whole tenant

@@ -6,6 +6,9 @@ mod identities;
 mod jobs;
 mod permissions;
 mod providers;
+mod reports;
+mod request_policies;
+mod reviews;
 mod roles;
 mod settings;
 mod units;
@@ -24,6 +27,9 @@ pub fn routes() -> Routes {
         .merge(grants::routes())
         .merge(units::routes())
         .merge(duty_rules::routes())
+        .merge(request_policies::routes())
+        .merge(reviews::routes())
+        .merge(reports::routes())
         .merge(audit::routes())
         .merge(jobs::routes())
         .merge(settings::routes())

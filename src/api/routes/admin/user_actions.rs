@@ -9,30 +9,38 @@ use crate::{
         Result, UserId,
         needs::{EraseUsers, ManageUsers, UnlockUsers},
     },
-    kernel::writer::Outcome,
-    services::users::{
-        lifecycle::{self, Suspension},
-        view::User,
+    kernel::writer::{Mode, Outcome},
+    services::{
+        governance::departure::{self, ChangedUser},
+        users::{
+            lifecycle::{self, Suspension},
+            view::User,
+        },
     },
 };
 
 pub fn routes() -> Routes {
     routes![
-        suspend_user, resume_user, unlock_user, invite_user, reset_user_mfa, erase_user;
-        dry_run: restore_user
+        resume_user, unlock_user, invite_user, reset_user_mfa, erase_user;
+        dry_run: suspend_user, restore_user
     ]
 }
 
 /// Suspend a user and end all their credentials
-#[utoipa::path(post, path = "/api/v1/admin/users/{id}/suspend", request_body = Option<Suspension>,
-    responses((status = 200, body = Data<User>)))]
+#[utoipa::path(post, path = "/api/v1/admin/users/{id}/suspend",
+    params(DryRun), request_body = Option<Suspension>,
+    responses((status = 200, body = Data<ChangedUser>)))]
 async fn suspend_user(
     node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
+    Query(dry_run): Query<DryRun>,
     Valid(input): Valid<Suspension>,
-) -> Answer<User> {
-    Ok(lifecycle::suspend(&node, &admin, id, input).await?.into())
+) -> Answer<ChangedUser> {
+    if dry_run.mode() == Mode::DryRun {
+        return departure::preview_suspension(&node, &admin, id).await.map(Data::previewed);
+    }
+    Ok(ChangedUser::from(lifecycle::suspend(&node, &admin, id, input).await?).into())
 }
 
 /// Let a suspended user sign in again

@@ -13,13 +13,15 @@ use crate::{
     api::{
         answer::{Answer, Data, Done, download},
         declare::{Routes, routes},
-        extract::{CsvFormat, NodeState, Parsed, Query, Segment, Valid, read_body},
+        extract::{CsvFormat, DryRun, NodeState, Parsed, Query, Segment, Valid, read_body},
     },
     domain::{
         Page, Paging, Result, UserId,
         needs::{ManageUsers, ReadUsers},
     },
+    kernel::writer::Mode,
     services::{
+        governance::departure::{self, ChangedUser},
         imports::staff::{self, ImportReport},
         users::{
             create::{self, NewUser},
@@ -34,9 +36,8 @@ use crate::{
 
 pub fn routes() -> Routes {
     routes![
-        list_users, create_user, get_user, update_user, delete_user,
-        list_user_tokens, revoke_user_tokens;
-        dry_run: import_users
+        list_users, create_user, get_user, list_user_tokens, revoke_user_tokens;
+        dry_run: update_user, delete_user, import_users
     ]
 }
 
@@ -110,28 +111,38 @@ async fn get_user(
 }
 
 /// Change a user
-#[utoipa::path(patch, path = "/api/v1/admin/users/{id}", request_body = UserPatch,
-    responses((status = 200, body = Data<User>)))]
+///
+/// The dry run of a leaving date shows what is lost, and what must be handed over.
+#[utoipa::path(patch, path = "/api/v1/admin/users/{id}", params(DryRun), request_body = UserPatch,
+    responses((status = 200, body = Data<ChangedUser>)))]
 async fn update_user(
     node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
+    Query(dry_run): Query<DryRun>,
     Valid(patch): Valid<UserPatch>,
-) -> Answer<User> {
-    Ok(edit::update(&node, &admin, id, patch).await?.into())
+) -> Answer<ChangedUser> {
+    if dry_run.mode() == Mode::DryRun {
+        return departure::preview_update(&node, &admin, id, patch).await.map(Data::previewed);
+    }
+    Ok(ChangedUser::from(edit::update(&node, &admin, id, patch).await?).into())
 }
 
 /// Delete a user
 ///
 /// Ends every credential. The user can be restored, and the email stays taken.
-#[utoipa::path(delete, path = "/api/v1/admin/users/{id}",
-    responses((status = 200, body = Data<User>)))]
+#[utoipa::path(delete, path = "/api/v1/admin/users/{id}", params(DryRun),
+    responses((status = 200, body = Data<ChangedUser>)))]
 async fn delete_user(
     node: NodeState,
     admin: Allowed<ManageUsers>,
     Segment(id): Segment<UserId>,
-) -> Answer<User> {
-    Ok(lifecycle::delete(&node, &admin, id).await?.into())
+    Query(dry_run): Query<DryRun>,
+) -> Answer<ChangedUser> {
+    if dry_run.mode() == Mode::DryRun {
+        return departure::preview_deletion(&node, &admin, id).await.map(Data::previewed);
+    }
+    Ok(ChangedUser::from(lifecycle::delete(&node, &admin, id).await?).into())
 }
 
 /// A user's devices and personal tokens

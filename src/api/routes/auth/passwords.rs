@@ -12,12 +12,13 @@ use crate::{
         sign_in::{
             password_reset::{self, EmailAddress, PasswordReset},
             strength::{self, Assessment, Candidate},
+            verification::LinkToken,
         },
     },
 };
 
 pub fn routes() -> Routes {
-    routes![forgot_password, reset_password, change_password, assess_password]
+    routes![forgot_password, check_reset_link, reset_password, change_password, assess_password]
 }
 
 /// Mail a link to reset the password
@@ -33,6 +34,19 @@ async fn forgot_password(
 ) -> Result<Done> {
     password_reset::request(&node, &visitor, &input.email).await?;
     Ok(Done::saying("Password reset link sent to your email"))
+}
+
+/// Would this reset link work?
+#[utoipa::path(post, path = "/api/v1/auth/password/reset/check",
+    security(()), request_body = LinkToken,
+    responses((status = 200, body = Done)))]
+async fn check_reset_link(
+    node: NodeState,
+    visitor: Visitor,
+    Valid(link): Valid<LinkToken>,
+) -> Result<Done> {
+    password_reset::check_link(&node, &visitor, link).await?;
+    Ok(Done::saying("The link works"))
 }
 
 /// Set a new password with the link's token

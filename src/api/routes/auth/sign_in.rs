@@ -16,12 +16,22 @@ use crate::{
         password::{self, SignIn},
         register::{self, Registration},
         session,
+        verification::LinkToken,
     },
     store::credentials::CredentialKind,
 };
 
 pub fn routes() -> Routes {
-    routes![get_entrance, register, login, logout, logout_by_delete, refresh, accept_invitation]
+    routes![
+        get_entrance,
+        register,
+        login,
+        logout,
+        logout_by_delete,
+        refresh,
+        check_invitation,
+        accept_invitation
+    ]
 }
 
 /// What a sign-in page needs to know of the tenant
@@ -113,6 +123,19 @@ async fn refresh(
     let credential = session::refresh(&node, &caller).await?;
     context.set_cookie_of(&node, &credential);
     Ok(Data::from(credential).saying("Token refreshed successfully"))
+}
+
+/// Would this invitation work?
+#[utoipa::path(post, path = "/api/v1/auth/invitations/check",
+    security(()), request_body = LinkToken,
+    responses((status = 200, body = Done)))]
+async fn check_invitation(
+    node: NodeState,
+    visitor: Visitor,
+    Valid(link): Valid<LinkToken>,
+) -> Result<Done> {
+    invitations::check_link(&node, &visitor, link).await?;
+    Ok(Done::saying("The link works"))
 }
 
 /// Accept an invitation: choose a password and sign in

@@ -10,6 +10,7 @@ use crate::{
     services::tenants::{
         create::{self, NewTenant},
         lifecycle::{self, TenantPatch},
+        overview::{self, TenantOverview},
         view::{self, TenantFilter},
     },
 };
@@ -19,6 +20,7 @@ pub fn routes() -> Routes {
         list_tenants,
         create_tenant,
         get_tenant,
+        get_tenant_overview,
         update_tenant,
         delete_tenant,
         suspend_tenant,
@@ -58,6 +60,17 @@ async fn get_tenant(
     Segment(reference): Segment<String>,
 ) -> Answer<TenantView> {
     Ok(view::get(&node, &admin, &reference).await?.into())
+}
+
+/// A tenant's size, admins and activity
+#[utoipa::path(get, path = "/api/v1/platform/tenants/{id}/overview",
+    responses((status = 200, body = Data<TenantOverview>)))]
+async fn get_tenant_overview(
+    node: NodeState,
+    admin: Allowed<ManageTenants>,
+    Segment(reference): Segment<String>,
+) -> Answer<TenantOverview> {
+    Ok(overview::get(&node, &admin, &reference).await?.into())
 }
 
 /// Change a tenant

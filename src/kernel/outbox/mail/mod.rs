@@ -50,7 +50,8 @@ pub enum Mail<'a> {
 }
 
 pub async fn queue(change: &mut Change<'_>, user: &users::Model, mail: Mail<'_>) -> Result<()> {
-    let is_bulk = matches!(mail, Mail::Invitation { .. } | Mail::Notice(Notice::ReviewWaiting { .. }));
+    let is_bulk =
+        matches!(mail, Mail::Invitation { .. } | Mail::Notice(Notice::ReviewWaiting { .. }));
     let queued = compose(change, user, mail)?;
     let row = mails::Model {
         id: Uuid::now_v7(),

@@ -4,7 +4,11 @@
 use crate::domain::{Limit, RequestId, Timestamp};
 
 pub enum Notice<'a> {
-    RequestWaiting { id: RequestId, access: &'a AccessInWords, asker: &'a str },
+    RequestWaiting {
+        id: RequestId,
+        access: &'a AccessInWords,
+        asker: &'a str,
+    },
     RequestDecided {
         id: RequestId,
         access: &'a AccessInWords,
@@ -12,7 +16,10 @@ pub enum Notice<'a> {
         decider: &'a str,
         comment: Option<&'a str>,
     },
-    EmergencyAccess { id: RequestId, access: &'a AccessInWords },
+    EmergencyAccess {
+        id: RequestId,
+        access: &'a AccessInWords,
+    },
     /// Goes to the deputy, and to an owner for whom somebody else arranged it.
     Delegation {
         owner: &'a str,
@@ -21,8 +28,16 @@ pub enum Notice<'a> {
         starts_at: Option<Timestamp>,
         expires_at: Timestamp,
     },
-    ReviewWaiting { review: &'a str, items: u64, due_at: Timestamp, revokes: bool, is_reminder: bool },
-    SelfGrantsAllowed { actor: &'a str },
+    ReviewWaiting {
+        review: &'a str,
+        items: u64,
+        due_at: Timestamp,
+        revokes: bool,
+        is_reminder: bool,
+    },
+    SelfGrantsAllowed {
+        actor: &'a str,
+    },
 }
 
 /// The access that a request is about.

@@ -13,7 +13,8 @@ use crate::{
         writer::grant_rows,
     },
     store::{
-        access_rows::Ending, grants::{self, Sources},
+        access_rows::Ending,
+        grants::{self, Sources},
         jobs::{self, JobKind},
         users,
     },
@@ -98,5 +99,5 @@ async fn end(
         }
     }
     let ending = Ending { at, by: change.actor_id(), reason: None };
- grant_rows::store_ended(change, tenant, &held, &ending).await
+    grant_rows::store_ended(change, tenant, &held, &ending).await
 }

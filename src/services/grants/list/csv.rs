@@ -32,7 +32,13 @@ const HEADER: [&str; 24] = [
     "granted by",
     "granted at",
     "grant id",
-"granted by name", "status", "ended at", "ended by", "ended by name", "end reason", "on behalf of",
+    "granted by name",
+    "status",
+    "ended at",
+    "ended by",
+    "ended by name",
+    "end reason",
+    "on behalf of",
 ];
 /// A batch ends with the user whose grants bring it to this size.
 const GRANTS_PER_BATCH: usize = 200;
@@ -80,7 +86,13 @@ impl Export {
         let people = users::by_ids(db, self.tenant, &ids).await?;
         let accounts = Account::complete(db, self.tenant, people).await?;
 
-        let reader = Reader { node: &self.node, db, tenant: self.tenant, policy: self.policy.clone(), now: self.now };
+        let reader = Reader {
+            node: &self.node,
+            db,
+            tenant: self.tenant,
+            policy: self.policy.clone(),
+            now: self.now,
+        };
 
         let mut rows = Vec::new();
         for (stored, grant) in held.iter().zip(Grant::all(&reader, &held).await?) {
@@ -92,7 +104,12 @@ impl Export {
 }
 
 /// `account` is `None` for someone who was erased.
-fn row(reader: &Reader<'_>, account: Option<&Account>, stored: &grants::Model, grant: Grant) -> Row {
+fn row(
+    reader: &Reader<'_>,
+    account: Option<&Account>,
+    stored: &grants::Model,
+    grant: Grant,
+) -> Row {
     let Reader { policy, now, .. } = reader;
     let mut permissions: Vec<&str> =
         policy.conferred(stored).map(|slot| policy.book.name(slot)).collect();

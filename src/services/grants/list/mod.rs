@@ -14,7 +14,10 @@ use crate::{
     access::{Account, Allowed, Caller, Policy, hierarchy},
     domain::{Error, Page, Paging, Result, Right, Timestamp, UserId, needs, text},
     kernel::{Node, Reader},
-    store::{grants::{self, GrantSort}, users},
+    store::{
+        grants::{self, GrantSort},
+        users,
+    },
 };
 
 #[derive(Deserialize, Validate, IntoParams)]
@@ -71,7 +74,9 @@ pub async fn own(node: &Node, caller: &Caller, paging: &Paging) -> Result<Page<G
         ..grants::Filter::default()
     };
 
-    let rows = grants::page(reader.db, reader.tenant, &filter, GrantSort::Oldest, paging, reader.now).await?;
+    let rows =
+        grants::page(reader.db, reader.tenant, &filter, GrantSort::Oldest, paging, reader.now)
+            .await?;
     Ok(paging.page(Grant::all(&reader, &rows).await?, |grant| grant.id))
 }
 

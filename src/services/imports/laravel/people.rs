@@ -141,7 +141,7 @@ impl UserImporter<'_> {
 
         let deletion = text::present(source.deleted_at.as_ref()).map(|_| "deleted_at is set");
         if let Some(ban) = source.ban.as_deref().or(deletion)
-            && account.user.is_active(self.change.now)
+            && account.user.is_active(self.job.node.now())
         {
             self.report.notes.push(format!(
                 "user {}: active here, though {ban}. They get nothing new; suspend them to shut \

@@ -21,7 +21,7 @@ pub struct DisabledPerson {
 pub async fn report(
     db: &Connection,
     tenant: TenantId,
- now: Timestamp,
+    now: Timestamp,
     people: &[DisabledPerson],
     report: &mut ImportReport,
 ) -> Result<()> {

@@ -223,7 +223,9 @@ impl Planner<'_> {
                 user.set_password(hash, self.admin.now);
                 user.invited_at = None;
             }
-            (None, None) if self.invite && user.invited_at.is_none() && user.is_active(self.admin.now) => {
+            (None, None)
+                if self.invite && user.invited_at.is_none() && user.is_active(self.admin.now) =>
+            {
                 user.invited_at = Some(self.admin.now);
                 step.is_invited = true;
             }

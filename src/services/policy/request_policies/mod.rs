@@ -3,8 +3,8 @@
 
 mod shapes;
 
-pub use self::shapes::{Approver, ListedPolicy, NewRequestPolicy, NewStep, RequestPolicy};
 use self::shapes::EmergencyPolicy;
+pub use self::shapes::{Approver, ListedPolicy, NewRequestPolicy, NewStep, RequestPolicy};
 use crate::{
     access::{Allowed, Caller, Policy},
     domain::{
@@ -14,7 +14,10 @@ use crate::{
     },
     kernel::{
         Change, Node, Reader,
-        events::{Payload, PolicySnapshot, RequestPolicyCreated, RequestPolicyDeleted, RequestPolicyUpdated},
+        events::{
+            Payload, PolicySnapshot, RequestPolicyCreated, RequestPolicyDeleted,
+            RequestPolicyUpdated,
+        },
         writer,
     },
     services::users::people::People,
@@ -28,17 +31,30 @@ use crate::{
 type Editor = Allowed<needs::DelegateAccess>;
 
 /// By the role's name.
-pub async fn list(node: &Node, admin: &Allowed<needs::ReadRoles>, paging: &Paging) -> Result<Page<RequestPolicy>> {
+pub async fn list(
+    node: &Node,
+    admin: &Allowed<needs::ReadRoles>,
+    paging: &Paging,
+) -> Result<Page<RequestPolicy>> {
     let reader = Reader::of(node, admin).await?;
     let rows: Vec<Model> = store::all_of(reader.db, reader.tenant).await?;
     paging.slice(views(&reader, &rows).await?, |policy| policy.role.clone())
 }
 
-pub async fn get(node: &Node, admin: &Allowed<needs::ReadRoles>, role: &str) -> Result<RequestPolicy> {
+pub async fn get(
+    node: &Node,
+    admin: &Allowed<needs::ReadRoles>,
+    role: &str,
+) -> Result<RequestPolicy> {
     view(&Reader::of(node, admin).await?, role).await
 }
 
-pub async fn put(node: &Node, admin: &Editor, role: &str, input: NewRequestPolicy) -> Result<RequestPolicy> {
+pub async fn put(
+    node: &Node,
+    admin: &Editor,
+    role: &str,
+    input: NewRequestPolicy,
+) -> Result<RequestPolicy> {
     let (mut change, admin) = Change::by_admin(node, admin).await?;
     let policy = change.policy().await?;
     write(&mut change, &admin, &policy, find_role(&policy, role)?, input).await?;
@@ -79,10 +95,13 @@ pub(super) async fn write(
     let subject = Party::new("role", role.id, &role.name);
     let after = PolicySnapshot::new(&policy.book, &row);
     let event = match others.iter().find(|other| other.role_id == role.id) {
-        Some(old) if *old == (Model { written_by: old.written_by.clone(), ..row.clone() }) => return Ok(None),
+        Some(old) if *old == (Model { written_by: old.written_by.clone(), ..row.clone() }) => {
+            return Ok(None);
+        }
         Some(old) => {
             store::update(&change.tx, &row).await?;
-            RequestPolicyUpdated { before: PolicySnapshot::new(&policy.book, old), after }.about(subject)
+            RequestPolicyUpdated { before: PolicySnapshot::new(&policy.book, old), after }
+                .about(subject)
         }
         None => {
             store::insert(&change.tx, row).await?;
@@ -94,7 +113,11 @@ pub(super) async fn write(
 }
 
 /// Returns the event that it recorded, unless the role is gone.
-pub(super) async fn remove(change: &mut Change<'_>, policy: &Policy, row: &Model) -> Result<Option<NewEvent>> {
+pub(super) async fn remove(
+    change: &mut Change<'_>,
+    policy: &Policy,
+    row: &Model,
+) -> Result<Option<NewEvent>> {
     store::delete(&change.tx, row).await?;
     let Some(role) = policy.book.role(row.role_id) else { return Ok(None) };
 
@@ -105,7 +128,12 @@ pub(super) async fn remove(change: &mut Change<'_>, policy: &Policy, row: &Model
 }
 
 /// Looks up the names in the input and returns the row to store, or all its problems together.
-async fn resolve(change: &Change<'_>, policy: &Policy, role: &roles::Model, input: NewRequestPolicy) -> Result<Model> {
+async fn resolve(
+    change: &Change<'_>,
+    policy: &Policy,
+    role: &roles::Model,
+    input: NewRequestPolicy,
+) -> Result<Model> {
     let mut problems = Problems::of(&input);
     if problems.has("steps") {
         return Err(problems.into_error());
@@ -114,7 +142,9 @@ async fn resolve(change: &Change<'_>, policy: &Policy, role: &roles::Model, inpu
     let mut steps = Vec::new();
     for (place, step) in input.steps.into_iter().enumerate() {
         let step = resolve_step(change, policy, step).await;
-        steps.extend(problems.absorb(step.map_err(|error| error.within(&format!("steps[{place}]"))))?);
+        steps.extend(
+            problems.absorb(step.map_err(|error| error.within(&format!("steps[{place}]"))))?,
+        );
     }
     if let Some(fallback) = input.fallback_user_id {
         problems.absorb(require_person(change, "fallback_user_id", fallback).await)?;
@@ -149,7 +179,10 @@ async fn resolve_step(change: &Change<'_>, policy: &Policy, step: NewStep) -> Re
         }
         (Approver::User, None, _) => Err(Error::invalid("user_id", "Name the person who decides")),
         (Approver::Role, _, None) => Err(Error::invalid("role", "Name the role that decides")),
-        _ => Err(Error::invalid("approver", "Only a user step names a user, and only a role step a role")),
+        _ => Err(Error::invalid(
+            "approver",
+            "Only a user step names a user, and only a role step a role",
+        )),
     }
 }
 

@@ -111,7 +111,9 @@ impl NewStep {
         match step {
             Step::Manager => blank,
             Step::User(id) => Self { approver: Approver::User, user_id: Some(id), ..blank },
-            Step::Role(id) => Self { approver: Approver::Role, role: Some(name_of(book, id)), ..blank },
+            Step::Role(id) => {
+                Self { approver: Approver::Role, role: Some(name_of(book, id)), ..blank }
+            }
         }
     }
 }
@@ -147,8 +149,11 @@ impl From<ListedPolicy> for NewRequestPolicy {
 impl RequestPolicy {
     pub fn new(listed: ListedPolicy, people: &People) -> Self {
         let ListedPolicy { role, steps, fallback_user_id, max_seconds, emergency } = listed;
-        let named = |NewStep { approver, user_id, role }| {
-            PolicyStep { approver, user_id, user: user_id.and_then(|id| people.person(id)), role }
+        let named = |NewStep { approver, user_id, role }| PolicyStep {
+            approver,
+            user_id,
+            user: user_id.and_then(|id| people.person(id)),
+            role,
         };
         Self {
             role,
