@@ -283,6 +283,62 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/access/colleagues": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Up to 20 colleagues who could be my deputy */
+        get: operations["find_colleagues"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/delegations": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The delegations from and to me, newest first */
+        get: operations["list_delegations"];
+        put?: never;
+        /**
+         * Name a deputy
+         * @description Needs the setting `governance.delegation_max_seconds`. The deputy's grants are never wider than
+         *     their sources, have no admin permissions, and hold only while the owner's do.
+         */
+        post: operations["create_delegation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/delegations/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** End a delegation; it stays on record */
+        delete: operations["end_delegation"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/access/explain": {
         parameters: {
             query?: never;
@@ -380,6 +436,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/access/grants": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** My grants, with those that start later */
+        get: operations["list_own_grants"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/access/me": {
         parameters: {
             query?: never;
@@ -391,6 +464,152 @@ export interface paths {
         get: operations["get_own_access"];
         put?: never;
         post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/requestable": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The roles and units that I may ask for */
+        get: operations["get_requestable"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/requests": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** My requests, or those that wait for me, newest first */
+        get: operations["list_requests"];
+        put?: never;
+        /**
+         * Ask for a role, or take it in an emergency
+         * @description A request lapses after 14 days. One that a duty rule blocks is refused at once.
+         */
+        post: operations["create_request"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/requests/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** A request, with what an approver should know */
+        get: operations["get_request"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/requests/{id}/approve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Approve a step, or sign off an emergency
+         * @description The last step makes the grant. The first decision on a step wins; a second is 409.
+         */
+        post: operations["approve_request"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/requests/{id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Withdraw my request, or give up emergency access early */
+        post: operations["cancel_request"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/requests/{id}/reject": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Reject a request
+         * @description Rejecting an emergency ends its access.
+         */
+        post: operations["reject_request"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/review-items": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The grants that I am to review */
+        get: operations["list_own_review_items"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/access/review-items/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Keep a grant, or revoke it at once */
+        post: operations["decide_review_item"];
         delete?: never;
         options?: never;
         head?: never;
@@ -417,6 +636,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/access/summary": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** What waits for me */
+        get: operations["get_waiting"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/access/who": {
         parameters: {
             query?: never;
@@ -426,7 +662,8 @@ export interface paths {
         };
         /**
          * Who can?
-         * @description Needs `iam.access.review`.
+         * @description Needs `iam.access.review`. It judges like a check; for "in any unit, for any amount", use
+         *     `/api/v1/admin/reports/access`.
          */
         get: operations["list_holders"];
         put?: never;
@@ -616,11 +853,18 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
-        /** End a grant; it stays on record */
+        /**
+         * End a grant; it stays on record
+         * @description The `reason` may come in a JSON body in place of the query.
+         */
         delete: operations["end_grant"];
         options?: never;
         head?: never;
-        patch?: never;
+        /**
+         * Change a grant, now or from a later time
+         * @description Ends the grant at that instant, and answers its successor, which has `replaces`.
+         */
+        patch: operations["change_grant"];
         trace?: never;
     };
     "/api/v1/admin/jobs": {
@@ -755,6 +999,177 @@ export interface paths {
         head?: never;
         /** Change a provider */
         patch: operations["update_provider"];
+        trace?: never;
+    };
+    "/api/v1/admin/reports/access": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Who could, at one time or over a period?
+         * @description The answer is what a check would have said then. Unlike in a check, what is left out means any.
+         */
+        get: operations["report_access"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/reports/evidence": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * The evidence for an auditor
+         * @description A summary and CSV files, with a signed manifest that `tenantry audit verify` checks offline.
+         */
+        get: operations["download_evidence"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/request-policies": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the roles that can be asked for */
+        get: operations["list_request_policies"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/request-policies/{role}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Who decides requests for a role */
+        get: operations["get_request_policy"];
+        /**
+         * Let people ask for a role
+         * @description The caller must be able to grant that role anywhere.
+         */
+        put: operations["put_request_policy"];
+        post?: never;
+        /** Stop requests for a role */
+        delete: operations["delete_request_policy"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/reviews": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List reviews, newest first */
+        get: operations["list_reviews"];
+        put?: never;
+        /**
+         * Open a review of the grants in scope
+         * @description Its reviewers can end grants, so it also needs `iam.grants.manage` and `iam.grants.delegate`.
+         */
+        post: operations["open_review"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/reviews/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** A review and its progress */
+        get: operations["get_review"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/reviews/{id}/close": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Close a review before it is due
+         * @description What is undecided becomes `not_reviewed`, and ends if silence revokes.
+         */
+        post: operations["close_review"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/reviews/{id}/items": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** A review's items */
+        get: operations["list_review_items"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/reviews/{id}/repeat": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Let no further review follow this one */
+        delete: operations["stop_repeating_review"];
+        options?: never;
+        head?: never;
+        patch?: never;
         trace?: never;
     };
     "/api/v1/admin/roles": {
@@ -948,7 +1363,10 @@ export interface paths {
         delete: operations["delete_user"];
         options?: never;
         head?: never;
-        /** Change a user */
+        /**
+         * Change a user
+         * @description The dry run of a leaving date shows what is lost, and what must be handed over.
+         */
         patch: operations["update_user"];
         trace?: never;
     };
@@ -1416,6 +1834,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/auth/invitations/check": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Would this invitation work? */
+        post: operations["check_invitation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/auth/login": {
         parameters: {
             query?: never;
@@ -1621,6 +2056,23 @@ export interface paths {
          * @description Ends every credential and lifts a lock.
          */
         post: operations["reset_password"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/password/reset/check": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Would this reset link work? */
+        post: operations["check_reset_link"];
         delete?: never;
         options?: never;
         head?: never;
@@ -1941,6 +2393,23 @@ export interface paths {
         patch: operations["update_tenant"];
         trace?: never;
     };
+    "/api/v1/platform/tenants/{id}/overview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** A tenant's size, admins and activity */
+        get: operations["get_tenant_overview"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/platform/tenants/{id}/resume": {
         parameters: {
             query?: never;
@@ -2159,6 +2628,55 @@ export interface webhooks {
                         timestamp: components["schemas"]["Timestamp"];
                         /** @constant */
                         type: "access.denied";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "access.used": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A check was allowed that only emergency access allows. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["AccessUsedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "access.used";
                     };
                 };
             };
@@ -2668,6 +3186,202 @@ export interface webhooks {
         patch?: never;
         trace?: never;
     };
+    "delegation.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** The subject was made somebody's deputy. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["DelegationCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "delegation.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "delegation.ended": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A delegation was ended early. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["DelegationEndedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "delegation.ended";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "delegation.paused": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Delegated access gives nothing from this time, since its owner will not hold it. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["DelegationPausedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "delegation.paused";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "delegation.resumed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Delegated access counts again. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["DelegationResumedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "delegation.resumed";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "duty_rule.created": {
         parameters: {
             query?: never;
@@ -2845,6 +3559,55 @@ export interface webhooks {
                         timestamp: components["schemas"]["Timestamp"];
                         /** @constant */
                         type: "duty_rule.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "emergency.signed_off": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** An approver went through what emergency access was used for. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["EmergencySignedOffData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "emergency.signed_off";
                     };
                 };
             };
@@ -3972,6 +4735,545 @@ export interface webhooks {
                         timestamp: components["schemas"]["Timestamp"];
                         /** @constant */
                         type: "provider.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "request.approved": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** One step of a request was approved. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RequestApprovedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "request.approved";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "request.cancelled": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A request was withdrawn, or emergency access given up early. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RequestCancelledData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "request.cancelled";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "request.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Access was asked for. The subject is who would get it. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RequestCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "request.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "request.rejected": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A request was rejected. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RequestRejectedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "request.rejected";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "request_policy.created": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A role became requestable. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RequestPolicyCreatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "request_policy.created";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "request_policy.deleted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A role is no longer requestable. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RequestPolicyDeletedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "request_policy.deleted";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "request_policy.updated": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** The rules for requesting a role were changed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["RequestPolicyUpdatedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "request_policy.updated";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "review.closed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A review ended. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ReviewClosedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "review.closed";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "review.decided": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A reviewer kept or revoked one of the subject's grants. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ReviewDecidedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "review.decided";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "review.opened": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A review took its snapshot. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ReviewOpenedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "review.opened";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "review.repeat_stopped": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A review will not be repeated. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["ReviewRepeatStoppedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "review.repeat_stopped";
                     };
                 };
             };
@@ -5314,6 +6616,55 @@ export interface webhooks {
         patch?: never;
         trace?: never;
     };
+    "user.leaving_set": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user's leaving date was set, changed or removed. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserLeavingSetData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.leaving_set";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "user.logged_in": {
         parameters: {
             query?: never;
@@ -5589,6 +6940,55 @@ export interface webhooks {
                         timestamp: components["schemas"]["Timestamp"];
                         /** @constant */
                         type: "user.password_reset_requested";
+                    };
+                };
+            };
+            responses: {
+                /** @description Received. Any other answer is tried again */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "user.placed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A user got another manager, or another unit to work in. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        data: components["schemas"]["Event"] & {
+                            data?: components["schemas"]["UserPlacedData"];
+                        };
+                        tenant: {
+                            id: components["schemas"]["TenantId"];
+                            slug: string;
+                        };
+                        timestamp: components["schemas"]["Timestamp"];
+                        /** @constant */
+                        type: "user.placed";
                     };
                 };
             };
@@ -6217,11 +7617,82 @@ export interface components {
             /** @description Its method and path. */
             request: string;
         };
+        /** @description A person in it is null once they are erased. */
+        AccessRequest: {
+            asked_by: components["schemas"]["Person"] | null;
+            cancellation: components["schemas"]["RequestDecision"] | null;
+            closed_at: components["schemas"]["Timestamp"] | null;
+            created_at: components["schemas"]["Timestamp"];
+            /** @description Not in lists. */
+            details?: components["schemas"]["RequestDetails"];
+            emergency: boolean;
+            expires_at: components["schemas"]["Timestamp"] | null;
+            grant_id: components["schemas"]["GrantId"] | null;
+            id: components["schemas"]["RequestId"];
+            lapses_at: components["schemas"]["Timestamp"] | null;
+            limit: components["schemas"]["Limit"] | null;
+            may_cancel: boolean;
+            may_decide: boolean;
+            /** @description The role has a monetary permission, so a null `limit` is any amount. */
+            monetary: boolean;
+            reason: string | null;
+            /** @example approver */
+            role: string;
+            role_description: string | null;
+            /** @description An emergency has these in place of decisions on its steps. */
+            sign_offs: components["schemas"]["RequestDecision"][];
+            starts_at: components["schemas"]["Timestamp"] | null;
+            status: components["schemas"]["RequestStatus"];
+            steps: components["schemas"]["RequestStep"][];
+            /** @example HAM */
+            unit: string | null;
+            unit_name: string | null;
+            user: components["schemas"]["Person"] | null;
+            /** @description Who would get the access. */
+            user_id: components["schemas"]["UserId"];
+            /** @description Who may decide it now; at most 50 for a step. */
+            waiting_for: components["schemas"]["Person"][];
+        };
+        /** @description One grant over one stretch of time, which may reach beyond the period asked about. */
+        AccessRow: {
+            from: components["schemas"]["Timestamp"];
+            /** @description As it is today. */
+            grant: components["schemas"]["Grant"];
+            limit: components["schemas"]["Limit"] | null;
+            /** @description It gave a monetary permission, so a null `limit` is any amount. */
+            monetary: boolean;
+            /** @description The roles from the granted one down to the one that held it, by their names at the time. */
+            path: string[];
+            to: components["schemas"]["Timestamp"] | null;
+            /** @description The unit's code at the time; null for the whole tenant. */
+            unit: string | null;
+            unit_name: string | null;
+            user: components["schemas"]["RowUser"];
+        };
         AccessShift: {
             permissions: string[];
+            /** @description The same permissions, by their dates and limit. */
+            terms: components["schemas"]["ShiftTerms"][];
             /** @description The unit's code; null for the whole tenant. */
             unit: string | null;
+            unit_name: string | null;
             user: components["schemas"]["Person"];
+        };
+        AccessUse: {
+            amount: string | null;
+            at: components["schemas"]["Timestamp"];
+            currency: string | null;
+            permission: string;
+            unit: string | null;
+        };
+        /** @description A check was allowed that only emergency access allows. */
+        AccessUsedData: {
+            amount?: components["schemas"]["Amount"] | null;
+            currency?: components["schemas"]["Currency"] | null;
+            grant_id: components["schemas"]["GrantId"];
+            permission: string;
+            request_id: components["schemas"]["RequestId"];
+            unit?: string | null;
         };
         /** @description Too many failures locked an account. */
         AccountLockedData: {
@@ -6236,6 +7707,8 @@ export interface components {
          * @example 8000.00
          */
         Amount: string;
+        /** @enum {string} */
+        Approver: "manager" | "user" | "role";
         /**
          * @example {
          *       "problems": [
@@ -6323,6 +7796,15 @@ export interface components {
             /** @description From the `MfaRequired` refusal. */
             mfa_token: components["schemas"]["Secret"];
         };
+        /** @description The user. Only a dry run has the further fields, and it shows the user unchanged. */
+        ChangedUser: components["schemas"]["User"] & {
+            conflicts?: components["schemas"]["Violation"][];
+            gains?: components["schemas"]["AccessShift"][];
+            /** @description Where the user would be shut out. */
+            handover?: components["schemas"]["Handover"];
+            losses?: components["schemas"]["AccessShift"][];
+            truncated?: boolean;
+        };
         /** @enum {string} */
         CharacterClass: "upper" | "lower" | "digit" | "symbol";
         /**
@@ -6337,6 +7819,11 @@ export interface components {
         Check: {
             amount?: components["schemas"]["Amount"] | null;
             currency?: components["schemas"]["Currency"] | null;
+            /**
+             * @description Those who prepared the document. They are denied, and so is a deputy who acts only for one
+             *     of them.
+             */
+            not_by?: components["schemas"]["UserId"][] | null;
             permission: string;
             /** @description A unit's code or id. Without one, only tenant-wide grants count. */
             unit?: string | null;
@@ -6344,6 +7831,8 @@ export interface components {
         };
         Checks: {
             checks: components["schemas"]["Check"][];
+            /** @description Added to the `not_by` of each check. */
+            not_by?: components["schemas"]["UserId"][] | null;
             user_id?: components["schemas"]["UserId"] | null;
         };
         /** @description A user's browser was sent to a client with an authorization code. */
@@ -6468,8 +7957,16 @@ export interface components {
          * @example EUR
          */
         Currency: string;
+        Data_AccessRequest: {
+            data: components["schemas"]["AccessRequest"];
+            message?: string;
+        };
         Data_Assessment: {
             data: components["schemas"]["Assessment"];
+            message?: string;
+        };
+        Data_ChangedUser: {
+            data: components["schemas"]["ChangedUser"];
             message?: string;
         };
         Data_ClientWithSecret: {
@@ -6486,6 +7983,10 @@ export interface components {
         };
         Data_Decision: {
             data: components["schemas"]["Decision"];
+            message?: string;
+        };
+        Data_Delegation: {
+            data: components["schemas"]["Delegation"];
             message?: string;
         };
         Data_Delivery: {
@@ -6540,6 +8041,16 @@ export interface components {
             data: components["schemas"]["Onward"];
             message?: string;
         };
+        Data_Outcome_AccessRequest: {
+            /** @description A write that may have been a dry run. */
+            data: components["schemas"]["AccessRequest"] | components["schemas"]["Preview"];
+            message?: string;
+        };
+        Data_Outcome_Delegation: {
+            /** @description A write that may have been a dry run. */
+            data: components["schemas"]["Delegation"] | components["schemas"]["Preview"];
+            message?: string;
+        };
         Data_Outcome_Grant: {
             /** @description A write that may have been a dry run. */
             data: components["schemas"]["Grant"] | components["schemas"]["Preview"];
@@ -6548,6 +8059,11 @@ export interface components {
         Data_Outcome_Permission: {
             /** @description A write that may have been a dry run. */
             data: components["schemas"]["Permission"] | components["schemas"]["Preview"];
+            message?: string;
+        };
+        Data_Outcome_ReviewItem: {
+            /** @description A write that may have been a dry run. */
+            data: components["schemas"]["ReviewItem"] | components["schemas"]["Preview"];
             message?: string;
         };
         Data_Outcome_Role: {
@@ -6586,6 +8102,18 @@ export interface components {
             data: components["schemas"]["RecoveryCodes"];
             message?: string;
         };
+        Data_RequestPolicy: {
+            data: components["schemas"]["RequestPolicy"];
+            message?: string;
+        };
+        Data_Requestable: {
+            data: components["schemas"]["Requestable"];
+            message?: string;
+        };
+        Data_Review: {
+            data: components["schemas"]["Review"];
+            message?: string;
+        };
         Data_Role: {
             data: components["schemas"]["Role"];
             message?: string;
@@ -6610,6 +8138,10 @@ export interface components {
             data: components["schemas"]["Tenant"];
             message?: string;
         };
+        Data_TenantOverview: {
+            data: components["schemas"]["TenantOverview"];
+            message?: string;
+        };
         Data_TotpEnrolment: {
             data: components["schemas"]["TotpEnrolment"];
             message?: string;
@@ -6630,6 +8162,14 @@ export interface components {
             data: components["schemas"]["Decision"][];
             message?: string;
         };
+        Data_Vec_Person: {
+            data: components["schemas"]["Person"][];
+            message?: string;
+        };
+        Data_Waiting: {
+            data: components["schemas"]["Waiting"];
+            message?: string;
+        };
         Data_Webhook: {
             data: components["schemas"]["Webhook"];
             message?: string;
@@ -6647,13 +8187,62 @@ export interface components {
         };
         Decision: {
             allowed: boolean;
+            /** @description Where only a delegation allows it: the id of the user whom they stand in for. */
+            on_behalf_of?: components["schemas"]["UserId"];
             reason: components["schemas"]["Reason"];
         };
         DecisionContext: {
+            /** @description Where only a delegation allows it: the id of the user whom they stand in for. */
+            on_behalf_of?: components["schemas"]["UserId"];
             reason: components["schemas"]["Reason"];
         } | {
             error: components["schemas"]["EvaluationError"];
         };
+        /** @description A person in it is null once they are erased. */
+        Delegation: {
+            created_at: components["schemas"]["Timestamp"];
+            created_by_name: string | null;
+            ended_at: components["schemas"]["Timestamp"] | null;
+            expires_at: components["schemas"]["Timestamp"];
+            from: components["schemas"]["Person"] | null;
+            from_user_id: components["schemas"]["UserId"];
+            /** @description What the deputy got. */
+            grants: components["schemas"]["Grant"][];
+            id: components["schemas"]["DelegationId"];
+            limit: components["schemas"]["Limit"] | null;
+            may_end: boolean;
+            reason: string | null;
+            starts_at: components["schemas"]["Timestamp"] | null;
+            status: components["schemas"]["DelegationStatus"];
+            to: components["schemas"]["Person"] | null;
+            to_user_id: components["schemas"]["UserId"];
+        };
+        /** @description The subject was made somebody's deputy. */
+        DelegationCreatedData: {
+            delegation_id: components["schemas"]["DelegationId"];
+            expires_at: components["schemas"]["Timestamp"];
+            from_user_id: components["schemas"]["UserId"];
+            limit?: components["schemas"]["Limit"] | null;
+            starts_at?: components["schemas"]["Timestamp"] | null;
+        };
+        /** @description A delegation was ended early. */
+        DelegationEndedData: {
+            delegation_id: components["schemas"]["DelegationId"];
+            from_user_id: components["schemas"]["UserId"];
+        };
+        /** Format: uuid */
+        DelegationId: string;
+        /** @description Delegated access gives nothing from this time, since its owner will not hold it. */
+        DelegationPausedData: {
+            delegation_id: components["schemas"]["DelegationId"];
+            from: components["schemas"]["Timestamp"];
+        };
+        /** @description Delegated access counts again. */
+        DelegationResumedData: {
+            delegation_id: components["schemas"]["DelegationId"];
+        };
+        /** @enum {string} */
+        DelegationStatus: "scheduled" | "active" | "paused" | "expired" | "ended";
         Delivery: {
             attempted_at: components["schemas"]["Timestamp"] | null;
             /** Format: int32 */
@@ -6682,6 +8271,10 @@ export interface components {
         DeliveryId: string;
         /** @enum {string} */
         DeliveryStatus: "pending" | "delivered" | "failed";
+        DescribedPermission: {
+            description: string | null;
+            name: string;
+        };
         /** @description A success with nothing to show. */
         Done: {
             data: components["schemas"]["Preview"] | null;
@@ -6726,11 +8319,25 @@ export interface components {
             /** @example ann@example.com */
             email: string;
         };
+        /** @description Holders of `eligible_role` may take the role at once, and are reviewed afterwards. */
+        EmergencyPolicy: {
+            eligible_role: string;
+            /** Format: int32 */
+            max_seconds: number;
+            /** @description The duty rules that it may break. */
+            overrides?: string[];
+        };
+        /** @description An approver went through what emergency access was used for. */
+        EmergencySignedOffData: {
+            approved: boolean;
+            request_id: components["schemas"]["RequestId"];
+            role: string;
+        };
         /**
          * @description Why credentials were ended. Later releases may add reasons.
          * @enum {string}
          */
-        EndReason: "revoked" | "signed_out_everywhere" | "logout" | "admin" | "password_changed" | "password_reset" | "suspended" | "deleted" | "rescued" | "claimed_by_provider" | "consent_withdrawn" | "code_reused" | "refresh_token_reused";
+        EndReason: "revoked" | "signed_out_everywhere" | "logout" | "admin" | "password_changed" | "password_reset" | "suspended" | "deleted" | "left" | "rescued" | "claimed_by_provider" | "consent_withdrawn" | "code_reused" | "refresh_token_reused";
         /** @description What anyone may know of a tenant: enough to draw its sign-in page. */
         Entrance: components["schemas"]["TenantName"] & {
             branding: components["schemas"]["Branding"];
@@ -6796,6 +8403,8 @@ export interface components {
          */
         Evaluation: {
             action?: components["schemas"]["AuthzenAction"] | null;
+            /** @description Only its `not_by` is read, like that of the resource. */
+            context?: unknown;
             resource?: components["schemas"]["AuthzenResource"] | null;
             subject?: components["schemas"]["AuthzenSubject"] | null;
         };
@@ -6810,6 +8419,8 @@ export interface components {
         /** @description The top-level subject, action and resource are the defaults of each evaluation. */
         Evaluations: {
             action?: components["schemas"]["AuthzenAction"] | null;
+            /** @description Only its `not_by` is read, like that of the resource. */
+            context?: unknown;
             evaluations?: components["schemas"]["Evaluation"][] | null;
             options?: components["schemas"]["EvaluationOptions"] | null;
             resource?: components["schemas"]["AuthzenResource"] | null;
@@ -6839,6 +8450,11 @@ export interface components {
             type: string;
             user_agent: string | null;
         };
+        /**
+         * Format: binary
+         * @description A zip file.
+         */
+        Evidence: string;
         Explanation: components["schemas"]["Decision"] & {
             /** @description The user's grants that hold the permission, each judged alone. */
             grants: components["schemas"]["JudgedGrant"][];
@@ -6853,17 +8469,49 @@ export interface components {
             name: string;
             password?: components["schemas"]["Secret"] | null;
         };
+        GovernanceSettings: {
+            /**
+             * Format: int32
+             * @description The longest delegation. Null turns delegation off.
+             */
+            delegation_max_seconds?: number | null;
+            self_grants: components["schemas"]["SelfGrants"];
+        };
         Grant: {
             created_at: components["schemas"]["Timestamp"];
+            delegated_from: components["schemas"]["GrantId"] | null;
+            delegation_id: components["schemas"]["DelegationId"] | null;
+            emergency: boolean;
+            end_reason: string | null;
             ended_at: components["schemas"]["Timestamp"] | null;
+            /** @description Also set where its end is arranged for later. */
+            ended_by: string | null;
+            ended_by_name: string | null;
             exception: components["schemas"]["DutyException"] | null;
             expires_at: components["schemas"]["Timestamp"] | null;
+            /** @description Its role has no permission, like `user` by default. */
+            gives_nothing: boolean;
             /** @description The id of the user or operator who made it. */
             granted_by: string;
+            /** @description Names are null for someone who was erased. Those of the vendor's staff end in "(vendor)". */
+            granted_by_name: string | null;
+            /** @description When it first counts: `starts_at`, but never before it was made. */
+            held_from: components["schemas"]["Timestamp"];
             id: components["schemas"]["GrantId"];
             limit: components["schemas"]["Limit"] | null;
+            may_change: boolean;
+            /** @description Whether the caller may end it. This and `may_change` are worked out only in an admin's list. */
+            may_end: boolean;
+            /** @description It gives a monetary permission, so a null `limit` is any amount. */
+            monetary: boolean;
+            not_in_effect: components["schemas"]["Hindrance"] | null;
+            on_behalf_of: components["schemas"]["UserId"] | null;
+            on_behalf_of_name: string | null;
             permission: string | null;
             reason: string | null;
+            replaces: components["schemas"]["GrantId"] | null;
+            request_id: components["schemas"]["RequestId"] | null;
+            review_due_at: components["schemas"]["Timestamp"] | null;
             /** @example approver */
             role: string | null;
             starts_at: components["schemas"]["Timestamp"] | null;
@@ -6873,24 +8521,65 @@ export interface components {
              * @example HAM
              */
             unit: string | null;
+            unit_name: string | null;
             user: components["schemas"]["Person"] | null;
             user_id: components["schemas"]["UserId"];
         };
         /** Format: uuid */
         GrantId: string;
+        /**
+         * @description What is left out stays; `null` clears. An unknown field is refused.
+         * @example {
+         *       "effective_at": "2030-03-01T00:00:00Z",
+         *       "reason": "Moves to Munich",
+         *       "unit": "MUC"
+         *     }
+         */
+        GrantPatch: {
+            /** @default null */
+            effective_at?: components["schemas"]["Timestamp"] | null;
+            /** @default null */
+            expires_at?: components["schemas"]["Timestamp"] | null;
+            /** @default null */
+            limit?: components["schemas"]["Limit"] | null;
+            /** @default null */
+            reason?: string | null;
+            /** @default null */
+            starts_at?: components["schemas"]["Timestamp"] | null;
+            /** @default null */
+            unit?: string | null;
+        };
         /** @enum {string} */
         GrantStatus: "scheduled" | "active" | "expired" | "ended";
         /** @description A grant's id, with the conditions that it has. */
         GrantTerms: {
+            delegation_id?: components["schemas"]["DelegationId"] | null;
+            emergency?: boolean | null;
             expires_at?: components["schemas"]["Timestamp"] | null;
             grant_id: components["schemas"]["GrantId"];
             limit?: components["schemas"]["Limit"] | null;
+            on_behalf_of?: components["schemas"]["UserId"] | null;
+            replaces?: components["schemas"]["GrantId"] | null;
+            request_id?: components["schemas"]["RequestId"] | null;
             starts_at?: components["schemas"]["Timestamp"] | null;
             /** @description The unit's code. */
             unit?: string | null;
         };
         /** @enum {string} */
         GrantType: "authorization_code" | "refresh_token" | "client_credentials";
+        Handover: {
+            /**
+             * Format: int64
+             * @description How many have them as their manager.
+             */
+            people: number;
+            /** @description What waits for their decision. It moves to the other approvers, or to the fallback. */
+            requests: components["schemas"]["WaitingRequest"][];
+            /** @description Their undecided items move to each review's fallback. */
+            reviews: components["schemas"]["WaitingReview"][];
+            /** @description What nobody else would hold. */
+            sole_permissions: components["schemas"]["SolePermission"][];
+        };
         Health: {
             /** @example ok */
             status: string;
@@ -6902,6 +8591,11 @@ export interface components {
             /** @description A unit's code; null for the whole tenant. */
             unit: string | null;
         };
+        /**
+         * @description Later releases may add causes.
+         * @enum {string}
+         */
+        Hindrance: "user_suspended" | "user_deleted" | "user_left" | "owner_inactive";
         Holder: {
             /** @description The oldest of their grants that allows it. */
             grant: components["schemas"]["Grant"];
@@ -7001,6 +8695,8 @@ export interface components {
         IssuerMetadata: {
             [key: string]: unknown;
         };
+        /** @enum {string} */
+        ItemDecision: "keep" | "revoke" | "not_reviewed";
         /** @description Long work, done in steps so that sign-ins go on. It survives a restart. */
         Job: {
             created_at: components["schemas"]["Timestamp"];
@@ -7041,7 +8737,7 @@ export interface components {
          * @description Later releases may add kinds.
          * @enum {string}
          */
-        JobKind: "import_users" | "end_grants" | "shared_edit" | "close_tenant";
+        JobKind: "import_users" | "end_grants" | "shared_edit" | "close_tenant" | "open_review" | "close_review";
         /** @enum {string} */
         JobStatus: "running" | "done" | "failed";
         JudgedGrant: components["schemas"]["Decision"] & {
@@ -7218,6 +8914,24 @@ export interface components {
              */
             token?: string;
         };
+        /**
+         * @description An unknown field is refused, since a misspelt condition would widen the delegation.
+         * @example {
+         *       "expires_at": "2030-03-15T00:00:00Z",
+         *       "reason": "Holiday",
+         *       "to_user_id": "0198c5f2-7c1e-7b52-9d0a-3f6e1c2b4a58"
+         *     }
+         */
+        NewDelegation: {
+            expires_at: components["schemas"]["Timestamp"];
+            from_user_id?: components["schemas"]["UserId"] | null;
+            /** @description By default all of the owner's own grants that give business access. */
+            grant_ids?: components["schemas"]["GrantId"][] | null;
+            limit?: components["schemas"]["Limit"] | null;
+            reason?: string | null;
+            starts_at?: components["schemas"]["Timestamp"] | null;
+            to_user_id: components["schemas"]["UserId"];
+        };
         NewEmail: {
             current_password?: components["schemas"]["Secret"] | null;
             /** @example ann@example.org */
@@ -7293,6 +9007,85 @@ export interface components {
             trusted_domains?: string[];
         };
         /**
+         * @description An unknown field is refused, since a misspelt condition would widen what is asked for.
+         * @example {
+         *       "limit": {
+         *         "amount": "5000",
+         *         "currency": "EUR"
+         *       },
+         *       "reason": "I take over the supplier invoices",
+         *       "role": "approver",
+         *       "unit": "HAM"
+         *     }
+         */
+        NewRequest: {
+            current_password?: components["schemas"]["Secret"] | null;
+            /** @description Takes the role at once, to be reviewed afterwards. */
+            emergency?: boolean;
+            expires_at?: components["schemas"]["Timestamp"] | null;
+            limit?: components["schemas"]["Limit"] | null;
+            reason: string;
+            role: string;
+            starts_at?: components["schemas"]["Timestamp"] | null;
+            /** @description Without one, the whole tenant. */
+            unit?: string | null;
+            user_id?: components["schemas"]["UserId"] | null;
+        };
+        /**
+         * @description An unknown field is refused, since a misspelt one would loosen the policy.
+         * @example {
+         *       "max_seconds": 31536000,
+         *       "steps": [
+         *         {
+         *           "approver": "manager"
+         *         },
+         *         {
+         *           "approver": "role",
+         *           "role": "controller"
+         *         }
+         *       ]
+         *     }
+         */
+        NewRequestPolicy: {
+            emergency?: components["schemas"]["EmergencyPolicy"] | null;
+            fallback_user_id?: components["schemas"]["UserId"] | null;
+            /**
+             * Format: int32
+             * @description The longest that the access may last.
+             */
+            max_seconds?: number | null;
+            /** @description Each is decided by another person, in this order. */
+            steps: components["schemas"]["NewStep"][];
+        };
+        /**
+         * @description An unknown field is refused, since a misspelt one would widen the review.
+         * @example {
+         *       "due_at": "2030-04-15T00:00:00Z",
+         *       "fallback_user_id": "0198c5f2-7c1e-7b52-9d0a-3f6e1c2b4a58",
+         *       "name": "First quarter",
+         *       "on_silence": "keep",
+         *       "reviewer": "manager"
+         *     }
+         */
+        NewReview: {
+            due_at: components["schemas"]["Timestamp"];
+            /**
+             * Format: int32
+             * @description Opens a review like this one again and again.
+             */
+            every_months?: number | null;
+            /** @description Reviews what has no other reviewer. */
+            fallback_user_id: components["schemas"]["UserId"];
+            name: string;
+            on_silence: components["schemas"]["OnSilence"];
+            /** @description `manager` for each person's own, or a user's id. */
+            reviewer: string;
+            /** @description Only grants of these roles. */
+            roles?: string[] | null;
+            /** @description Only grants on this unit or below it. */
+            unit?: string | null;
+        };
+        /**
          * @example {
          *       "inherits": [
          *         "user"
@@ -7328,6 +9121,12 @@ export interface components {
             mode?: components["schemas"]["DutyMode"];
             name: string;
             right: string[];
+        };
+        NewStep: {
+            approver: components["schemas"]["Approver"];
+            /** @description With `role`: those decide who hold it in the unit asked for, with a limit that is as high. */
+            role?: string | null;
+            user_id?: components["schemas"]["UserId"] | null;
         };
         /**
          * @example {
@@ -7405,6 +9204,10 @@ export interface components {
             first_name?: string | null;
             /** @default null */
             last_name?: string | null;
+            /** @default null */
+            leaves_at?: components["schemas"]["Timestamp"] | null;
+            /** @default null */
+            manager_id?: components["schemas"]["UserId"] | null;
             /**
              * @description Or `first_name` and `last_name`.
              * @default null
@@ -7421,6 +9224,11 @@ export interface components {
              * @default null
              */
             roles?: string[] | null;
+            /**
+             * @description The code or id of the unit that they work in. It grants nothing.
+             * @default null
+             */
+            unit?: string | null;
             /** @default null */
             username?: string | null;
         };
@@ -7481,6 +9289,11 @@ export interface components {
             /** @example Bearer */
             token_type: string;
         };
+        /**
+         * @description What becomes of a grant that nobody has reviewed when the review closes.
+         * @enum {string}
+         */
+        OnSilence: "keep" | "revoke";
         Onward: {
             /**
              * @description Where to send the browser.
@@ -7506,8 +9319,20 @@ export interface components {
             /** @description Pass it as `after` for the next page; null on the last. */
             next: string | null;
         };
+        Page_AccessRequest: {
+            data: components["schemas"]["AccessRequest"][];
+            meta: components["schemas"]["PageMeta"];
+        };
+        Page_AccessRow: {
+            data: components["schemas"]["AccessRow"][];
+            meta: components["schemas"]["PageMeta"];
+        };
         Page_Consent: {
             data: components["schemas"]["Consent"][];
+            meta: components["schemas"]["PageMeta"];
+        };
+        Page_Delegation: {
+            data: components["schemas"]["Delegation"][];
             meta: components["schemas"]["PageMeta"];
         };
         Page_Delivery: {
@@ -7548,6 +9373,18 @@ export interface components {
         };
         Page_Provider: {
             data: components["schemas"]["Provider"][];
+            meta: components["schemas"]["PageMeta"];
+        };
+        Page_RequestPolicy: {
+            data: components["schemas"]["RequestPolicy"][];
+            meta: components["schemas"]["PageMeta"];
+        };
+        Page_Review: {
+            data: components["schemas"]["Review"][];
+            meta: components["schemas"]["PageMeta"];
+        };
+        Page_ReviewItem: {
+            data: components["schemas"]["ReviewItem"][];
             meta: components["schemas"]["PageMeta"];
         };
         Page_Role: {
@@ -7631,11 +9468,16 @@ export interface components {
         };
         /** @description An event about a user has `permission`, `grant_id` and the grant's conditions. An event about a role has `permissions`. */
         PermissionChange: {
+            delegation_id?: components["schemas"]["DelegationId"] | null;
+            emergency?: boolean | null;
             expires_at?: components["schemas"]["Timestamp"] | null;
             grant_id?: components["schemas"]["GrantId"];
             limit?: components["schemas"]["Limit"] | null;
+            on_behalf_of?: components["schemas"]["UserId"] | null;
             permission?: string;
             permissions?: string[];
+            replaces?: components["schemas"]["GrantId"] | null;
+            request_id?: components["schemas"]["RequestId"] | null;
             starts_at?: components["schemas"]["Timestamp"] | null;
             /** @description The unit's code. */
             unit?: string | null;
@@ -7679,7 +9521,10 @@ export interface components {
             name?: string | null;
         };
         /** @description A user's grant of a permission was ended, or a role lost some. */
-        PermissionRevokedData: components["schemas"]["PermissionChange"];
+        PermissionRevokedData: components["schemas"]["PermissionChange"] & {
+            effective_at?: components["schemas"]["Timestamp"] | null;
+            reason?: string | null;
+        };
         PermissionSnapshot: {
             category?: string | null;
             description?: string | null;
@@ -7698,6 +9543,31 @@ export interface components {
             id: components["schemas"]["UserId"];
             /** @example Ann Lee */
             name: string;
+        };
+        /** @description Whom a user reports to, and where they work. */
+        Place: {
+            manager_id?: components["schemas"]["UserId"] | null;
+            /** @description The unit's code. */
+            unit?: string | null;
+        };
+        PolicySnapshot: {
+            /** @description The role's admin permissions that an approver need not hold. */
+            admin_permissions: string[];
+            /** Format: int32 */
+            emergency_max_seconds?: number | null;
+            emergency_overrides: string[];
+            emergency_role?: string | null;
+            fallback_user_id?: components["schemas"]["UserId"] | null;
+            /** Format: int64 */
+            max_seconds?: number | null;
+            /** @description Each like `manager`, `role controller`, or `user` and an id. */
+            steps: string[];
+        };
+        PolicyStep: {
+            approver: components["schemas"]["Approver"];
+            role?: string;
+            user?: components["schemas"]["Person"];
+            user_id?: components["schemas"]["UserId"];
         };
         /** @description What a dry run found. Nothing was changed. */
         Preview: {
@@ -7829,7 +9699,7 @@ export interface components {
          * @description Why access is allowed or denied. Later releases may add reasons.
          * @enum {string}
          */
-        Reason: "unknown_permission" | "unknown_unit" | "unknown_user" | "user_inactive" | "outside_token_abilities" | "no_grant" | "expired" | "not_started" | "outside_unit" | "amount_required" | "other_currency" | "over_limit" | "granted";
+        Reason: "unknown_permission" | "unknown_unit" | "unknown_user" | "user_inactive" | "outside_token_abilities" | "no_grant" | "expired" | "not_started" | "delegation_paused" | "outside_unit" | "amount_required" | "other_currency" | "over_limit" | "own_document" | "granted";
         RecoveryCodes: {
             /** @description Each works once. They are shown only now. */
             recovery_codes: string[];
@@ -7868,6 +9738,120 @@ export interface components {
         };
         /** @enum {string} */
         RegistrationMode: "open" | "closed";
+        /** @description One step of a request was approved. */
+        RequestApprovedData: {
+            /** @description It was the last step, so the access is granted. */
+            complete: boolean;
+            request_id: components["schemas"]["RequestId"];
+            role: string;
+            /** @description From 1. */
+            step: number;
+        };
+        /** @description A request was withdrawn, or emergency access given up early. */
+        RequestCancelledData: {
+            request_id: components["schemas"]["RequestId"];
+            role: string;
+        };
+        /** @description Access was asked for. The subject is who would get it. */
+        RequestCreatedData: {
+            emergency: boolean;
+            expires_at?: components["schemas"]["Timestamp"] | null;
+            limit?: components["schemas"]["Limit"] | null;
+            reason?: string | null;
+            request_id: components["schemas"]["RequestId"];
+            role: string;
+            starts_at?: components["schemas"]["Timestamp"] | null;
+            unit?: string | null;
+        };
+        RequestDecision: {
+            at: components["schemas"]["Timestamp"];
+            by: components["schemas"]["Person"] | null;
+            by_id: components["schemas"]["UserId"];
+            comment: string | null;
+            decision: components["schemas"]["Ruling"];
+        };
+        RequestDetails: {
+            /** @description The duty rules that the access would break. */
+            conflicts: components["schemas"]["Violation"][];
+            /** @description Why it can no longer be approved. */
+            obstacle: string | null;
+            /** @description What the role allows. */
+            permissions: components["schemas"]["DescribedPermission"][];
+            /** @description The person's live grants that give something, while the request is open. */
+            present_access: components["schemas"]["Grant"][];
+            /** Format: int64 */
+            use_count: number;
+            /** @description The latest 1,000 checks that only this emergency allowed. */
+            uses: components["schemas"]["AccessUse"][];
+        };
+        /** Format: uuid */
+        RequestId: string;
+        RequestPolicy: {
+            emergency: components["schemas"]["EmergencyPolicy"] | null;
+            fallback: components["schemas"]["Person"] | null;
+            fallback_user_id: components["schemas"]["UserId"] | null;
+            /** Format: int32 */
+            max_seconds: number | null;
+            role: string;
+            steps: components["schemas"]["PolicyStep"][];
+        };
+        /** @description A role became requestable. */
+        RequestPolicyCreatedData: {
+            after: components["schemas"]["PolicySnapshot"];
+        };
+        /** @description A role is no longer requestable. */
+        RequestPolicyDeletedData: {
+            before: components["schemas"]["PolicySnapshot"];
+        };
+        /** @description The rules for requesting a role were changed. */
+        RequestPolicyUpdatedData: {
+            after: components["schemas"]["PolicySnapshot"];
+            before: components["schemas"]["PolicySnapshot"];
+        };
+        /** @description A request was rejected. */
+        RequestRejectedData: {
+            request_id: components["schemas"]["RequestId"];
+            role: string;
+        };
+        /** @enum {string} */
+        RequestStatus: "pending" | "approved" | "rejected" | "cancelled" | "lapsed" | "awaiting_review";
+        RequestStep: {
+            approver: components["schemas"]["Approver"];
+            decision: components["schemas"]["RequestDecision"] | null;
+            /** @description Of the user or the role. */
+            name: string | null;
+        };
+        Requestable: {
+            /** @description Those whose manager the caller is, for whom they may ask too. */
+            people: components["schemas"]["Person"][];
+            roles: components["schemas"]["RequestableRole"][];
+            /** @description The code of the unit that the caller works in. */
+            unit: string | null;
+            /** @description The first 200 that match `q`, and the caller's own. */
+            units: components["schemas"]["UnitName"][];
+        };
+        RequestableRole: {
+            /**
+             * @description Who decides each step.
+             * @example [
+             *       "Your manager",
+             *       "Someone with the role controller"
+             *     ]
+             */
+            approvers: string[];
+            description: string | null;
+            /**
+             * Format: int32
+             * @description Null unless the caller may take it in an emergency.
+             */
+            emergency_max_seconds: number | null;
+            /** Format: int64 */
+            max_seconds: number | null;
+            /** @description A limit applies to some of it. */
+            monetary: boolean;
+            name: string;
+            permissions: components["schemas"]["DescribedPermission"][];
+        };
         Resend: {
             /**
              * @description Needed without a credential.
@@ -7878,7 +9862,110 @@ export interface components {
         ResourceProperties: {
             amount?: components["schemas"]["Amount"] | null;
             currency?: components["schemas"]["Currency"] | null;
+            /** @description Those who prepared the document, each named like a subject. They are denied. */
+            not_by?: string[] | null;
             unit?: string | null;
+        };
+        Review: {
+            closed_at: components["schemas"]["Timestamp"] | null;
+            created_at: components["schemas"]["Timestamp"];
+            created_by_name: string | null;
+            due_at: components["schemas"]["Timestamp"];
+            /** Format: int32 */
+            every_months: number | null;
+            fallback: components["schemas"]["Person"] | null;
+            fallback_user_id: components["schemas"]["UserId"];
+            id: components["schemas"]["ReviewId"];
+            /** @example First quarter */
+            name: string;
+            next_at: components["schemas"]["Timestamp"] | null;
+            on_silence: components["schemas"]["OnSilence"];
+            progress: components["schemas"]["ReviewProgress"];
+            /**
+             * @description `manager`, or a user's id.
+             * @example manager
+             */
+            reviewer: string;
+            reviewer_name: string | null;
+            /** @description Empty for all grants. */
+            roles: string[];
+            status: components["schemas"]["ReviewStatus"];
+            unit: string | null;
+            unit_name: string | null;
+        };
+        /** @description A review ended. */
+        ReviewClosedData: {
+            /** Format: int64 */
+            kept: number;
+            /** Format: int64 */
+            not_reviewed: number;
+            /** Format: int64 */
+            revoked: number;
+        };
+        /** @description A reviewer kept or revoked one of the subject's grants. */
+        ReviewDecidedData: {
+            decision: components["schemas"]["ItemDecision"];
+            grant_id: components["schemas"]["GrantId"];
+            /** @description Of the role or permission. */
+            name: string;
+            review_id: components["schemas"]["ReviewId"];
+        };
+        ReviewHints: {
+            /** @description The duty rules that this grant takes part in breaking. */
+            conflicts: components["schemas"]["Violation"][];
+            last_sign_in_at: components["schemas"]["Timestamp"] | null;
+            moved_at: components["schemas"]["Timestamp"] | null;
+            /** @description It gives a monetary permission for any amount. */
+            no_limit: boolean;
+        };
+        /** Format: uuid */
+        ReviewId: string;
+        /** @description A person in it is null once they are erased. */
+        ReviewItem: {
+            comment: string | null;
+            decided_at: components["schemas"]["Timestamp"] | null;
+            decided_by: components["schemas"]["Person"] | null;
+            decision: components["schemas"]["ItemDecision"] | null;
+            due_at: components["schemas"]["Timestamp"];
+            grant: components["schemas"]["Grant"];
+            hints: components["schemas"]["ReviewHints"];
+            id: components["schemas"]["ReviewItemId"];
+            on_silence: components["schemas"]["OnSilence"];
+            review_id: components["schemas"]["ReviewId"];
+            review_name: string;
+            reviewer: components["schemas"]["Person"] | null;
+            user: components["schemas"]["Person"] | null;
+        };
+        /** Format: uuid */
+        ReviewItemId: string;
+        /** @description A review took its snapshot. */
+        ReviewOpenedData: {
+            due_at: components["schemas"]["Timestamp"];
+            /** Format: int64 */
+            items: number;
+            on_silence: components["schemas"]["OnSilence"];
+        };
+        /** @description Counts items. What is `pending` when the review closes becomes `not_reviewed`. */
+        ReviewProgress: {
+            /** Format: int64 */
+            kept: number;
+            /** Format: int64 */
+            not_reviewed: number;
+            /** Format: int64 */
+            pending: number;
+            /** Format: int64 */
+            revoked: number;
+            /** Format: int64 */
+            total: number;
+        };
+        /** @description A review will not be repeated. */
+        ReviewRepeatStoppedData: Record<string, never>;
+        /** @enum {string} */
+        ReviewStatus: "opening" | "open" | "closed";
+        ReviewVerdict: {
+            comment?: string | null;
+            /** @enum {string} */
+            decision: "keep" | "revoke";
         };
         Role: {
             description: string | null;
@@ -7936,6 +10023,8 @@ export interface components {
         };
         /** @description A user's grant of a role was ended. */
         RoleRevokedData: components["schemas"]["GrantTerms"] & {
+            effective_at?: components["schemas"]["Timestamp"] | null;
+            reason?: string | null;
             role: string;
         };
         RoleSnapshot: {
@@ -7949,6 +10038,14 @@ export interface components {
         RoleUpdatedData: {
             after: components["schemas"]["RoleSnapshot"];
             before: components["schemas"]["RoleSnapshot"];
+        };
+        /** @description An erased person stays as an id. */
+        RowUser: {
+            /** @example ann@example.com */
+            email: string | null;
+            id: components["schemas"]["UserId"];
+            /** @example Ann Lee */
+            name: string | null;
         };
         /** Format: uuid */
         RuleId: string;
@@ -7975,6 +10072,8 @@ export interface components {
             name: string;
             right: string[];
         };
+        /** @enum {string} */
+        Ruling: "approved" | "rejected" | "cancelled";
         SavedRule: components["schemas"]["DutyRule"] & {
             /** @description The first 200 violations that already exist. `GET /duty-rules/violations` has all. */
             violations: components["schemas"]["Violation"][];
@@ -8008,6 +10107,11 @@ export interface components {
         Secret: string;
         /** @description The operator changed the secret key. */
         SecretKeyRotatedData: Record<string, never>;
+        /**
+         * @description Whether admins may widen their own business access.
+         * @enum {string}
+         */
+        SelfGrants: "allowed" | "blocked";
         /** @enum {string} */
         Semantic: "execute_all" | "deny_on_first_deny" | "permit_on_first_permit";
         SessionSettings: {
@@ -8021,6 +10125,7 @@ export interface components {
             allowed_origins: string[];
             branding: components["schemas"]["Branding"];
             errors: components["schemas"]["ErrorSettings"];
+            governance: components["schemas"]["GovernanceSettings"];
             links: components["schemas"]["Links"];
             lockout: components["schemas"]["LockoutSettings"];
             mfa: components["schemas"]["MfaSettings"];
@@ -8051,6 +10156,14 @@ export interface components {
             before: {
                 [key: string]: unknown;
             };
+        };
+        ShiftTerms: {
+            expires_at: components["schemas"]["Timestamp"] | null;
+            limit: components["schemas"]["Limit"] | null;
+            /** @description With this, a null `limit` is any amount. */
+            monetary: boolean;
+            permissions: string[];
+            starts_at: components["schemas"]["Timestamp"] | null;
         };
         Side: {
             grant_id: components["schemas"]["GrantId"];
@@ -8083,6 +10196,11 @@ export interface components {
         SignInMethod: "password" | "registration" | "invitation" | "provider" | "totp" | "recovery_code";
         SignedIn: components["schemas"]["NewCredential"] & {
             user: components["schemas"]["User"];
+        };
+        SolePermission: {
+            permission: string;
+            /** @description The unit's code; null for the whole tenant. */
+            unit: string | null;
         };
         Suspension: {
             /**
@@ -8121,6 +10239,31 @@ export interface components {
             name: string;
             /** @example acme */
             slug: string;
+        };
+        TenantOverview: {
+            /** @description The last 30 days. */
+            activity: components["schemas"]["DayActivity"][];
+            /** @description The first 50 who are active. */
+            admins: components["schemas"]["Person"][];
+            duty_rules: number;
+            /**
+             * Format: int64
+             * @description The live ones.
+             */
+            grants: number;
+            /** Format: int64 */
+            invited: number;
+            last_event_at: components["schemas"]["Timestamp"] | null;
+            /**
+             * Format: int64
+             * @description All but the deleted.
+             */
+            people: number;
+            /** @description The tenant's own. */
+            roles: number;
+            /** Format: int64 */
+            suspended: number;
+            units: number;
         };
         /**
          * @description What is left out stays.
@@ -8288,6 +10431,10 @@ export interface components {
         };
         /** Format: uuid */
         UnitId: string;
+        UnitName: {
+            code: string;
+            name: string;
+        };
         /**
          * @description What is left out stays.
          * @example {
@@ -8334,12 +10481,16 @@ export interface components {
              */
             id: string;
             last_name: string | null;
+            leaves_at: components["schemas"]["Timestamp"] | null;
             locked_until: components["schemas"]["Timestamp"] | null;
             /**
              * @description Only where an admin gets or lists users, and only while mail to `email` or `pending_email`
              *     does not arrive.
              */
             mail_bounce?: components["schemas"]["MailBounce"];
+            /** @description This and `unit_name` are there only where an admin gets or lists users. */
+            manager?: components["schemas"]["Person"];
+            manager_id: components["schemas"]["UserId"] | null;
             mfa_enabled: boolean;
             /** @example Ann Lee */
             name: string;
@@ -8363,6 +10514,12 @@ export interface components {
             status: components["schemas"]["UserStatus"];
             tenant: components["schemas"]["TenantName"];
             tenant_id: components["schemas"]["TenantId"];
+            /**
+             * @description The code of the unit that they work in. It grants nothing.
+             * @example HAM
+             */
+            unit: string | null;
+            unit_name?: string;
             username: string | null;
         };
         /** @description An admin or an import made a user. */
@@ -8402,6 +10559,10 @@ export interface components {
         UserInvitationAcceptedData: Record<string, never>;
         /** @description An invitation was mailed. */
         UserInvitedData: Record<string, never>;
+        /** @description A user's leaving date was set, changed or removed. */
+        UserLeavingSetData: {
+            leaves_at?: components["schemas"]["Timestamp"] | null;
+        };
         /** @description A user signed in. */
         UserLoggedInData: {
             device?: string;
@@ -8448,11 +10609,25 @@ export interface components {
             /** @default null */
             last_name?: string | null;
             /** @default null */
+            leaves_at?: components["schemas"]["Timestamp"] | null;
+            /** @default null */
+            manager_id?: components["schemas"]["UserId"] | null;
+            /** @default null */
             name?: string | null;
             /** @default null */
             phone?: string | null;
+            /**
+             * @description The code or id of the unit that they work in. It grants nothing.
+             * @default null
+             */
+            unit?: string | null;
             /** @default null */
             username?: string | null;
+        };
+        /** @description A user got another manager, or another unit to work in. */
+        UserPlacedData: {
+            after: components["schemas"]["Place"];
+            before: components["schemas"]["Place"];
         };
         /** @description A person made their own account. */
         UserRegisteredData: Record<string, never>;
@@ -8463,7 +10638,7 @@ export interface components {
         /** @description A suspension ended. */
         UserResumedData: Record<string, never>;
         /** @enum {string} */
-        UserStatus: "active" | "invited" | "suspended" | "locked" | "deleted";
+        UserStatus: "active" | "invited" | "suspended" | "locked" | "deleted" | "left";
         /** @description A user was suspended, and holds nothing until they are resumed. */
         UserSuspendedData: {
             reason?: string | null;
@@ -8481,6 +10656,14 @@ export interface components {
             /** @description False if there was nothing to verify. */
             sent?: boolean | null;
         };
+        Verdict: {
+            comment?: string | null;
+            /**
+             * Format: int64
+             * @description For an emergency: the `use_count` that the approver saw. If it has grown, the answer is 409.
+             */
+            uses_seen?: number | null;
+        };
         Violation: {
             /** @description The rule blocks, and no exception excuses it. */
             blocks: boolean;
@@ -8490,6 +10673,32 @@ export interface components {
             right: components["schemas"]["Side"];
             rule: components["schemas"]["RuleName"];
             user: components["schemas"]["Person"];
+        };
+        Waiting: {
+            /** @description Some role can be asked for. */
+            can_request: boolean;
+            /**
+             * Format: int32
+             * @description Null where delegation is off.
+             */
+            delegation_max_seconds: number | null;
+            /** @description For the caller to sign off. */
+            emergencies: number;
+            /** @description For the caller to decide. */
+            requests: number;
+            /** Format: int64 */
+            review_items: number;
+        };
+        WaitingRequest: {
+            id: components["schemas"]["RequestId"];
+            role: string;
+            user: components["schemas"]["Person"] | null;
+        };
+        WaitingReview: {
+            id: components["schemas"]["ReviewId"];
+            /** Format: int64 */
+            items: number;
+            name: string;
         };
         Webhook: {
             all_tenants: boolean;
@@ -9385,6 +11594,148 @@ export interface operations {
             503: components["responses"]["Error503"];
         };
     };
+    find_colleagues: {
+        parameters: {
+            query: {
+                /** @description At least two letters of a name or an address. */
+                q: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Vec_Person"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    list_delegations: {
+        parameters: {
+            query?: {
+                /** @description Everybody's, which needs `iam.users.read`. */
+                all?: boolean;
+                /** @description Those from or to this user, which needs `iam.users.read`. */
+                user_id?: components["schemas"]["UserId"];
+                /** @description Only those that hold now or later (`true`), or only those that are over. */
+                live?: boolean;
+                /** @description Rows on the page. */
+                limit?: number;
+                /** @description `meta.next` of the page before. */
+                after?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_Delegation"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    create_delegation: {
+        parameters: {
+            query?: {
+                /** @description Changes nothing, and answers who would gain or lose what, and any conflict. */
+                dry_run?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewDelegation"];
+            };
+        };
+        responses: {
+            /** @description A dry run */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Preview"];
+                };
+            };
+            /** @description Success */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Delegation"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    end_delegation: {
+        parameters: {
+            query?: {
+                /** @description Changes nothing, and answers who would gain or lose what, and any conflict. */
+                dry_run?: boolean;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Outcome_Delegation"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
     explain_access: {
         parameters: {
             query?: never;
@@ -9538,6 +11889,37 @@ export interface operations {
             503: components["responses"]["Error503"];
         };
     };
+    list_own_grants: {
+        parameters: {
+            query?: {
+                /** @description Rows on the page. */
+                limit?: number;
+                /** @description `meta.next` of the page before. */
+                after?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_Grant"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
     get_own_access: {
         parameters: {
             query?: never;
@@ -9560,6 +11942,316 @@ export interface operations {
             401: components["responses"]["Error401"];
             403: components["responses"]["Error403"];
             404: components["responses"]["Error404"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    get_requestable: {
+        parameters: {
+            query?: {
+                /** @description Part of a unit's name or code. */
+                q?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Requestable"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    list_requests: {
+        parameters: {
+            query?: {
+                /** @description `mine` by default. `all` needs `iam.access.review`. */
+                box?: "mine" | "inbox" | "all";
+                status?: "pending" | "approved" | "rejected" | "cancelled" | "lapsed" | "awaiting_review";
+                /** @description Rows on the page. */
+                limit?: number;
+                /** @description `meta.next` of the page before. */
+                after?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_AccessRequest"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    create_request: {
+        parameters: {
+            query?: {
+                /** @description Changes nothing, and answers who would gain or lose what, and any conflict. */
+                dry_run?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewRequest"];
+            };
+        };
+        responses: {
+            /** @description A dry run */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Preview"];
+                };
+            };
+            /** @description Success */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_AccessRequest"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    get_request: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_AccessRequest"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    approve_request: {
+        parameters: {
+            query?: {
+                /** @description Changes nothing, and answers who would gain or lose what, and any conflict. */
+                dry_run?: boolean;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Verdict"] | null;
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Outcome_AccessRequest"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    cancel_request: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Verdict"] | null;
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_AccessRequest"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    reject_request: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Verdict"] | null;
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_AccessRequest"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    list_own_review_items: {
+        parameters: {
+            query?: {
+                review_id?: components["schemas"]["ReviewId"];
+                /** @description Those that I have decided in open reviews, in place of those that wait. */
+                decided?: boolean;
+                /** @description Rows on the page. */
+                limit?: number;
+                /** @description `meta.next` of the page before. */
+                after?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_ReviewItem"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    decide_review_item: {
+        parameters: {
+            query?: {
+                /** @description Changes nothing, and answers who would gain or lose what, and any conflict. */
+                dry_run?: boolean;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ReviewVerdict"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Outcome_ReviewItem"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
+            422: components["responses"]["Error422"];
             503: components["responses"]["Error503"];
         };
     };
@@ -9594,6 +12286,31 @@ export interface operations {
             503: components["responses"]["Error503"];
         };
     };
+    get_waiting: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Waiting"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            503: components["responses"]["Error503"];
+        };
+    };
     list_holders: {
         parameters: {
             query: {
@@ -9607,6 +12324,8 @@ export interface operations {
                 limit?: number;
                 /** @description `meta.next` of the page before. */
                 after?: string;
+                /** @description Leaves out who prepared the document: ids, with commas between them */
+                not_by?: string;
             };
             header?: never;
             path?: never;
@@ -9640,6 +12359,10 @@ export interface operations {
                 user_id?: string;
                 /** @description Events about this address, also where it belongs to nobody. */
                 email?: string;
+                /** @description A name or an address: events by and about the people who match, at most 20 of them. */
+                q?: string;
+                /** @description Only what the vendor's staff did (`true`), or only the rest. */
+                vendor?: boolean;
                 ip?: string;
                 /** @description Included. */
                 from?: components["schemas"]["Timestamp"];
@@ -10109,6 +12832,13 @@ export interface operations {
                 permission?: string;
                 /** @description Grants on exactly this unit. */
                 unit?: string;
+                /** @description Grants on this unit, or below it. */
+                within_unit?: string;
+                /** @description Part of the user's name or address. */
+                q?: string;
+                /** @description Leaves out the grants of roles without any permission, like `user` by default. */
+                gives_access?: boolean;
+                sort?: "oldest" | "newest" | "person" | "role" | "expires_at";
                 /** @description Only those in force now or later (`true`), or only the ended and expired (`false`). */
                 live?: boolean;
                 expires_before?: components["schemas"]["Timestamp"];
@@ -10194,6 +12924,8 @@ export interface operations {
             query?: {
                 /** @description Changes nothing, and answers who would gain or lose what, and any conflict. */
                 dry_run?: boolean;
+                /** @description Why it ends, for the record. */
+                reason?: string;
             };
             header?: never;
             path: {
@@ -10217,6 +12949,43 @@ export interface operations {
             403: components["responses"]["Error403"];
             404: components["responses"]["Error404"];
             409: components["responses"]["Error409"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    change_grant: {
+        parameters: {
+            query?: {
+                /** @description Changes nothing, and answers who would gain or lose what, and any conflict. */
+                dry_run?: boolean;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["GrantPatch"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Outcome_Grant"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
             422: components["responses"]["Error422"];
             503: components["responses"]["Error503"];
         };
@@ -10601,6 +13370,385 @@ export interface operations {
             409: components["responses"]["Error409"];
             413: components["responses"]["Error413"];
             422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    report_access: {
+        parameters: {
+            query?: {
+                permission?: string;
+                /** @description Also finds the roles that inherit it. */
+                role?: string;
+                user_id?: components["schemas"]["UserId"];
+                /** @description Finds grants above, at and below it. */
+                unit?: string;
+                /** @description By default now. */
+                at?: components["schemas"]["Timestamp"];
+                /** @description In place of `at`: the first moment of a period. */
+                from?: components["schemas"]["Timestamp"];
+                /** @description The first moment after the period. By default now. */
+                to?: components["schemas"]["Timestamp"];
+                /** @description Rows on the page. */
+                limit?: number;
+                /** @description `meta.next` of the page before. */
+                after?: string;
+                /** @description `csv` streams all that matches as a file. */
+                format?: "json" | "csv";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_AccessRow"];
+                    "text/csv": string;
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    download_evidence: {
+        parameters: {
+            query: {
+                /** @description The period's first moment. */
+                from: components["schemas"]["Timestamp"];
+                /** @description The first moment after it. By default, and at the latest, now. */
+                to?: components["schemas"]["Timestamp"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/zip": components["schemas"]["Evidence"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    list_request_policies: {
+        parameters: {
+            query?: {
+                /** @description Rows on the page. */
+                limit?: number;
+                /** @description `meta.next` of the page before. */
+                after?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_RequestPolicy"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    get_request_policy: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                role: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_RequestPolicy"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    put_request_policy: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                role: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewRequestPolicy"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_RequestPolicy"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    delete_request_policy: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                role: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    list_reviews: {
+        parameters: {
+            query?: {
+                /** @description `open` and `opening` both find all that are not closed. */
+                status?: "opening" | "open" | "closed";
+                /** @description Rows on the page. */
+                limit?: number;
+                /** @description `meta.next` of the page before. */
+                after?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_Review"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    open_review: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewReview"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Review"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    get_review: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Review"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    close_review: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Review"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    list_review_items: {
+        parameters: {
+            query?: {
+                decision?: "pending" | "keep" | "revoke" | "not_reviewed";
+                /** @description Rows on the page. */
+                limit?: number;
+                /** @description `meta.next` of the page before. */
+                after?: string;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_ReviewItem"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    stop_repeating_review: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_Review"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
             503: components["responses"]["Error503"];
         };
     };
@@ -11086,7 +14234,13 @@ export interface operations {
                 /** @description A role that the user has a live grant of. */
                 role?: string;
                 /** @description Without it, all but the deleted. */
-                status?: "active" | "invited" | "suspended" | "locked" | "deleted";
+                status?: "active" | "invited" | "suspended" | "locked" | "deleted" | "left";
+                /** @description They work in this unit, or below it. */
+                unit?: string;
+                manager_id?: components["schemas"]["UserId"];
+                /** @description Their leaving date is before this time. */
+                leaves_before?: components["schemas"]["Timestamp"];
+                sort?: "oldest" | "newest" | "name" | "name_desc" | "leaves_at";
                 /** @description Rows on the page. */
                 limit?: number;
                 /** @description `meta.next` of the page before. */
@@ -11225,7 +14379,10 @@ export interface operations {
     };
     delete_user: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Changes nothing, and answers who would gain or lose what, and any conflict. */
+                dry_run?: boolean;
+            };
             header?: never;
             path: {
                 id: string;
@@ -11240,7 +14397,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Data_User"];
+                    "application/json": components["schemas"]["Data_ChangedUser"];
                 };
             };
             400: components["responses"]["Error400"];
@@ -11248,12 +14405,16 @@ export interface operations {
             403: components["responses"]["Error403"];
             404: components["responses"]["Error404"];
             409: components["responses"]["Error409"];
+            422: components["responses"]["Error422"];
             503: components["responses"]["Error503"];
         };
     };
     update_user: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Changes nothing, and answers who would gain or lose what, and any conflict. */
+                dry_run?: boolean;
+            };
             header?: never;
             path: {
                 id: string;
@@ -11272,7 +14433,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Data_User"];
+                    "application/json": components["schemas"]["Data_ChangedUser"];
                 };
             };
             400: components["responses"]["Error400"];
@@ -11591,7 +14752,10 @@ export interface operations {
     };
     suspend_user: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Changes nothing, and answers who would gain or lose what, and any conflict. */
+                dry_run?: boolean;
+            };
             header?: never;
             path: {
                 id: string;
@@ -11610,7 +14774,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Data_User"];
+                    "application/json": components["schemas"]["Data_ChangedUser"];
                 };
             };
             400: components["responses"]["Error400"];
@@ -12307,6 +15471,40 @@ export interface operations {
             503: components["responses"]["Error503"];
         };
     };
+    check_invitation: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["LinkToken"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
+            422: components["responses"]["Error422"];
+            423: components["responses"]["Error423"];
+            429: components["responses"]["Error429"];
+            503: components["responses"]["Error503"];
+        };
+    };
     login: {
         parameters: {
             query?: never;
@@ -12738,6 +15936,40 @@ export interface operations {
         requestBody: {
             content: {
                 "application/json": components["schemas"]["PasswordReset"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
+            409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
+            422: components["responses"]["Error422"];
+            423: components["responses"]["Error423"];
+            429: components["responses"]["Error429"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    check_reset_link: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["LinkToken"];
             };
         };
         responses: {
@@ -13540,6 +16772,33 @@ export interface operations {
             409: components["responses"]["Error409"];
             413: components["responses"]["Error413"];
             422: components["responses"]["Error422"];
+            503: components["responses"]["Error503"];
+        };
+    };
+    get_tenant_overview: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Data_TenantOverview"];
+                };
+            };
+            400: components["responses"]["Error400"];
+            401: components["responses"]["Error401"];
+            403: components["responses"]["Error403"];
+            404: components["responses"]["Error404"];
             503: components["responses"]["Error503"];
         };
     };
