@@ -14,6 +14,7 @@ use crate::{
 #[derive(Default, Serialize, ToSchema)]
 pub struct Waiting {
     /// For the caller to decide.
+    #[schema(example = 2)]
     pub requests: usize,
     /// For the caller to sign off.
     pub emergencies: usize,

@@ -22,6 +22,7 @@ use crate::{
 };
 
 #[derive(Default, Deserialize, Validate, ToSchema)]
+#[schema(example = json!({"comment": "Until the new hire starts"}))]
 pub struct Verdict {
     #[validate(custom(function = text::note))]
     pub comment: Option<String>,
