@@ -50,7 +50,10 @@ pub async fn hire(stage: &mut Stage) -> anyhow::Result<()> {
     let operator = stage.operator().await?.into_operator()?;
     for person in &people {
         let Person { name, username, unit, roles, .. } = person;
-        let new = json!({"name": name, "username": username, "email": person.email(), "unit": unit, "roles": roles});
+        let new = json!({
+            "name": name, "username": username, "email": person.email(), "unit": unit,
+            "roles": roles
+        });
         let password = stage.password_of(username)?;
         let user = users::create::create_with_random_password(
             &stage.node,

@@ -93,8 +93,8 @@ async fn set_rules(stage: &Stage) -> Result<()> {
 async fn open_review(stage: &Stage, name: &str, due_day: i64) -> Result<ReviewId> {
     let admin = stage.sign_in("admin").await?;
     let new = json!({
-        "name": name, "due_at": stage.day(due_day), "reviewer": "manager", "fallback_user_id": stage.id_of("admin")?,
-        "roles": BUSINESS_ROLES, "on_silence": "keep"
+        "name": name, "due_at": stage.day(due_day), "roles": BUSINESS_ROLES, "on_silence": "keep",
+        "reviewer": "manager", "fallback_user_id": stage.id_of("admin")?
     });
     let review =
         reviews::open::open(&stage.node, &stage.allowed(&admin).await?, input(new)?).await?;
@@ -162,8 +162,8 @@ async fn raise_limit_of_ann(stage: &Stage) -> Result<()> {
 async fn arrange_holiday_cover(stage: &Stage) -> Result<()> {
     let marek = stage.sign_in("marek").await?;
     let new = json!({
-        "to_user_id": stage.id_of("ann")?, "starts_at": stage.day(-35), "expires_at": stage.day(-23),
-        "limit": euros(25_000), "reason": "Holiday"
+        "to_user_id": stage.id_of("ann")?, "limit": euros(25_000), "reason": "Holiday",
+        "starts_at": stage.day(-35), "expires_at": stage.day(-23)
     });
     delegations::create::create(&stage.node, &marek, input(new)?, Mode::Save).await?;
     stage.sign_out(marek).await
@@ -171,7 +171,10 @@ async fn arrange_holiday_cover(stage: &Stage) -> Result<()> {
 
 async fn approve_request_of_priya(stage: &Stage) -> Result<()> {
     let reason = "Munich has no approver until the new hire starts";
-    let new = json!({"role": "approver", "unit": "MUC", "limit": euros(500), "expires_at": stage.day(25), "reason": reason});
+    let new = json!({
+        "role": "approver", "unit": "MUC", "limit": euros(500), "expires_at": stage.day(25),
+        "reason": reason
+    });
     let request = ask(stage, "priya", new).await?;
 
     stage.wait_minutes(95);
@@ -184,7 +187,8 @@ async fn approve_request_of_priya(stage: &Stage) -> Result<()> {
 async fn make_exception_for_chloe(stage: &Stage) -> Result<()> {
     let admin = stage.sign_in("admin").await?;
     let new = json!({
-        "user_id": stage.id_of("chloe")?, "role": "storekeeper", "unit": "LYO", "expires_at": stage.day(12),
+        "user_id": stage.id_of("chloe")?, "role": "storekeeper", "unit": "LYO",
+        "expires_at": stage.day(12),
         "exception": {"rule": "Order and receipt", "reason": "Covers for a colleague on leave"}
     });
     grants::create::create(&stage.node, &stage.allowed(&admin).await?, input(new)?, Mode::Save)
@@ -194,11 +198,17 @@ async fn make_exception_for_chloe(stage: &Stage) -> Result<()> {
 
 async fn pay_in_an_emergency(stage: &Stage) -> Result<()> {
     let reason = "Tomás is ill, and two suppliers must be paid today";
-    ask(stage, "priya", json!({"role": "treasurer", "unit": "DE", "limit": euros(20_000), "reason": reason, "emergency": true})).await?;
+    let new = json!({
+        "role": "treasurer", "unit": "DE", "limit": euros(20_000), "reason": reason,
+        "emergency": true
+    });
+    ask(stage, "priya", new).await?;
 
     for (unit, amount) in [("HAM", "12480.00"), ("MUC", "3150.50")] {
         let priya = stage.sign_in("priya").await?;
-        let payment = json!({"permission": "payments.release", "unit": unit, "amount": amount, "currency": "EUR"});
+        let payment = json!({
+            "permission": "payments.release", "unit": unit, "amount": amount, "currency": "EUR"
+        });
         check::check(&stage.node, &priya, input(payment)?).await?;
         stage.sign_out(priya).await?;
     }

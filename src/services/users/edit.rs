@@ -1,4 +1,4 @@
-//! Changes a user's profile: their names, phone, external id, email address, place and leaving date.
+//! Changes a user's profile: names, phone, external id, email address, place and leaving date.
 
 use serde::Deserialize;
 use utoipa::ToSchema;

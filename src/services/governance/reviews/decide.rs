@@ -136,7 +136,8 @@ async fn revocation(
 ) -> Result<AccountEdit> {
     if !reaches(review, &change.policy().await?, &account.grants, change.now) {
         return Err(Code::Forbidden.saying(
-            "This person has admin permissions, and whoever opened this review cannot change admins; ask a tenant admin to end it",
+            "This person has admin permissions, and whoever opened this review cannot change \
+             admins; ask a tenant admin to end it",
         ));
     }
 
