@@ -7,6 +7,7 @@
 mod access;
 mod admin;
 mod auth;
+mod governance;
 mod guards;
 mod harness;
 mod http;

@@ -40,6 +40,11 @@ impl Client {
         Self { prefix: format!("/t/{slug}"), ..self.clone() }
     }
 
+    /// Asks another node of the same installation.
+    pub fn on(&self, node: &TestApp) -> Self {
+        Self { app: node.clone(), ..self.clone() }
+    }
+
     pub fn naming_no_tenant(&self) -> Self {
         Self { prefix: String::new(), ..self.clone() }
     }

@@ -11,6 +11,7 @@ pub struct Reply {
     /// Null unless the answer is JSON.
     pub body: Value,
     pub text: String,
+    pub bytes: Vec<u8>,
     headers: HeaderMap,
     request: String,
 }
@@ -21,7 +22,7 @@ impl Reply {
         let bytes = response.bytes().await.expect("the answer is whole");
         let text = String::from_utf8_lossy(&bytes).into_owned();
         let body = serde_json::from_str(&text).unwrap_or_default();
-        Self { status, body, text, headers, request }
+        Self { status, body, text, bytes: bytes.into(), headers, request }
     }
 
     #[track_caller]
