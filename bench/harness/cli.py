@@ -34,7 +34,7 @@ def main() -> int:
     binary = options.binary.resolve() if options.binary else _release_build()
     baseline = options.baseline.resolve() if options.baseline else None
     # The older binary seeds, since the newer one can migrate what it made.
-    seeds = Seeds(baseline or binary, work_dir / "seeds" / options.scale, scale.size)
+    seeds = Seeds(baseline or binary, binary, work_dir / "seeds" / options.scale, scale.size)
     if options.seed_only:
         seeds.make_all()
         return 0
@@ -107,7 +107,7 @@ def _parser() -> argparse.ArgumentParser:
         help="run these scenarios",
     )
     add("--binary", type=Path, help="measure this binary, and skip the release build")
-    add("--baseline", type=Path, help="an earlier binary, for `refresh` and `baseline`")
+    add("--baseline", type=Path, help="an earlier binary, for `refresh`, `governance`, `baseline`")
     add("--scale", choices=SCALES, default="full", help="small only tries the benchmark out")
     add("--rounds", type=int, help="exactly this many rounds for every ratio, steady or not")
     add("--seconds", type=int, help="length of a round (default: 1)")

@@ -8,6 +8,7 @@ from . import (
     audit_export,
     baseline,
     erp,
+    governance,
     growth,
     jobs,
     oauth,
@@ -32,6 +33,7 @@ SCENARIOS: dict[str, Callable[[Session], Iterator[Figure]]] = {
     "credentials": throughput.credential_kinds,
     "growth": growth.ten_times_the_data,
     "erp": erp.access_rules,
+    "governance": governance.a_year_of_changes,
     "export": audit_export.whole_log,
     "baseline": baseline.beside_baseline,
 }

@@ -54,12 +54,12 @@ def _plain_checks(server: Client, seed: Seed) -> Load:
     return Load(server, asks, ALLOWED)
 
 
-def _question(ladder: int, unit: int) -> dict[str, str]:
+def question_about(ladder: int, unit: int) -> dict[str, str]:
     return {"permission": erp.permission(ladder), "unit": erp.unit_code(unit), **erp.AMOUNT}
 
 
 def _questions(user: int, size: Size) -> list[dict[str, str]]:
-    return [_question(ladder, unit) for ladder, unit in erp.questions_of(user, size)]
+    return [question_about(ladder, unit) for ladder, unit in erp.questions_of(user, size)]
 
 
 def conditional_checks(server: Client, seed: Seed) -> Load:
@@ -67,7 +67,9 @@ def conditional_checks(server: Client, seed: Seed) -> Load:
     user, token = holders[0]
     for beyond in ({"amount": "10000.01"}, {"unit": erp.unit_code(0)}):
         server.send(check(token, _questions(user, seed.size)[0] | beyond, DENIED))
-    asks = [check(token, _question(*erp.question_of(user, seed.size))) for user, token in holders]
+    asks = [
+        check(token, question_about(*erp.question_of(user, seed.size))) for user, token in holders
+    ]
     return Load(server, asks, ALLOWED)
 
 
@@ -89,7 +91,7 @@ def _who(server: Client, size: Size) -> Callable[[], float]:
         for grant in erp.grants_of(user, size)
         if grant.ladder == ladder and erp.covers(grant.unit, unit)
     }
-    question = _question(ladder, unit)
+    question = question_about(ladder, unit)
     return _timer(server, f"{API}/access/who?limit=200&{urlencode(question)}", expected)
 
 

@@ -14,14 +14,14 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from ..client import Headers
 from ..product import Tenantry
 from ..scale import Size
-from . import erp, platform
+from . import erp, history, platform
 from .credentials import Credentials
 
 KEEP_SECONDS = 5 * 24 * 3600
@@ -42,6 +42,8 @@ class Seed:
 @dataclass(frozen=True)
 class Seeds:
     binary: Path
+    latest_binary: Path
+    """Makes the seeds with a history, for which an earlier binary may have no tables."""
     folder: Path
     size: Size
 
@@ -57,9 +59,22 @@ class Seeds:
     def tenfold_erp(self) -> Seed:
         return self._kept("tenfold-erp", self.size.tenfold(), erp.with_tokens)
 
+    def erp_year(self) -> Seed:
+        return self._by_latest._kept("erp-year", self.size, history.with_tokens)
+
+    def tenfold_erp_year(self) -> Seed:
+        tenfold = self.size.tenfold()
+        return self._by_latest._kept("tenfold-erp-year", tenfold, history.without_tokens)
+
     def make_all(self) -> None:
-        for make in (self.platform, self.tenfold_platform, self.erp, self.tenfold_erp):
+        plain = self.platform, self.erp, self.erp_year
+        tenfold = self.tenfold_platform, self.tenfold_erp, self.tenfold_erp_year
+        for make in (*plain, *tenfold):
             make()
+
+    @cached_property
+    def _by_latest(self) -> "Seeds":
+        return replace(self, binary=self.latest_binary)
 
     @cached_property
     def _known_migrations(self) -> set[str]:

@@ -87,7 +87,7 @@ def question_of(user: int, size: Size) -> tuple[int, int]:
 
 
 def with_tokens(tenantry: Tenantry, size: Size) -> credentials.Credentials:
-    found(tenantry, SLUG, _policy(size), "user")
+    found(tenantry, SLUG, policy(size), "user")
     with editing(tenantry.database) as rows:
         like = models(rows, SLUG)
         rows.copy("users", like.user, map(person, range(size.users)))
@@ -95,7 +95,7 @@ def with_tokens(tenantry: Tenantry, size: Size) -> credentials.Credentials:
     return {"token": credentials.tokens(tenantry, SLUG, size.active())}
 
 
-def _policy(size: Size) -> Policy:
+def policy(size: Size) -> Policy:
     ladders, actions = range(size.roles // RUNGS), range(PERMISSIONS_PER_ROLE)
     places = [(ladder, rung) for ladder in ladders for rung in range(RUNGS)]
     rules = min(MOST_RULES, len(ladders) // 2)

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
+from uuid import UUID
 
 from ..client import require
 from ..product import email
@@ -20,6 +21,11 @@ def row_id(kind: str, number: int) -> bytes:
     """Ids that rise with `number` like the product's UUIDv7, and sort before those."""
     tail = hashlib.sha256(kind.encode()).digest()[:7]
     return (0x0190 << 32 | number).to_bytes(6) + b"\x70\x00\x80" + tail
+
+
+def id_text(stored: bytes) -> str:
+    """An id as the API writes it."""
+    return str(UUID(bytes=stored))
 
 
 def person(user: int) -> Row:
