@@ -69,7 +69,7 @@ async fn emergency_access_and_cover_end_and_a_request_lapses() {
 #[tokio::test]
 async fn at_its_due_date_a_review_closes_and_its_silence_revokes() {
     let team = team().await;
-    let Team { app, admin, ann, bob, max, .. } = &team;
+    let Team { app, admin, ann, bob, fay, max, .. } = &team;
     let silent = team.grant(ann, json!({"role": "approver"})).await;
     team.grant(ann, json!({"role": "storekeeper"})).await;
     team.allow_delegation().await;
@@ -77,6 +77,12 @@ async fn at_its_due_date_a_review_closes_and_its_silence_revokes() {
     let review = team.open_review(json!({"on_silence": "revoke"})).await;
     let items = max.items_to_review().await;
     max.review(&row_with(&items, "grant/role", "storekeeper"), "keep").await.ok();
+    // Keeping a deputy's grant does not make it outlast its source.
+    for item in
+        fay.items_to_review().await.items().iter().filter(|item| item["user"]["id"] == bob.id)
+    {
+        fay.review(item, "keep").await.ok();
+    }
     let who_may = async |permission| (ann.may(permission).await, bob.may(permission).await);
 
     app.advance(14 * DAY - 1);
@@ -88,7 +94,7 @@ async fn at_its_due_date_a_review_closes_and_its_silence_revokes() {
     assert_eq!(who_may("receipts.post").await, (true, true));
     team.reread(&silent).await.assert_has(json!({"status": "ended", "ended_at": review["due_at"]}));
     team.reread_review(&review).await.assert_has(json!({
-        "status": "closed", "progress": {"kept": 1, "pending": 0},
+        "status": "closed", "progress": {"kept": 3, "pending": 0},
     }));
     max.review(&row_with(&items, "grant/role", "approver"), "keep").await.refused(409, "Conflict");
     assert_eq!(max.items_to_review().await, json!([]));

@@ -136,7 +136,10 @@ async fn the_evidence_tells_the_period_and_who_signed_each_change_off() {
             {"name": "ann", "decision": "keep", "reviewer": "max"},
             {"name": "bob", "decision": "not_reviewed"},
         ],
-        "vendor-visits": [{"staff name": "sam", "subject name": "approver"}],
+        "vendor-visits": [
+            {"staff name": "sam", "type": "role.updated", "subject name": "approver"},
+            {"staff name": "sam", "type": "permission.granted"},
+        ],
     });
     for (name, expected) in records.as_object().unwrap() {
         rows(name).assert_has(expected.clone());
