@@ -325,7 +325,7 @@ impl Policy {
     ) -> BTreeSet<&str> {
         let is_whole = |grant: &&grants::Model| {
             let has_rights = |role| self.book.rights_of_role(role) != Rights::default();
-            !(grant.is_delegated() && grant.role_id.is_some_and(has_rights))
+            !(grant.is_borrowed() && grant.role_id.is_some_and(has_rights))
         };
         let roles = grants
             .into_iter()
@@ -335,10 +335,12 @@ impl Policy {
         roles.map(|role| role.name.as_str()).collect()
     }
 
-    /// The roles held with no unit or limit: safe to hand to someone who reads only names.
+    /// The roles held with no unit or limit: safe to hand to someone who reads only names. Not
+    /// those taken in an emergency, whose use would then go unlogged.
     pub fn plain_role_names(&self, account: &Account, now: Timestamp) -> BTreeSet<&str> {
-        let is_plain =
-            |grant: &&grants::Model| grant.unit_id.is_none() && grant.amount_limit.is_none();
+        let is_plain = |grant: &&grants::Model| {
+            grant.unit_id.is_none() && grant.amount_limit.is_none() && !grant.is_emergency()
+        };
         self.role_names(account.grants.iter().filter(is_plain), now)
     }
 }

@@ -84,7 +84,7 @@ impl Guard {
         let counts_in_a_unit = right.counts_in_a_unit() && caller.local_session().is_some();
         for grant in &session.account.grants {
             let applies = grant.is_in_force(caller.now)
-                && !grant.is_delegated()
+                && !grant.is_borrowed()
                 && (grant.unit_id.is_none() || counts_in_a_unit);
             if applies && enforcer.gives(&session.policy.book, grant, Slot::of_right(right))? {
                 return Ok(true);

@@ -1,6 +1,6 @@
 //! The permissions, roles and duty rules that one tenant sees: the vendor's and its own.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use super::{
     BuiltInRole, Slot, Tenant,
@@ -281,6 +281,10 @@ impl RoleBook {
         self.gives.get(&role).into_iter().flat_map(|slots| slots.ones()).map(Slot)
     }
 
+    pub fn names_given_by(&self, role: RoleId) -> BTreeSet<String> {
+        self.given_by_role(role).map(|slot| self.name(slot).into()).collect()
+    }
+
     /// The roles without any permission, like `user` unless the tenant has added to it.
     pub fn empty_roles(&self) -> Vec<RoleId> {
         let is_empty = |role: &RoleId| self.given_by_role(*role).next().is_none();
@@ -291,10 +295,10 @@ impl RoleBook {
         self.given_by_role(role).filter_map(Slot::right).collect()
     }
 
-    /// Whether the grant's role or permission covers the slot, whatever its conditions. A deputy's
-    /// grant covers no admin right.
+    /// Whether the grant's role or permission covers the slot, whatever its conditions. Delegated
+    /// and emergency access covers no admin right.
     pub fn gives(&self, grant: &grants::Model, slot: Slot) -> bool {
-        if grant.is_delegated() && slot.right().is_some() {
+        if grant.is_borrowed() && slot.right().is_some() {
             return false;
         }
         match (grant.role_id, grant.permission_id) {
@@ -327,9 +331,9 @@ impl RoleBook {
     }
 
     pub fn given_by(&self, grant: &grants::Model) -> impl Iterator<Item = Slot> + use<'_> {
-        let is_delegated = grant.is_delegated();
+        let is_borrowed = grant.is_borrowed();
         let given = self.given_by_summary(grant.into());
-        given.filter(move |slot| !is_delegated || slot.right().is_none())
+        given.filter(move |slot| !is_borrowed || slot.right().is_none())
     }
 
     pub fn given_by_summary(&self, grant: grants::Summary) -> impl Iterator<Item = Slot> + use<'_> {

@@ -1,5 +1,7 @@
 //! Which roles people may ask for, and who decides.
 
+use std::collections::BTreeSet;
+
 use sea_orm::{DeriveEntityModel, DerivePrimaryKey, EntityTrait, EnumIter, PrimaryKeyTrait};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +22,8 @@ pub struct Model {
     pub emergency: Option<Packed<Emergency>>,
     /// The admin rights that the role had when this was written. Its author vouched for no others.
     pub rights: Packed<Vec<String>>,
+    /// Where its author could grant only what they held: all that the role gave then.
+    pub bounded_by: Option<Packed<BTreeSet<String>>>,
     pub written_by: String,
 }
 
@@ -56,10 +60,17 @@ impl Model {
         self.steps.iter().filter_map(|step| step.user()).chain(self.fallback_id).collect()
     }
 
-    /// Whether holders of `role` decide requests under this policy, or may declare an emergency.
-    pub fn empowers(&self, role: RoleId) -> bool {
-        self.steps.contains(&Step::Role(role))
-            || self.emergency.as_ref().is_some_and(|emergency| emergency.eligible_role == role)
+    /// The roles whose holders decide requests under this policy, or may declare an emergency.
+    pub fn empowered(&self) -> Vec<RoleId> {
+        let approvers = self.steps.iter().filter_map(|step| match step {
+            Step::Role(role) => Some(*role),
+            _ => None,
+        });
+        approvers.chain(self.emergency.as_ref().map(|emergency| emergency.eligible_role)).collect()
+    }
+
+    pub fn is_eligible(&self, role: RoleId) -> bool {
+        self.emergency.as_ref().is_some_and(|emergency| emergency.eligible_role == role)
     }
 }
 

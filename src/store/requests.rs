@@ -1,5 +1,7 @@
 //! Requests for access, and emergencies.
 
+use std::collections::BTreeSet;
+
 use sea_orm::{
     ColumnTrait, Condition, DeriveActiveEnum, DeriveEntityModel, DerivePrimaryKey, EntityTrait,
     EnumIter, ExprTrait, PaginatorTrait, PrimaryKeyTrait, QueryFilter, QueryOrder, QuerySelect,
@@ -39,6 +41,8 @@ pub struct Model {
     pub is_emergency: bool,
     /// The policy's steps when it was made.
     pub steps: Packed<Vec<Step>>,
+    /// All that the role gave when the first of several steps was approved.
+    pub approved_permissions: Option<Packed<BTreeSet<String>>>,
     /// Never `Lapsed`: see `status_at`.
     pub status: RequestStatus,
     pub grant_id: Option<GrantId>,

@@ -163,14 +163,10 @@ pub async fn find(db: &Connection, tenant: TenantId, id: ReviewItemId) -> Result
     Ok(Entity::find_by_id((tenant, id)).one(&db.orm()).await?)
 }
 
-/// When silence in any review ends the item's grant.
-pub async fn next_deadline(db: &Connection, item: &Model) -> Result<Option<Timestamp>> {
-    let undecided = Entity::of(item.tenant_id)
-        .filter(Column::UserId.eq(item.user_id))
-        .filter(Column::GrantId.eq(item.grant_id))
-        .filter(Column::Decision.is_null());
-    let items = undecided.all(&db.orm()).await?;
-    Ok(Timestamp::earliest(items.iter().map(|item| item.revokes_at)))
+/// The user's items, in any review, in which silence revokes.
+pub async fn with_deadline(db: &Connection, tenant: TenantId, user: UserId) -> Result<Vec<Model>> {
+    let theirs = Entity::of(tenant).filter(Column::UserId.eq(user));
+    Ok(theirs.filter(Column::RevokesAt.is_not_null()).all(&db.orm()).await?)
 }
 
 pub async fn mark_not_reviewed(db: &Connection, tenant: TenantId, items: &[Model]) -> Result<()> {

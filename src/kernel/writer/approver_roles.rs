@@ -1,10 +1,12 @@
 //! A role that a request policy names gives power beyond its permissions: its holders approve
 //! requests, or take emergency access. So granting it needs more than holding those permissions.
 
-use super::{AccountEdit, Authority, grant_rows};
+use std::collections::{BTreeSet, HashSet};
+
+use super::{AccountEdit, Authority, Draft, grant_rows, impact};
 use crate::{
     access::{Caller, Entitlement, Policy, hierarchy},
-    domain::{Code, Result, RoleId, UserId},
+    domain::{Code, Result, RoleId, UnitId, UserId},
     kernel::Change,
     store::{self, grants, request_policies},
 };
@@ -16,22 +18,72 @@ pub async fn check(
     edits: &[AccountEdit],
 ) -> Result<()> {
     let Authority::Admin(admin) = authority else { return Ok(()) };
-    let mut given = Vec::new();
+    let mut given: Vec<&grants::Model> = Vec::new();
     for edit in edits {
         given.extend(
             edit.given.iter().filter(|grant| !edit.is_default(grant) && !grant.is_borrowed()),
         );
     }
-    if given.is_empty() || hierarchy::may_act_as_anyone(admin, &change.tenant).is_ok() {
+    let is_guarded_self_grant = |grant: &grants::Model| {
+        admin.is(grant.user_id) && change.tenant.settings().blocks_self_grants()
+    };
+    if hierarchy::may_act_as_anyone(admin, &change.tenant).is_ok() {
+        given.retain(|&grant| is_guarded_self_grant(grant));
+    }
+    if given.is_empty() {
         return Ok(());
     }
 
-    let request_policies = store::all_of(&change.tx, change.tenant.id).await?;
+    let request_policies: Vec<request_policies::Model> =
+        store::all_of(&change.tx, change.tenant.id).await?;
     for grant in given {
         if let Some(role) = grant.role_id
             && !holds_as_much(admin, policy, grant)
         {
             may_empower(admin, policy, &request_policies, role)?;
+            if is_guarded_self_grant(grant)
+                && request_policies.iter().any(|row| row.is_eligible(role))
+            {
+                return Err(Code::Forbidden.saying(
+                    "Holders of this role can take emergency access. Nobody here may widen their own \
+                     access, so ask another admin",
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Moving a unit below a grant of such a role gives its holder that power there too.
+pub async fn check_moved_units(draft: &Draft<'_>) -> Result<()> {
+    let Change { tx, tenant, now, .. } = &draft.change;
+    let policy = &draft.built.policy;
+    let moved = impact::relocated_units(draft, tx).await?;
+    if moved.is_empty() {
+        return Ok(());
+    }
+    let above: HashSet<UnitId> =
+        moved.iter().flat_map(|&unit| policy.units.lineage(unit).skip(1)).collect();
+
+    let request_policies: Vec<request_policies::Model> = store::all_of(tx, tenant.id).await?;
+    let empowered: BTreeSet<RoleId> =
+        request_policies.iter().flat_map(|row| row.empowered()).collect();
+    for role in empowered {
+        let Err(refusal) = may_empower(&draft.author, policy, &request_policies, role) else {
+            continue;
+        };
+        let of_role =
+            grants::Filter { role: Some(role), is_live: Some(true), ..grants::Filter::default() };
+        let mut holders = grants::ByUser::matching(tenant.id, &of_role, *now);
+        while let Some(held) = holders.next(tx).await? {
+            if let Some(grant) =
+                held.iter().find(|grant| grant.unit_id.is_some_and(|unit| above.contains(&unit)))
+            {
+                let name = policy.source_name(grant);
+                return Err(refusal.saying(format!(
+                    "This would let holders of {name} give access in more units, which you may not grant"
+                )));
+            }
         }
     }
     Ok(())
@@ -44,7 +96,7 @@ pub fn may_empower(
     request_policies: &[request_policies::Model],
     role: RoleId,
 ) -> Result<()> {
-    for opened in request_policies.iter().filter(|row| row.empowers(role)) {
+    for opened in request_policies.iter().filter(|row| row.empowered().contains(&role)) {
         if let Some(opened) = policy.book.role(opened.role_id)
             && may_grant_anywhere(admin, policy, opened.id).is_err()
         {

@@ -1,7 +1,7 @@
 //! What no draft may do, whoever holds the roles that it edits. `impact` judges what it does to
 //! the people who hold them today.
 
-use super::{Draft, self_grants, version::changed};
+use super::{Draft, approver_roles, self_grants, version::changed};
 use crate::{
     access::{RoleBook, hierarchy},
     domain::{Code, Error, Result, Right, RoleId, TenantId, UnitId},
@@ -23,6 +23,7 @@ pub async fn check(draft: &Draft<'_>) -> Result<()> {
         check_renamed_roles(draft).await?;
         check_reused_role_names(draft).await?;
     }
+    approver_roles::check_moved_units(draft).await?;
     self_grants::check_draft(draft).await?;
     check_deleted_units(draft).await
 }

@@ -1,7 +1,7 @@
 //! A tenant keeps one administrator who can sign in, who has no leaving date, and whose role never
 //! runs out.
 
-use super::AccountEdit;
+use super::{AccountEdit, StatusChange};
 use crate::{
     domain::{Code, Result},
     kernel::Change,
@@ -23,6 +23,8 @@ pub async fn require_another(change: &Change<'_>, edit: &AccountEdit) -> Result<
 
     if users::has_other_holder(&change.tx, user, role).await? {
         Ok(())
+    } else if matches!(edit.status, Some(StatusChange::Leave { .. })) {
+        Err(Code::LastAdmin.saying("The last administrator cannot be given a leaving date"))
     } else {
         Err(Code::LastAdmin.into())
     }

@@ -40,7 +40,7 @@ pub use self::{
     grant_rows::{of_permission, of_role, of_role_by, of_same_source},
     jobs::{closing::close_tenant, run_job},
     preview::{AccessShift, Mode, Outcome, Preview},
-    review_deadlines::{lift_review_deadline, set_review_deadline},
+    review_deadlines::{move_review_deadlines, set_review_deadline},
     version::Version,
     violation::Violation,
 };

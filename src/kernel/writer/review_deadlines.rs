@@ -21,23 +21,23 @@ pub async fn set_review_deadline(
     access_rows::set_review_due(&change.tx, PERMIT, change.tenant.id, reviewed, due_at).await
 }
 
-/// For a grant that a reviewer has kept. `next` is the deadline that another review still sets.
-/// The use case must record an event about the user.
-pub async fn lift_review_deadline(
+/// Lifts the deadlines of some of the account's live grants, or puts them off. The use case must
+/// record an event about the user.
+pub async fn move_review_deadlines(
     change: &mut Change<'_>,
     mut account: Account,
-    kept: GrantId,
-    next: Option<Timestamp>,
+    deadlines: &[(GrantId, Option<Timestamp>)],
 ) -> Result<()> {
-    let now = change.now;
-    let is_it = |grant: &&mut grants::Model| grant.id == kept && grant.is_live(now);
-    let Some(grant) = account.grants.iter_mut().find(is_it) else { return Ok(()) };
-    if grant.review_due_at.is_none() {
+    if deadlines.is_empty() {
         return Ok(());
     }
-
-    grant.review_due_at = next.map(|next| next.max(now));
-    access_rows::update(&change.tx, PERMIT, &*grant).await?;
+    let now = change.now;
+    for grant in account.grants.iter_mut().filter(|grant| grant.is_live(now)) {
+        if let Some((_, next)) = deadlines.iter().find(|(id, _)| *id == grant.id) {
+            grant.review_due_at = next.map(|next| next.max(now));
+            access_rows::update(&change.tx, PERMIT, &*grant).await?;
+        }
+    }
 
     let sources = Vec::from_iter(&account.grants);
     let consequences = deputies::consequences(change, &account.user, &sources).await?;

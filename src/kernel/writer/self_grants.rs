@@ -3,8 +3,9 @@
 use super::{Draft, impact};
 use crate::{
     access::{Account, Caller, Difference, Entitlement, Policy, UserAccess},
-    domain::{Code, Error, Result, Right, Timestamp},
-    store::{grants, users},
+    domain::{Code, Error, GrantId, Result, Right, Timestamp},
+    kernel::Change,
+    store::{self, grants, request_policies, users},
 };
 
 /// A grant that narrows or repeats what they hold passes.
@@ -18,12 +19,10 @@ pub fn check_grant(
         return Ok(());
     }
 
-    // A copy of one of these would shed the strings that are attached to it.
-    let counts = |held: &grants::Model| !held.is_borrowed() && held.review_due_at.is_none();
     let own = UserAccess { policy, grants: &account.grants };
     for slot in policy.conferred(grant).filter(|slot| slot.right().is_none()) {
         let wanted = Entitlement::new(policy, grant, slot);
-        if own.shortfall_among(counts, &wanted, admin.now).is_some() {
+        if own.shortfall_among(is_lasting, &wanted, admin.now).is_some() {
             return Err(refusal(wanted.permission));
         }
     }
@@ -51,15 +50,49 @@ pub async fn check_draft(draft: &Draft<'_>) -> Result<()> {
         return Ok(());
     };
 
-    let grants = &session.account.grants;
-    let before = UserAccess { policy: &draft.before.policy, grants };
-    let after = UserAccess { policy: &draft.built.policy, grants };
-    let relocated = impact::relocated_units(draft, &draft.change.tx).await?;
-    let gains = Difference::between(before, after, &relocated, draft.change.now).gains;
-    match gains.iter().find(|gain| Right::named(gain.permission).is_none()) {
-        Some(gain) => Err(refusal(gain.permission)),
-        None => Ok(()),
+    let Change { tx, tenant, now, .. } = &draft.change;
+    let held = &session.account.grants;
+    // What they hold only for now must not make a lasting gain look like none.
+    let lasting: Vec<grants::Model> =
+        held.iter().filter(|grant| is_lasting(grant)).cloned().collect();
+    let on_call = within_reach_in_an_emergency(held, &store::all_of(tx, tenant.id).await?);
+
+    let relocated = impact::relocated_units(draft, tx).await?;
+    for grants in [held, &lasting, &on_call] {
+        let before = UserAccess { policy: &draft.before.policy, grants };
+        let after = UserAccess { policy: &draft.built.policy, grants };
+        let gains = Difference::between(before, after, &relocated, *now).gains;
+        if let Some(gain) = gains.iter().find(|gain| Right::named(gain.permission).is_none()) {
+            return Err(refusal(gain.permission));
+        }
     }
+    Ok(())
+}
+
+/// A copy of any other grant would shed the strings that are attached to it.
+fn is_lasting(grant: &grants::Model) -> bool {
+    !grant.is_borrowed() && grant.review_due_at.is_none()
+}
+
+/// The grants that the holder of these could take at any time.
+fn within_reach_in_an_emergency(
+    held: &[grants::Model],
+    policies: &[request_policies::Model],
+) -> Vec<grants::Model> {
+    let mut takeable = Vec::new();
+    for grant in held.iter().filter(|grant| !grant.is_borrowed()) {
+        for opened in
+            policies.iter().filter(|row| grant.role_id.is_some_and(|role| row.is_eligible(role)))
+        {
+            takeable.push(grants::Model {
+                id: GrantId::generate(),
+                role_id: Some(opened.role_id),
+                amount_limit: None,
+                ..grant.clone()
+            });
+        }
+    }
+    takeable
 }
 
 fn applies(admin: &Caller, user: &users::Model) -> bool {

@@ -8,6 +8,7 @@ use validator::Validate;
 use super::{
     check::{MOST_IN_A_BATCH, MOST_PREPARERS},
     emergency_log::EmergencyLog,
+    preparers::Preparers,
     subject::{Subject, policy_for},
 };
 use crate::{
@@ -157,7 +158,7 @@ pub fn metadata(node: &Node, tenant: &Tenant) -> AuthzenMetadata {
 
 pub async fn evaluate(node: &Node, caller: &Caller, input: Evaluation) -> Result<AuthzenDecision> {
     let mut log = EmergencyLog::default();
-    let decision = decide(node, caller, input, &mut log).await?;
+    let decision = decide(node, caller, input, &mut log, &mut Preparers::default()).await?;
     log.store(node, caller).await?;
     Ok(decision)
 }
@@ -167,6 +168,7 @@ async fn decide(
     caller: &Caller,
     input: Evaluation,
     log: &mut EmergencyLog,
+    preparers: &mut Preparers,
 ) -> Result<AuthzenDecision> {
     let Evaluation {
         subject: Some(subject),
@@ -186,7 +188,8 @@ async fn decide(
     let ResourceProperties { unit, amount, currency, not_by } =
         resource.properties.unwrap_or_default();
     let question = Question { permission, unit, amount, currency };
-    let not_by = find_preparers(node, &caller.tenant, not_by, context).await?;
+    let not_by = names_of_preparers(not_by, context)?;
+    let not_by = preparers.find(&node.db.reader, caller.tenant.id, &not_by).await?;
 
     let decision = match find_subject(node, caller, &subject).await? {
         Some(subject) => subject.answer(&policy, &question, &not_by, caller.now),
@@ -201,13 +204,10 @@ async fn decide(
     })
 }
 
-/// A name that is nobody's here excludes nobody.
-async fn find_preparers(
-    node: &Node,
-    tenant: &Tenant,
+fn names_of_preparers(
     of_resource: Option<Vec<String>>,
     context: Option<Value>,
-) -> Result<Vec<UserId>> {
+) -> Result<Vec<String>> {
     let refusal = || Code::BadRequest.saying("not_by must be a list of at most 100 users' ids");
     let context = context.unwrap_or_default();
     let mut names = of_resource.unwrap_or_default();
@@ -218,12 +218,7 @@ async fn find_preparers(
     if names.len() as u64 > MOST_PREPARERS {
         return Err(refusal());
     }
-
-    let mut found = Vec::new();
-    for name in names {
-        found.extend(find_user(node, tenant, &name).await?);
-    }
-    Ok(found)
+    Ok(names)
 }
 
 pub async fn evaluate_all(
@@ -250,9 +245,11 @@ pub async fn evaluate_all(
     };
     let mut evaluations: Vec<AuthzenDecision> = Vec::new();
     let mut log = EmergencyLog::default();
+    let mut preparers = Preparers::default();
     for evaluation in wanted {
         let complete = evaluation.with_defaults(defaults.clone());
-        let decision = decide(node, caller, complete, &mut log).await.or_else(as_denial)?;
+        let decision =
+            decide(node, caller, complete, &mut log, &mut preparers).await.or_else(as_denial)?;
         let is_last = Some(decision.decision) == stop_at;
         evaluations.push(decision);
         if is_last {

@@ -5,5 +5,6 @@ pub mod check;
 mod emergency_log;
 pub mod forward;
 pub mod holdings;
+mod preparers;
 mod subject;
 pub mod who;

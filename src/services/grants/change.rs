@@ -140,6 +140,7 @@ fn successor(
     let mut new = Model {
         replaces: Some(old.id),
         reason: text::present(patch.reason.unwrap_or(old.reason.clone())),
+        review_due_at: old.review_due_at,
         exception_rule_id: old.exception_rule_id,
         exception_reason: old.exception_reason.clone(),
         ..writer::of_same_source(change, policy, old.user_id, old)

@@ -46,7 +46,8 @@ impl Approvals {
         [kind.into(), cell(approvers), cell(grant.request_id)]
     }
 
-    /// Each with the time and any comment.
+    /// One a line, with the time and any comment. No name or comment holds a line break, so none can
+    /// pass for a further decision.
     pub fn who(&self, request: RequestId, ruling: Ruling) -> String {
         let in_words = |decision: &request_decisions::Model| {
             let comment = decision.comment.as_ref().map(|comment| format!(": {comment}"));
@@ -60,6 +61,6 @@ impl Approvals {
         let decisions = self.decisions.get(&request).into_iter().flatten();
         let matching: Vec<String> =
             decisions.filter(|decision| decision.ruling == ruling).map(in_words).collect();
-        matching.join("; ")
+        matching.join("\n")
     }
 }

@@ -27,7 +27,7 @@ pub enum Target {
 /// Which admin rights a grant can give.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Reach {
-    Deputy,
+    Borrowed,
     InUnit,
     Whole,
 }
@@ -39,8 +39,8 @@ pub struct Tracer {
 
 impl Reach {
     pub fn of(grant: &grants::Model) -> Self {
-        if grant.is_delegated() {
-            Self::Deputy
+        if grant.is_borrowed() {
+            Self::Borrowed
         } else if grant.unit_id.is_some() {
             Self::InUnit
         } else {
@@ -50,7 +50,7 @@ impl Reach {
 
     pub fn includes(self, permission: &str) -> bool {
         match self {
-            Self::Deputy => Right::named(permission).is_none(),
+            Self::Borrowed => Right::named(permission).is_none(),
             Self::InUnit => Right::named(permission).is_none_or(Right::counts_in_a_unit),
             Self::Whole => true,
         }

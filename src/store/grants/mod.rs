@@ -91,7 +91,7 @@ impl Model {
         self.emergency_overrides.is_some()
     }
 
-    /// Delegated and emergency access is for its holder's own use, and cannot be passed on.
+    /// Delegated and emergency access gives no admin right, and cannot be passed on.
     pub fn is_borrowed(&self) -> bool {
         self.is_delegated() || self.is_emergency()
     }

@@ -15,9 +15,9 @@ use crate::{
         Change, Node,
         events::{DelegationCreated, Payload},
         outbox::mail::Notice,
-        writer::{self, AccountEdit, Authority, Mode, Outcome},
+        writer::{self, AccountEdit, Authority, Mode, Outcome, Preview},
     },
-    services::{grants::create::expiry_problem, users::people},
+    services::{governance::start_problem, grants::create::expiry_problem, users::people},
     store::{
         self, Packed,
         delegations::{self, Model},
@@ -98,9 +98,14 @@ pub async fn create(
     for source in sources(&policy, &owner, &delegation, input.grant_ids.as_deref())? {
         edit.give(deputys_grant(&change, &policy, &delegation, &owner.user, source)?);
     }
-    if mode == Mode::DryRun {
-        return Ok(Outcome::DryRun(writer::preview_account(&change, authority, &edit).await?));
+    let mut preview = writer::preview_account(&change, authority, &edit).await?;
+    if !caller.holds(Right::ReadUsers) {
+        hide_own_access_of_deputy(&mut preview, &edit);
     }
+    if mode == Mode::DryRun {
+        return Ok(Outcome::DryRun(preview));
+    }
+    preview.refuse_if_blocked()?;
 
     let deputy = edit.account().user.clone();
     store::insert(&change.tx, delegation.clone()).await?;
@@ -120,6 +125,9 @@ async fn active_person(change: &Change<'_>, field: &str, id: UserId) -> Result<A
 }
 
 fn expiry(input: &NewDelegation, longest_seconds: u32, now: Timestamp) -> Result<Timestamp> {
+    if let Some(problem) = start_problem(input.starts_at, now) {
+        return Err(Error::invalid("starts_at", problem));
+    }
     if let Some(problem) = expiry_problem(input.starts_at, Some(input.expires_at), now) {
         return Err(Error::invalid("expires_at", problem));
     }
@@ -156,7 +164,8 @@ fn sources<'a>(
     for id in chosen.unwrap_or_default() {
         let grant = owner.grants.iter().find(|grant| grant.id == *id);
         if let Some(cause) = grant.map_or(Some("is not a live grant of the owner"), why_not) {
-            return Err(Error::invalid("grant_ids", format!("{id} {cause}")));
+            let name = grant.map_or(id.to_string(), |grant| policy.source_name(grant).into());
+            return Err(Error::invalid("grant_ids", format!("{name} {cause}")));
         }
     }
 
@@ -201,9 +210,10 @@ fn deputys_grant(
     owner: &users::Model,
     source: &grants::Model,
 ) -> Result<grants::Model> {
-    let asked = delegation.amount_limit.as_deref().filter(|_| policy.is_monetary(source));
-    let limit = match (source.amount_limit.as_deref(), asked) {
-        (Some(own), Some(asked)) if own.currency != asked.currency => {
+    let limit = match (source.amount_limit.as_deref(), delegation.amount_limit.as_deref()) {
+        (Some(own), Some(asked))
+            if own.currency != asked.currency && policy.is_monetary(source) =>
+        {
             let message = format!(
                 "Must be in {}, like the limit of {}",
                 String::from(own.currency),
@@ -224,6 +234,16 @@ fn deputys_grant(
         paused_at: writer::pause_of(source, owner, change.now),
         ..writer::of_same_source(change, policy, delegation.deputy_id, source)
     })
+}
+
+/// A colleague learns which rule stands in the way, but not the deputy's roles and units.
+fn hide_own_access_of_deputy(preview: &mut Preview, edit: &AccountEdit) {
+    let sides =
+        preview.conflicts.iter_mut().flat_map(|conflict| [&mut conflict.left, &mut conflict.right]);
+    for side in sides.filter(|side| edit.given().iter().all(|new| new.id != side.grant_id)) {
+        side.role = None;
+        side.unit = None;
+    }
 }
 
 fn created(delegation: &Model) -> DelegationCreated {

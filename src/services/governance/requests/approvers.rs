@@ -152,9 +152,7 @@ impl<'a> Desk<'a> {
     pub fn holds_gained_rights(&self, request: &Model, account: &Account) -> bool {
         let Reader { policy, now, .. } = self.reader;
         self.rights_needed(request).iter().all(|right| {
-            let decision =
-                policy.decide(account, &Asked::plainly(Slot::of_right(right)), &[], *now);
-            decision.allowed && decision.emergency.is_none()
+            policy.decide(account, &Asked::plainly(Slot::of_right(right)), &[], *now).allowed
         })
     }
 

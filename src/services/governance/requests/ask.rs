@@ -15,7 +15,7 @@ use crate::{
         events::{Payload, RequestCreated},
         writer::{self, AccountEdit, Authority, Mode, Outcome},
     },
-    services::{account::recent, grants::create::expiry_problem},
+    services::{account::recent, governance::start_problem, grants::create::expiry_problem},
     store::{
         self, Packed, request_policies,
         requests::{self, Model, RequestStatus},
@@ -157,6 +157,9 @@ fn resolve(
     if input.emergency && input.starts_at.is_some() {
         problems.add("starts_at", "Emergency access starts at once");
     }
+    if let Some(problem) = start_problem(input.starts_at, now) {
+        problems.add("starts_at", problem);
+    }
     if let Some(problem) = expiry_problem(input.starts_at, input.expires_at, now) {
         problems.add("expires_at", problem);
     }
@@ -189,6 +192,7 @@ fn resolve(
         reason: text::present(Some(input.reason)),
         is_emergency: input.emergency,
         steps: rules.steps.clone(),
+        approved_permissions: None,
         status: RequestStatus::Pending,
         grant_id: None,
         created_at: now,

@@ -15,7 +15,7 @@ use crate::{
     },
     services::users::people,
     store::{
-        self, emergency_uses,
+        self, Packed, emergency_uses,
         request_decisions::{self, Ruling},
         requests::{Model, RequestStatus},
     },
@@ -173,6 +173,9 @@ impl<'n> Deciding<'n> {
         };
         self.record(Ruling::Approved, event).await?;
         if !complete {
+            let given = self.change.policy().await?.book.names_given_by(self.request.role_id);
+            self.request.approved_permissions.get_or_insert(Packed(given));
+            store::update(&self.change.tx, &self.request).await?;
             return notices::tell_approvers(&mut self.change, &self.request).await;
         }
 
@@ -290,7 +293,7 @@ fn why_not(desk: &Desk<'_>, request: &Model, account: &Account) -> Error {
     {
         let name = right.name();
         Code::Forbidden.saying(format!(
-            "This role has gained admin permissions like {name}, so its approvers must hold them"
+            "This role has grown since its policy was saved, so its approvers need {name}"
         ))
     } else {
         Code::Forbidden.saying("This request does not wait for you")

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{approvers::Desk, role_name, with_terms};
+use super::{approvers::Desk, has_grown, role_name, with_terms};
 use crate::{
     access::{Account, Caller, Policy},
     domain::{Result, RoleId, Timestamp},
@@ -156,6 +156,12 @@ fn outdated_terms(desk: &Desk<'_>, request: &Model) -> Option<&'static str> {
         |seconds: i64| request.expires_at.is_none_or(|end| end > start.plus_seconds(seconds));
     if rules.steps != request.steps || rules.max_seconds.is_some_and(is_too_long) {
         Some("The rules for this role have changed, so it must be asked for again")
+    } else if request
+        .approved_permissions
+        .as_deref()
+        .is_some_and(|seen| has_grown(policy, request.role_id, seen))
+    {
+        Some("The role has grown since an earlier step was approved, so it must be asked for again")
     } else if request.unit_id.is_some_and(|unit| policy.units.get(unit).is_none()) {
         Some("The unit no longer exists")
     } else if !desk.people.is_active_person(request.user_id, *now) {

@@ -41,7 +41,7 @@ pub fn why_refused(
     } else if eligible_grants(rules, account, now).next().is_none() {
         Some("You are not among those who may take this role in an emergency")
     } else if gained_rights(policy, rules).iter().next().is_some() {
-        Some("This role has gained admin permissions; an admin must save its request policy again")
+        Some("This role has gained permissions, so an admin must save its request policy again")
     } else if blocks_self_grants && rules.written_by == account.user.id.to_string() {
         Some("You wrote this request policy, and nobody here may widen their own access")
     } else {

@@ -11,9 +11,11 @@ mod notices;
 pub mod requestable;
 pub mod view;
 
+use std::collections::BTreeSet;
+
 use crate::{
     access::Policy,
-    domain::{Error, RequestId, Result, Right, Rights},
+    domain::{Error, RequestId, Result, Right, Rights, RoleId},
     kernel::{Change, Reader, writer},
     store::{
         grants, request_policies,
@@ -41,10 +43,20 @@ pub fn is_monetary(policy: &Policy, request: &Model) -> bool {
     policy.book.given_by_role(request.role_id).any(|slot| policy.book.is_monetary(slot))
 }
 
-/// The admin rights that the role has gained since its request policy was written.
+/// What it takes to grant the role today, beyond what its request policy's author vouched for.
 fn gained_rights(policy: &Policy, rules: &request_policies::Model) -> Rights {
     let is_new = |right: &Right| rules.rights.iter().all(|known| known != right.name());
-    policy.book.rights_of_role(rules.role_id).iter().filter(is_new).collect()
+    let mut gained: Vec<Right> =
+        policy.book.rights_of_role(rules.role_id).iter().filter(is_new).collect();
+
+    if rules.bounded_by.as_deref().is_some_and(|known| has_grown(policy, rules.role_id, known)) {
+        gained.extend([Right::ManageGrants, Right::DelegateAccess]);
+    }
+    gained.into_iter().collect()
+}
+
+fn has_grown(policy: &Policy, role: RoleId, known: &BTreeSet<String>) -> bool {
+    !policy.book.names_given_by(role).is_subset(known)
 }
 
 /// The grant that the request asks for, made by the change's actor. Nothing is stored yet.

@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Reviewer, begin, find,
+    Reviewer, begin, find, successors,
     view::{self, Review},
 };
 use crate::{
     access::{Account, hierarchy},
-    domain::{Code, JobId, Result, ReviewId, ReviewItemId, UserId},
+    domain::{Code, GrantId, JobId, Result, ReviewId, ReviewItemId, UserId},
     kernel::{
         Change, Node,
         events::{Payload, ReviewClosed},
@@ -105,13 +105,10 @@ async fn revoke(
     let tenant = change.tenant.id;
     let admin_role = change.tenant.admin_role().id();
     let closed_at = review.closed_at.unwrap_or(change.now);
-    let is_silenced = |grant: &grants::Model| {
-        let is_within_reach =
-            |item: &review_items::Model| item.revokes_at.is_some() || review.reaches_admins;
-        let had_not_expired = grant.expires_at.is_none_or(|end| closed_at < end);
-        had_not_expired
-            && items.iter().any(|item| item.grant_id == grant.id && is_within_reach(item))
-    };
+    let is_within_reach =
+        |item: &&review_items::Model| item.revokes_at.is_some() || review.reaches_admins;
+    let silenced: Vec<GrantId> =
+        items.iter().filter(is_within_reach).map(|item| item.grant_id).collect();
     let reason = format!("Not reviewed in {}", review.name);
 
     let mut holders: Vec<UserId> = items.iter().map(|item| item.user_id).collect();
@@ -119,6 +116,11 @@ async fn revoke(
     for user in users::by_ids(&change.tx, tenant, &holders).await? {
         // Read one by one, since ending an owner's grant ends a deputy's too.
         let held = grants::not_ended_of(&change.tx, tenant, &[user.id]).await?;
+        let covered = successors::covered_by(change, review, &silenced, &held).await?;
+        let is_silenced = |grant: &grants::Model| {
+            covered.contains(&grant.id) && grant.expires_at.is_none_or(|end| closed_at < end)
+        };
+
         let mut account = Account::new(user);
         account.grants = held;
         let ending = |spares_admin_role: bool| {

@@ -7,11 +7,11 @@ use validator::Validate;
 use super::{
     find,
     items::{self, ReviewItem},
-    reaches, share_of,
+    reaches, share_of, successors,
 };
 use crate::{
     access::{Account, Caller},
-    domain::{Code, Error, GrantId, Result, ReviewItemId, UserId, text},
+    domain::{Code, Error, Result, ReviewItemId, UserId, text},
     kernel::{
         Change, Node, Reader,
         events::{Payload, ReviewDecided},
@@ -24,9 +24,6 @@ use crate::{
         reviews,
     },
 };
-
-/// How many changes of one grant are followed.
-const MOST_SUCCESSORS: usize = 100;
 
 #[derive(Deserialize, Validate, ToSchema)]
 pub struct ReviewVerdict {
@@ -90,8 +87,7 @@ pub async fn decide(
     if let Some(edit) = revocation {
         writer::write_account(&mut change, Authority::Governance, edit).await?;
     } else if let Some(account) = holder {
-        let next_deadline = review_items::next_deadline(&change.tx, &item).await?;
-        writer::lift_review_deadline(&mut change, account, item.grant_id, next_deadline).await?;
+        successors::lift_deadlines(&mut change, account).await?;
     }
     let view = items::views(&Reader::within(&change).await?, vec![item]).await?.pop();
     change.commit().await?;
@@ -141,35 +137,11 @@ async fn revocation(
         ));
     }
 
-    let mut ending: Vec<GrantId> = vec![item.grant_id];
-    for grant in account.grants.iter().filter(|grant| grant.created_at >= review.created_at) {
-        if descends_from(change, grant, item.grant_id).await? {
-            ending.push(grant.id);
-        }
-    }
+    let ending = successors::covered_by(change, review, &[item.grant_id], &account.grants).await?;
     let mut edit =
         AccountEdit::of(account).with_end_reason(Some(format!("Revoked in {}", review.name)));
     edit.end_where(|grant| ending.contains(&grant.id) && grant.is_live(change.now));
     Ok(edit)
-}
-
-async fn descends_from(
-    change: &Change<'_>,
-    grant: &grants::Model,
-    ancestor: GrantId,
-) -> Result<bool> {
-    let mut replaced = grant.replaces;
-    for _ in 0..MOST_SUCCESSORS {
-        match replaced {
-            Some(id) if id != ancestor => {
-                replaced = grants::find(&change.tx, grant.tenant_id, id)
-                    .await?
-                    .and_then(|old| old.replaces)
-            }
-            _ => break,
-        }
-    }
-    Ok(replaced == Some(ancestor))
 }
 
 async fn record(change: &mut Change<'_>, item: &Model, decision: ItemDecision) -> Result<()> {

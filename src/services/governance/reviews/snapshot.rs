@@ -42,7 +42,7 @@ pub(super) async fn start(change: &Change<'_>, review: Model) -> Result<Job> {
         tenant: review.tenant_id,
         kind: JobKind::OpenReview,
         subject: Some(review.name.clone()),
-        total: 0,
+        total: grants::count_live(&change.tx, review.tenant_id, change.now).await? as usize,
     };
     reviews::insert(&change.tx, review).await?;
     Job::start(change, new, &progress).await
@@ -151,7 +151,7 @@ async fn store_step(
         batch.iter().filter(|grant| with_deadline.contains(&grant.id)).collect();
     let after = store::jobs::Model {
         sealed: Some(jobs::seal(node, progress)?),
-        ..job.after(node, items.len())
+        ..job.after(node, batch.len())
     };
 
     let change = Change::for_step(node, job.row.tenant_id).await?;

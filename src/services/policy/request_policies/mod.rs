@@ -6,9 +6,9 @@ mod shapes;
 use self::shapes::EmergencyPolicy;
 pub use self::shapes::{Approver, ListedPolicy, NewRequestPolicy, NewStep, RequestPolicy};
 use crate::{
-    access::{Allowed, Caller, Policy},
+    access::{Allowed, Caller, Policy, hierarchy},
     domain::{
-        Error, Page, Paging, Problems, Result, Right, UserId,
+        Error, Page, Paging, Problems, Result, Right, Rights, UserId,
         event::{NewEvent, Party},
         needs,
     },
@@ -87,7 +87,7 @@ pub(super) async fn write(
     writer::may_grant_anywhere(admin, policy, role.id)?;
     writer::may_empower(admin, policy, &others, role.id)?;
 
-    let row = resolve(change, policy, role, input).await?;
+    let row = resolve(change, admin, policy, role, input).await?;
     if row.emergency.as_ref().is_some_and(|emergency| !emergency.overrides.is_empty()) {
         admin.require(Right::OverrideDuties)?;
     }
@@ -130,6 +130,7 @@ pub(super) async fn remove(
 /// Looks up the names in the input and returns the row to store, or all its problems together.
 async fn resolve(
     change: &Change<'_>,
+    admin: &Caller,
     policy: &Policy,
     role: &roles::Model,
     input: NewRequestPolicy,
@@ -151,9 +152,13 @@ async fn resolve(
     }
     let emergency = input.emergency.map(|given| resolve_emergency(policy, given)).transpose();
     let emergency = problems.absorb(emergency.map_err(|error| error.within("emergency")))?;
+    let rights = policy.book.rights_of_role(role.id);
+    if emergency.as_ref().is_some_and(Option::is_some) && rights != Rights::default() {
+        problems.add("emergency", "Admin permissions cannot be taken in an emergency");
+    }
     problems.finish()?;
 
-    let rights = policy.book.rights_of_role(role.id);
+    let is_bounded = !hierarchy::has_full_authority(admin);
     Ok(Model {
         tenant_id: change.tenant.id,
         role_id: role.id,
@@ -162,6 +167,7 @@ async fn resolve(
         max_seconds: input.max_seconds.map(Into::into),
         emergency: emergency.flatten().map(Packed),
         rights: Packed(rights.iter().map(|right| right.name().into()).collect()),
+        bounded_by: is_bounded.then(|| Packed(policy.book.names_given_by(role.id))),
         written_by: change.actor_id(),
     })
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Source, archive::Archive, definitions, movements};
+use super::{Source, archive::Archive, definitions, movements, rules};
 use crate::{
     adapters::sheets::writing::{Row, cell},
     domain::{Result, Span, Timestamp, UserId},
@@ -79,6 +79,7 @@ pub async fn write(source: &Source<'_>, archive: &mut Archive) -> Result<Tally> 
 
     definitions::write_changes(source, archive).await?;
     movements::write_changes(source, archive).await?;
+    rules::write_changes(source, archive).await?;
     Ok(tally)
 }
 

@@ -5,9 +5,11 @@ mod changes;
 mod conflicts;
 mod definitions;
 mod holdings;
+mod layout;
 pub mod manifest;
 mod movements;
 mod records;
+mod rules;
 mod summary;
 pub mod verify;
 

@@ -1,12 +1,15 @@
 //! Checks a zip of evidence with no server and no database, and names the first fault.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Read, Seek};
 
 use anyhow::{Context, Result, bail, ensure};
 use sha2::{Digest, Sha256};
 use zip::ZipArchive;
 
-use super::manifest::{self, ListedFile, SignedManifest};
+use super::{
+    layout,
+    manifest::{self, ListedFile, SignedManifest},
+};
 use crate::adapters::jwt;
 
 const LONGEST_MANIFEST: u64 = 1 << 20;
@@ -32,11 +35,18 @@ pub fn verify(file: impl Read + Seek, key: Option<&str>) -> Result<SignedManifes
     let mut expected: Vec<&str> =
         signed.manifest.files.iter().map(|listed| listed.name.as_str()).collect();
     expected.push(manifest::NAME);
-    for name in all_names(zip)? {
-        let Some(place) = expected.iter().position(|expected| *expected == name) else {
+    let unpacked: Vec<String> =
+        zip.file_names().map(|name| Ok(name?.into_owned())).collect::<Result<_>>()?;
+    let directory_start = zip.central_directory_start();
+    let names = layout::names(zip.into_inner(), directory_start)?;
+    for name in &names {
+        let Some(place) = expected.iter().position(|expected| expected == name) else {
             bail!("{} was added", name.escape_debug());
         };
         expected.swap_remove(place);
+    }
+    if let Some((name, _)) = names.iter().zip(unpacked).find(|(name, unpacked)| *name != unpacked) {
+        bail!("{name} was renamed");
     }
     Ok(signed)
 }
@@ -58,26 +68,4 @@ fn is_as_listed(content: impl Read, listed: &ListedFile) -> Result<bool> {
             count => hasher.update(&buffer[..count]),
         }
     }
-}
-
-/// From the zip's central directory. The library shows only one of two files with the same name,
-/// and the auditor's program may open the other.
-fn all_names(zip: ZipArchive<impl Read + Seek>) -> Result<Vec<String>> {
-    const ENTRY_SIGNATURE: &[u8] = b"PK\x01\x02";
-    let start = zip.central_directory_start();
-    let mut file = zip.into_inner();
-    file.seek(SeekFrom::Start(start))?;
-
-    let mut names = Vec::new();
-    let mut header = [0; 46];
-    while file.read_exact(&mut header).is_ok() && header.starts_with(ENTRY_SIGNATURE) {
-        let length_at = |place: usize| u16::from_le_bytes([header[place], header[place + 1]]);
-        let mut name = vec![0; length_at(28).into()];
-        file.read_exact(&mut name)?;
-        names.push(String::from_utf8_lossy(&name).into_owned());
-
-        let extra_and_comment = i64::from(length_at(30)) + i64::from(length_at(32));
-        file.seek_relative(extra_and_comment)?;
-    }
-    Ok(names)
 }
