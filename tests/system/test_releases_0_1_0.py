@@ -1,6 +1,7 @@
 """What the upgrade from 0.1.0 makes of the data that only that release could store."""
 
 import re
+from datetime import UTC, datetime
 
 import pytest
 
@@ -12,6 +13,7 @@ from releases.making.common import bearer
 from releases.making.lookalikes import SPACE
 
 USERS = "/api/v1/admin/users"
+REPORTS = "/api/v1/admin/reports"
 
 
 @pytest.fixture(params=stored.dumps_of("0.1.0"))
@@ -130,3 +132,36 @@ def test_the_queued_mail_has_a_visible_button(known, inbox, node):
     background = style.get("background-color", style.get("background", ""))
     assert re.fullmatch(r"#[0-9a-fA-F]{3,6}", background), button
     assert background.lower() not in ("#fff", "#ffffff", style["color"].lower())
+
+
+def test_history_begins_at_the_upgrade_which_turns_nothing_on(known, installation):
+    before_upgrade = datetime.now(UTC)
+    acme = installation.serve().tenant("acme")
+    after_upgrade = datetime.now(UTC)
+    approver = User(**known["users"]["approver"])
+
+    earlier = {"from": known["made_at"], "to": after_upgrade.isoformat()}
+    for report, field, params in [
+        ("access", "at", {"at": known["made_at"]}),
+        ("access", "from", earlier),
+        ("evidence", "from", earlier),
+    ]:
+        answer = acme.admin.get(f"{REPORTS}/{report}", params=params)
+        assert answer.status_code == 422, answer.text
+        [problem] = answer.json()["details"]
+        assert problem["field"] == field
+        [start] = re.findall(r"\d{4}-[\d-]+T[\d:.]+Z", problem["message"])
+        assert before_upgrade < datetime.fromisoformat(start) < after_upgrade
+
+    question = {"permission": "invoices.approve", "unit": "HAM", "user_id": approver.id}
+    for time in ({}, {"at": start}):
+        rows = acme.admin.every(f"{REPORTS}/access", **question, **time)
+        assert [(row["limit"]["amount"], row["to"]) for row in rows] == [("10000.50", None)]
+
+    governance = ok(acme.admin.get("/api/v1/admin/settings"))["governance"]
+    assert governance == {"self_grants": "allowed", "delegation_max_seconds": None}
+    assert acme.admin.every("/api/v1/admin/request-policies") == []
+    assert acme.admin.every("/api/v1/admin/reviews") == []
+    assert ok(acme.bearing(acme.sign_in(approver)).get("/api/v1/access/requestable"))["roles"] == []
+    placements = {(user["manager_id"], user["unit"], user["leaves_at"]) for user in acme.users()}
+    assert placements == {(None, None, None)}

@@ -17,6 +17,11 @@ slug = "acme"
 permissions = [{ name = "orders.create" }]
 roles = [{ name = "buyer", inherits = ["reader"], permissions = ["orders.create"] }]
 units = [{ code = "HAM", name = "Hamburg", parent = "DE" }, { code = "DE", name = "Süd & Nord" }]
+
+[[tenant.request_policies]]
+role = "buyer"
+steps = [{ approver = "manager" }, { approver = "role", role = "reader" }]
+max_seconds = 86400
 """
 
 
@@ -46,6 +51,8 @@ def test_applying_prints_the_difference_and_then_has_nothing_to_do(database, ins
 def test_an_export_rebuilds_the_same_policy_elsewhere(installation, apply):
     apply(SMALL)
     original = export(installation)
+    given, exported = (tomllib.loads(it)["tenant"]["request_policies"] for it in (SMALL, original))
+    assert exported == given
     assert apply(original, "--prune") == "No changes.\n"
 
     installation.settings["data_dir"] = "elsewhere"
@@ -99,6 +106,7 @@ def test_a_file_saved_on_windows_gives_the_same_policy(apply):
         ('["reader"]', '["buyer"]', "buyer"),
         ('parent = "DE"', 'parent = "FR"', "FR"),
         ('code = "HAM"', 'code = "DE"', "listed twice"),
+        ('role = "reader"', 'role = "controller"', "request_policies[0].steps[1].role"),
         ('slug = "acme"', 'slug = "acme"\nsettings = { registration = "ajar" }', "registration"),
     ],
 )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 
 import httpx
 import pytest
@@ -13,6 +14,7 @@ from harness.spreadsheets import as_csv, upload
 from harness.waiting import eventually
 
 JOBS = "/api/v1/admin/jobs"
+REVIEWS = "/api/v1/admin/reviews"
 PEOPLE = 1100
 TENANTS = 25
 
@@ -65,8 +67,10 @@ def staff_list(role, count=PEOPLE):
 
 def partly_done(watcher, kind):
     running = ok(watcher.admin.get(JOBS, params={"status": "running"}))
-    begun = [job for job in running if job["kind"] == kind and 0 < job["done"] < job["total"]]
-    return begun[0] if begun else None
+    begun = [job for job in running if job["kind"] == kind and job["done"] > 0]
+    # A review's total is not known beforehand, and grows with each step.
+    unfinished = [job for job in begun if kind == "open_review" or job["done"] < job["total"]]
+    return unfinished[0] if unfinished else None
 
 
 def kill_once(node, request, probe):
@@ -211,3 +215,30 @@ def test_another_node_finishes_deleting_a_tenant(
     assert database.rows("SELECT count(*) FROM users WHERE deleted_at IS NULL", name) == [(1,)]
     assert len(platform.events("tenant.deleted")) == 1
     assert log_verifies(installation, platform)
+
+
+@on("postgres")
+def test_another_node_finishes_opening_a_review(installation, survivor, doomed, kill_in_the_middle):
+    acme = survivor.add_tenant("acme")
+    acme.add_role("clerk", "orders.read")
+    ok(upload(acme.admin, staff_list("clerk")))
+    body = {
+        "name": "Yearly review",
+        "due_at": (datetime.now(UTC) + timedelta(days=30)).isoformat(),
+        "reviewer": "manager",
+        "fallback_user_id": acme.add_user("ann").id,
+        "on_silence": "revoke",
+    }
+
+    job = kill_in_the_middle(lambda: acme.on(doomed).admin.post(REVIEWS, body), acme, "open_review")
+
+    assert job["done"] < PEOPLE
+    wait_until_finished(acme, job | {"total": PEOPLE})
+    [review] = acme.admin.every(REVIEWS)
+    assert (review["status"], review["progress"]["total"]) == ("open", PEOPLE)
+    items = acme.admin.every(f"{REVIEWS}/{review['id']}/items")
+    grants = acme.admin.every("/api/v1/admin/grants", role="clerk")
+    assert Counter(item["grant"]["id"] for item in items) == Counter(it["id"] for it in grants)
+    assert {grant["review_due_at"] for grant in grants} == {review["due_at"]}
+    assert [event["data"]["items"] for event in acme.events("review.opened")] == [PEOPLE]
+    assert log_verifies(installation, acme)

@@ -5,10 +5,12 @@ from importlib import import_module
 
 from harness.installation import REPOSITORY
 
-# The generator knows no CSV, but can send it as bytes.
+# The generator knows neither CSV nor zip, but can pass them on as bytes.
 GENERATOR_SETTINGS = """
 post_hooks: []
-content_type_overrides: { text/csv: application/octet-stream }
+content_type_overrides:
+  text/csv: application/octet-stream
+  application/zip: application/octet-stream
 """
 
 
