@@ -3,7 +3,7 @@
 use super::{AccountEdit, Authority, Preview, StatusChange, approver_roles, deputies, last_admin};
 use crate::{
     access::{Difference, Policy, UserAccess},
-    domain::{GrantId, Result, Timestamp},
+    domain::{GrantId, Result, Span, Timestamp},
     kernel::Change,
     store::{grants, users::Person},
 };
@@ -62,9 +62,23 @@ impl Comparison {
         let mut before = edit.shortened.clone();
         for grant in held {
             let shortened = edit.shortened.iter().find(|short| short.id == grant.id);
-            match shortened.and_then(|short| short.expires_at) {
-                Some(end) => before.push(rest_from(grant, end, now)),
-                None => before.push(grant.clone()),
+            let rest = match shortened.and_then(|short| short.expires_at) {
+                Some(end) => rest_from(grant, end, now),
+                None => grant.clone(),
+            };
+
+            // Where its successor ends sooner, only the time after that is lost for it.
+            let successor = edit.given.iter().find(|new| new.replaces == Some(grant.id));
+            let is_within_rest = |&end: &Timestamp| {
+                Span::between(rest.starts_at, rest.expires_at).contains(end)
+                    && rest.starts_at != Some(end)
+            };
+            match successor.and_then(|new| new.expires_at).filter(is_within_rest) {
+                Some(end) => before.extend([
+                    rest_from(&rest, end, now),
+                    grants::Model { expires_at: Some(end), ..rest },
+                ]),
+                None => before.push(rest),
             }
         }
         Self { before, after: edit.grants().cloned().collect() }

@@ -50,6 +50,7 @@ pub struct GrantPatch {
 pub struct GrantEnding {
     /// Why it ends, for the record.
     #[validate(custom(function = text::note))]
+    #[schema(example = "Has moved to treasury")]
     pub reason: Option<String>,
 }
 

@@ -55,7 +55,8 @@ async fn list_grants(
 
 /// Give a user a role or a permission, with conditions
 #[utoipa::path(post, path = "/api/v1/admin/grants", params(DryRun), request_body = NewGrant,
-    responses((status = 201, body = Data<Grant>), (status = 200, description = "A dry run", body = Data<Preview>)))]
+    responses((status = 201, body = Data<Grant>),
+        (status = 200, description = "A dry run", body = Data<Preview>)))]
 async fn create_grant(
     node: NodeState,
     admin: Allowed<DelegateAccess>,
@@ -85,6 +86,7 @@ async fn change_grant(
 ///
 /// The `reason` may come in a JSON body in place of the query.
 #[utoipa::path(delete, path = "/api/v1/admin/grants/{id}", params(DryRun, GrantEnding),
+    request_body = Option<GrantEnding>,
     responses((status = 200, body = Data<Outcome<Grant>>)))]
 async fn end_grant(
     node: NodeState,
