@@ -55,7 +55,7 @@ async fn a_bad_or_conflicting_delegation_gives_nothing() {
     team.allow_delegation().await;
     let paying = team.grant(ann, json!({"role": "treasurer", "limit": euros("5000")})).await;
     let managing = team.grant(ann, json!({"role": "manager"})).await;
-    let of_max = team.grant(max, json!({"role": "buyer"})).await;
+    let of_max = team.grant(max, json!({"role": "buyer", "unit": "HAM"})).await;
     team.suspend(fay).await;
     let good = json!({"to_user_id": bob.id, "expires_at": app.after(DAY)});
 
@@ -63,6 +63,10 @@ async fn a_bad_or_conflicting_delegation_gives_nothing() {
         ("to_user_id", json!({"to_user_id": ann.id})),
         ("to_user_id", json!({"to_user_id": fay.id})),
         ("to_user_id", json!({"to_user_id": NO_SUCH_ID})),
+        (
+            "starts_at",
+            json!({"starts_at": app.after(400 * DAY), "expires_at": app.after(401 * DAY)}),
+        ),
         ("expires_at", json!({"expires_at": null})),
         ("expires_at", json!({"expires_at": app.after(0)})),
         ("expires_at", json!({"expires_at": app.after(31 * DAY)})),
@@ -76,7 +80,9 @@ async fn a_bad_or_conflicting_delegation_gives_nothing() {
     ann.get("access/colleagues?q=b").await.invalid(&["q"]);
 
     let newest = acme.last_event().await;
-    ann.delegate_to(max, json!({})).await.refused(409, "DutyConflict");
+    let refusal = ann.delegate_to(max, json!({})).await;
+    let conflicts = &refusal.refused(409, "DutyConflict").body["conflicts"];
+    conflicts.assert_has(json!([{"left": {"role": "buyer", "unit": "HAM"}}]));
     let preview = ann.post("access/delegations?dry_run=true", good).await.ok();
     assert_eq!(preview["gains"].each("user/id"), json!([bob.id]));
     assert_eq!(acme.last_event().await, newest);
@@ -85,6 +91,17 @@ async fn a_bad_or_conflicting_delegation_gives_nothing() {
     ann.delegate_to(bob, json!({})).await.created();
     let buying = bob.grant(json!({"role": "buyer"}));
     admin.post("admin/grants", buying).await.refused(409, "DutyConflict");
+
+    // Once she may not read users, a conflict does not tell her a colleague's role or unit.
+    team.end(&managing).await;
+    let refusal = ann.delegate_to(max, json!({})).await;
+    let conflicts = &refusal.refused(409, "DutyConflict").body["conflicts"];
+    conflicts.assert_has(json!([{"left": {"role": null, "unit": null}}]));
+    assert!(!refusal.text.contains("buyer") && !refusal.text.contains("HAM"), "{refusal}");
+
+    acme.set(json!({"governance": {"delegation_max_seconds": null}})).await;
+    ann.delegate_to(bob, json!({})).await.refused(403, "Forbidden");
+    assert!(bob.may("invoices.read").await, "cover that runs stays in force");
 }
 
 #[tokio::test]

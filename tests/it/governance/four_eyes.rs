@@ -33,6 +33,19 @@ async fn a_preparer_and_their_deputy_are_denied_in_checks_batches_authzen_and_wh
         assert_eq!(in_authzen.body["context"]["reason"], reason, "{in_authzen}");
     }
 
+    team.edit(ann, json!({"external_id": "E-7"})).await;
+    let names = [&*ann.id, &ann.email, "E-7", "nobody", &ann.email];
+    let evaluations = json!({
+        "subject": {"type": "user", "id": ann.id}, "action": {"name": "approve"},
+        "resource": {"type": "invoices", "id": "4711", "properties": merged(euros("1"), json!({"unit": "HAM"}))},
+        "evaluations": names.map(|name| json!({"context": {"not_by": [name]}})),
+    });
+    let by_any_name = ann.post("/access/v1/evaluations", evaluations).await;
+    assert_eq!(
+        by_any_name.body["evaluations"].each("decision"),
+        json!([false, false, false, true, false])
+    );
+
     let batch = json!({"checks": [of_ann, invoice]});
     let one_of_two = bob.post("access/check/batch", batch).await.ok();
     assert_eq!(one_of_two.each("reason"), json!(["own_document", "granted"]));

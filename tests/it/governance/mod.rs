@@ -6,6 +6,7 @@ mod emergencies;
 mod evidence;
 mod four_eyes;
 mod grant_changes;
+mod grown_roles;
 mod link_checks;
 mod log_search;
 mod people;

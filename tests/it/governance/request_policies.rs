@@ -121,3 +121,22 @@ async fn a_policy_file_sets_exports_and_prunes_policies() {
     acme.app.apply_and_prune(&without_policies).await.unwrap();
     acme.root.get(OF_APPROVER).await.refused(404, "NotFound");
 }
+
+#[tokio::test]
+async fn making_an_approver_or_widening_their_reach_needs_the_authority_to_grant_the_role() {
+    let team = team().await;
+    let Team { acme, admin, ann, bob, max, .. } = &team;
+    acme.role("signer", &[]).await;
+    acme.add("units", json!({"code": "NEW", "name": "New site"})).await;
+    team.grant(ann, json!({"role": "signer", "unit": "LYO"})).await;
+    team.grant(max, json!({"role": "manager"})).await;
+    team.grant(max, json!({"permission": "iam.units.manage"})).await;
+    let by_a_signer = json!({"steps": [{"approver": "role", "role": "signer"}]});
+    team.make_requestable("treasurer", by_a_signer).await;
+
+    max.post("admin/grants", bob.grant(json!({"role": "signer"}))).await.refused(403, "Forbidden");
+    max.patch("admin/units/NEW", json!({"parent": "LYO"})).await.refused(403, "Forbidden");
+
+    max.patch("admin/units/NEW", json!({"parent": "MUC"})).await.ok();
+    admin.patch("admin/units/NEW", json!({"parent": "LYO"})).await.ok();
+}

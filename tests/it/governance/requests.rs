@@ -85,6 +85,7 @@ async fn a_bad_or_conflicting_request_is_refused_at_once() {
         ("unit", json!({"unit": "nope"})),
         ("units", json!({"units": ["HAM"]})),
         ("limit.amount", json!({"limit": euros("-1")})),
+        ("starts_at", json!({"starts_at": app.after(400 * DAY)})),
         ("expires_at", json!({"expires_at": app.after(0)})),
         ("expires_at", json!({"expires_at": app.after(31 * DAY)})),
         ("expires_at", json!({"starts_at": app.after(2 * DAY), "expires_at": app.after(DAY)})),

@@ -144,3 +144,32 @@ async fn those_who_have_not_decided_are_reminded_and_a_series_repeats_until_it_i
     app.run_jobs().await;
     assert_eq!(admin.list("admin/reviews").await.each("status"), json!(["closed", "closed"]));
 }
+
+#[tokio::test]
+async fn a_grant_that_is_changed_stays_under_review() {
+    let team = team().await;
+    let Team { app, admin, ann, max, .. } = &team;
+    let roles = ["viewer", "storekeeper", "treasurer"];
+    let mut grants = Vec::new();
+    for role in roles {
+        grants.push(team.grant(ann, json!({"role": role})).await);
+    }
+    let review = team.open_review(json!({"roles": roles, "on_silence": "revoke"})).await;
+    for grant in &grants {
+        let successor = admin.patch(&path_of("admin/grants", grant, ""), json!({})).await.ok();
+        assert_eq!(successor["review_due_at"], review["due_at"]);
+    }
+    let roles_held = async || ann.list("access/grants").await.each("role");
+
+    let items = max.items_to_review().await;
+    max.review(&row_with(&items, "grant/role", "viewer"), "keep").await.ok();
+    max.review(&row_with(&items, "grant/role", "storekeeper"), "revoke").await.ok();
+    assert_eq!(roles_held().await, json!(["viewer", "treasurer"]));
+
+    app.advance(14 * DAY);
+    assert_eq!(roles_held().await, json!(["viewer"]));
+    app.run_jobs().await;
+    assert_eq!(roles_held().await, json!(["viewer"]));
+    let silenced = admin.list("admin/grants?role=treasurer&sort=newest").await;
+    assert_eq!(silenced[0]["end_reason"], "Not reviewed in Q1");
+}

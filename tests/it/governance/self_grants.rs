@@ -71,3 +71,35 @@ async fn allowing_them_again_is_mailed_to_all_admins() {
     assert!(ann.inbox().await.is_empty());
     team.grant(admin, json!({"role": "treasurer"})).await;
 }
+
+#[tokio::test]
+async fn nor_does_an_emergency_or_a_grant_under_review_open_a_way_round_the_block() {
+    let team = team().await;
+    let Team { acme, admin, .. } = &team;
+    let eve = acme.user_with("eve", &["tenant-admin"]).await;
+    acme.role("on call", &[]).await;
+    acme.role("spare", &[]).await;
+    let on_call = json!({"emergency": {"eligible_role": "on call", "max_seconds": HOUR}});
+    team.make_requestable("treasurer", on_call).await;
+    team.grant(&eve, json!({"role": "spare"})).await;
+    team.grant(&eve, json!({"role": "storekeeper"})).await;
+    team.open_review(json!({"roles": ["storekeeper"], "on_silence": "revoke"})).await;
+    acme.set(self_grants("blocked")).await;
+    let widen = async |role: &str, permission: &str| {
+        let path = format!("admin/roles/{role}/permissions");
+        eve.post(&path, json!({"permissions": [permission]})).await
+    };
+
+    widen("spare", "receipts.post").await.refused(403, "Forbidden");
+    eve.post("admin/grants", eve.grant(json!({"role": "on call"}))).await.refused(403, "Forbidden");
+    widen("treasurer", "journal.read").await.ok();
+
+    team.grant(&eve, json!({"role": "on call"})).await;
+    widen("treasurer", "journal.approve").await.refused(403, "Forbidden");
+
+    // Nobody takes a role by a policy that they wrote themselves.
+    eve.post("admin/grants", admin.grant(json!({"role": "on call"}))).await.created();
+    let emergency = json!({"role": "treasurer", "emergency": true});
+    admin.ask_for(emergency.clone()).await.refused(403, "Forbidden");
+    eve.ask_for(emergency).await.created();
+}

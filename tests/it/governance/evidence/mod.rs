@@ -1,13 +1,13 @@
-//! The zip for the auditor, and the check behind `tenantry audit verify`.
+//! The zip for the auditor.
+
+mod verifying;
 
 use std::{
     collections::BTreeMap,
-    io::{Cursor, Write, read_to_string},
+    io::{Cursor, read_to_string},
 };
 
-use sha2::{Digest, Sha256};
-use tenantry::services::reports::evidence::verify::verify;
-use zip::{ZipArchive, ZipWriter, write::SimpleFileOptions};
+use zip::ZipArchive;
 
 use super::*;
 
@@ -26,15 +26,6 @@ fn unzipped(download: &Reply) -> Files {
     (0..count).map(read).collect()
 }
 
-fn zipped(files: &Files) -> Cursor<Vec<u8>> {
-    let mut zip = ZipWriter::new(Cursor::default());
-    for (name, text) in files {
-        zip.start_file(name, SimpleFileOptions::default()).unwrap();
-        zip.write_all(text.as_bytes()).unwrap();
-    }
-    zip.finish().unwrap()
-}
-
 async fn evidence_since(auditor: &Client, from: &str) -> Reply {
     auditor.get(&format!("admin/reports/evidence?from={from}")).await
 }
@@ -42,10 +33,12 @@ async fn evidence_since(auditor: &Client, from: &str) -> Reply {
 /// A week with a row for every file. Each name, reason and comment in it is `words`.
 async fn eventful_week(team: &Team, words: &str) {
     let Team { app, acme, admin, ann, bob, fay, max } = team;
-    team.make_requestable("approver", json!({})).await;
+    let steps = json!([{"approver": "manager"}, {"approver": "user", "user_id": fay.id}]);
+    team.make_requestable("approver", json!({"steps": steps})).await;
     let request = ann.ask_for(merged(approver_in("HAM", "5000"), json!({"reason": words}))).await;
     let approve = path_of("access/requests", &request.created(), "/approve");
     max.post(&approve, json!({"comment": words})).await.ok();
+    fay.post(&approve, json!({"comment": "Yes; bob at noon: yes"})).await.ok();
 
     app.advance(DAY);
     let exception = json!({"rule": "Supplier and payment", "reason": words});
@@ -74,7 +67,7 @@ async fn eventful_week(team: &Team, words: &str) {
     let sam = app.platform().await.user_with("sam", &["super-admin"]).await;
     let widening = json!({"permissions": ["journal.read"]});
     sam.at("acme").post("admin/roles/approver/permissions", widening).await.ok();
-    acme.add_user("cal", json!({"name": words})).await;
+    acme.add_user("cal", json!({"name": words, "manager_id": max.id})).await;
     // Bob's last day is entered two hours late.
     let last_day = app.after(0);
     app.advance(2 * HOUR);
@@ -112,7 +105,17 @@ async fn the_evidence_tells_the_period_and_who_signed_each_change_off() {
     let changes = rows("changes");
     let approved = row_with(&changes, "approval", "request");
     approved.assert_has(json!({"name": "ann", "what": "approver", "unit": "HAM", "limit": "5000"}));
-    assert!(approved["approved by"].text().starts_with("max at "), "{approved}");
+    // A line for each decision, so that a comment cannot pass for another.
+    let at = approved["at"].text();
+    assert_eq!(
+        approved["approved by"],
+        format!("max at {at}: Agreed\nfay at {at}: Yes; bob at noon: yes")
+    );
+    for change in
+        ["request policy created", "manager or unit of work changed", "governance settings changed"]
+    {
+        assert!(changes.each("change").items().contains(&json!(change)), "{change}");
+    }
     row_with(&changes, "what", "accountant").assert_has(json!({"by": "admin", "approval": "none"}));
     row_with(&changes, "change", "role changed").assert_has(json!({
         "by": "sam (vendor)", "approval": "none", "details": "now holds journal.read",
@@ -171,50 +174,4 @@ async fn names_and_reasons_stay_text_in_every_file() {
     assert_eq!(with_the_words.len(), 11, "{with_the_words:?}");
     let summary = &files["summary.html"];
     assert!(summary.contains("&lt;script&gt;") && !summary.contains("<script"), "{summary}");
-}
-
-#[tokio::test]
-async fn the_signed_manifest_lets_verify_name_a_changed_missing_or_added_file() {
-    let (team, start) = team_and_start().await;
-    let Team { app, acme, admin, ann, .. } = &team;
-    evidence_since(ann, &start).await.refused(403, "Forbidden");
-    evidence_since(admin, &app.after(DAY)).await.invalid(&["from"]);
-    evidence_since(admin, &format!("{start}&to={START}")).await.invalid(&["to"]);
-    admin.get("admin/reports/evidence").await.invalid(&["from"]);
-
-    let download = evidence_since(admin, &format!("{START}&to={start}")).await;
-
-    let files = unzipped(&download);
-    let signed: Value = files["manifest.json"].parse().unwrap();
-    signed["manifest"].assert_has(json!({
-        "tenant_id": acme.id, "from": START, "to": start, "made_by": admin.id,
-        "log": {"seq": acme.last_event().await["seq"]},
-    }));
-    assert_eq!(files.len(), 16);
-    for (name, text) in files.iter().filter(|(name, _)| *name != "manifest.json") {
-        let rows = name.ends_with(".csv").then(|| csv_rows(text).items().len());
-        row_with(&signed["manifest"]["files"], "name", name.as_str())
-            .assert_has(json!({"rows": rows, "sha256": hex::encode(Sha256::digest(text))}));
-    }
-
-    let log = admin.get("admin/audit?format=jsonl").await.text;
-    let audit_key = log.lines().last().unwrap().parse::<Value>().unwrap()["key"].text();
-    verify(Cursor::new(&download.bytes), Some(&audit_key)).unwrap();
-    let fault_of =
-        |files: &Files, key: &str| verify(zipped(files), Some(key)).err().unwrap().to_string();
-    assert!(fault_of(&files, "another").contains("signed with another key"));
-
-    let alterations = [
-        ("changes.csv", Some(files["changes.csv"].replace("buyer", "payer")), "was changed"),
-        ("manifest.json", Some(files["manifest.json"].replace("2030", "2031")), "was changed"),
-        ("reviews.csv", None, "is missing"),
-        ("notes.txt", Some("All is well".into()), "was added"),
-    ];
-    for (name, text, verdict) in alterations {
-        let mut altered = files.clone();
-        altered.remove(name);
-        altered.extend(text.map(|text| (name.into(), text)));
-        let fault = fault_of(&altered, &audit_key);
-        assert!(fault.starts_with(&format!("{name} {verdict}")), "{fault}");
-    }
 }
