@@ -18,6 +18,7 @@ test("a grant's sentence says unit, limit and dates, and “no limit” only of 
     "gave Jonas Keller the role accountant in Hamburg branch",
     "gave Lea Brandt the role approver in Hamburg branch, up to 5,000 EUR, from 1 Mar 2040, until 30 Jun 2040",
     "It now applies in Hamburg branch, up to 5,000,000 EUR, from 1 Mar 2040, until 30 Jun 2040",
+    "ended the earlier terms of the role approver of Lea Brandt. It applied in Hamburg branch, up to 5,000 EUR, .*",
     "gave Mara Lindner the role treasurer in Hamburg branch, with no limit",
     "from Mara Lindner, held in Hamburg branch, with no limit. Reason: Given by mistake, e.g. a typo",
     "changed the position of Jonas Keller: now managed by Lea Brandt",

@@ -48,7 +48,7 @@ test("holiday cover is turned on, arranged with a lower limit, used and ended", 
   await tenant.signInAsNewAdmin("/admin/audit");
   await expect(row(page, "Mara Lindner asked Lea Brandt to cover for them")).toContainText("up to 2,000 EUR");
   await expect(row(page, "Lea Brandt got the role approver as cover for Mara Lindner")).toBeVisible();
-  await expect(row(page, "Mara Lindner ended the cover of Lea Brandt for Mara Lindner")).toBeVisible();
+  await expect(row(page, "Mara Lindner ended the cover that Lea Brandt gave them")).toBeVisible();
 });
 
 test("an admin arranges cover for a manager who is off sick, without her admin rights", async ({ page, tenant }) => {
@@ -61,6 +61,7 @@ test("an admin arranges cover for a manager who is off sick, without her admin r
   await button(page, "Arrange cover").click();
   await pick(page, "Colleague", "Lea Brandt");
   await fill(dialog(page), { "Last day": inDays(5) });
+  await expect(dialog(page).getByRole("checkbox")).toHaveAccessibleName("approver");
   await button(page, "Review").click();
   await confirm(page, "Arrange cover");
   await expect(row(page, "Lea Brandt covers for Mara Lindner")).toContainText("Active");

@@ -66,7 +66,7 @@ test("the demo has something waiting, and a past to look at", async ({ page, acm
   await expect(card(page, "Leaving soon")).toContainText("Last day");
   await inspect(page, "demo-dashboard-admin");
   await link(page, "Approvals").click();
-  await expect(page.getByRole("main")).toContainText(/Signed off/);
+  await expect(page.getByRole("main")).toContainText(/Bea Hoffmann asks.*Priya Nair took.*Priya Nair asked.*Approved/);
   await inspect(page, "demo-requests");
   await link(page, "Reviews").click();
   await expect(page.getByRole("table")).toContainText(/Open.*Closed/);

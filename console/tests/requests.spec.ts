@@ -78,7 +78,7 @@ test("an approver is warned of no limit and rejects, and an employee cancels", a
   await tenant.open(`/account/requests/${small.id}`);
   await button(page, "Cancel request").click();
   await confirm(page, "Cancel request");
-  await expect(card(page, "The access")).toContainText("Cancelled");
+  await expect(card(page, "Where it stands")).toContainText("Cancelled by Jonas Keller");
 
   await tenant.signInAsNewAdmin("/admin/requests");
   await expect(page.getByRole("link", { name: /asked for treasurer/ })).toHaveCount(2);
@@ -129,6 +129,15 @@ test("emergency access is taken, used, and signed off after a look at its log", 
   await card(page, "Waiting for you").getByRole("link", { name: "Jonas Keller took treasurer" }).click();
   await expect(card(page, "What it was used for")).toContainText(/Release payments.*Hamburg branch.*18,400 EUR/);
   await inspect(page, "emergency-to-sign-off");
+
+  // A use that the approver has not seen is not signed off.
+  await button(page, "Sign off").click();
+  await check(jonas, "payments.release", 950.5);
+  await button(dialog(page), "Sign off").click();
+  await expect(dialog(page)).toContainText("used again since you looked");
+  await expect(dialog(page)).toContainText("You have seen the log of 1 use.");
+  await confirm(page, "Cancel");
+  await expect(card(page, "What it was used for")).toContainText("950.50 EUR");
   await button(page, "Sign off").click();
   await confirm(page, "Sign off");
   await expect(card(page, "Where it stands")).toContainText("Signed off by Mara Lindner");

@@ -16,8 +16,10 @@ export function GrantRow({ grant }: { grant: Schema["Grant"] }) {
     </>
   );
   const startsLater = grant.status === "scheduled" && grant.starts_at;
+  // The badge says when it starts.
+  const terms = grant.not_in_effect ? grant : { ...grant, starts_at: null };
   return (
-    <Row title={title} detail={capitalised(conditions(grant, unitName))}>
+    <Row title={title} detail={capitalised(conditions(terms, unitName))}>
       {grant.not_in_effect ? (
         <Badge>Not in effect</Badge>
       ) : (

@@ -27,7 +27,8 @@ export function ArrangeCover({ owner, look }: { owner?: Owner; look?: ButtonLook
       to_user_id: values.text("to_user_id"),
       starts_at,
       expires_at,
-      grant_ids,
+      // Without a list, the server skips what cannot be covered on these days instead of refusing it.
+      grant_ids: grant_ids.length === values.number("offered") ? undefined : grant_ids,
       limit: moneyFrom(values, "limit."),
       reason: values.optional("reason"),
     };

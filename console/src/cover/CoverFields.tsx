@@ -1,5 +1,5 @@
 import { useQuery } from "@tanstack/react-query";
-import { usePermissionLabel, useUnitName } from "../access/catalogue";
+import { allRoles, usePermissionLabel, useUnitName } from "../access/catalogue";
 import { conditions } from "../access/wording";
 import { myGrants } from "../account/myGrants";
 import { MoneyFields } from "../admin/grants/MoneyFields";
@@ -7,6 +7,7 @@ import { api, dataOf, type Schema } from "../api/client";
 import { wholeList } from "../api/queries";
 import { duration } from "../lib/duration";
 import { capitalised } from "../lib/format";
+import { useSession } from "../shell/session";
 import { Checkbox, TextField } from "../ui/form/fields";
 import { PeriodFields } from "../ui/form/PeriodFields";
 import { Picker, type Source } from "../ui/form/Picker";
@@ -34,10 +35,20 @@ function grantsOf({ id }: Owner) {
   );
 }
 
-const mayBePassedOn = (grant: Grant): boolean => !grant.delegated_from && !grant.emergency;
+const isAdminRight = (permission: string): boolean => /^(iam|platform)\./.test(permission);
+
+/** Someone who may not read roles cannot tell those that give only admin rights. The server leaves them out. */
+function useMayBePassedOn(): (grant: Grant) => boolean {
+  const roles = useQuery({ ...allRoles, enabled: useSession().can("iam.roles.read") }).data;
+  return ({ role, permission, delegated_from, emergency }) => {
+    const given = permission ? [permission] : roles?.find(({ name }) => name === role)?.effective_permissions;
+    return !delegated_from && !emergency && !given?.every(isAdminRight);
+  };
+}
 
 export function CoverFields({ owner, maxSeconds }: { owner?: Owner; maxSeconds: number }) {
   const grants = useQuery(owner ? grantsOf(owner) : myGrants);
+  const mayBePassedOn = useMayBePassedOn();
   return (
     <>
       <Picker name="to_user_id" label="Colleague" placeholder="Type a name" source={colleagues} />
@@ -62,6 +73,7 @@ function AccessChoice({ grants }: { grants: Grant[] }) {
     <>
       <fieldset>
         <legend>Access to be covered</legend>
+        <input type="hidden" name="offered" value={grants.length} />
         {grants.map((grant) => (
           <Checkbox
             key={grant.id}

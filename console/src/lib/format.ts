@@ -22,7 +22,11 @@ export function counted(count: number, noun: string): string {
 
 export function money({ amount, currency }: Schema["Limit"]): string {
   // Formatted as a string, which keeps every digit.
-  const exact = new Intl.NumberFormat(undefined, { maximumFractionDigits: 20 });
+  const exact = new Intl.NumberFormat(undefined, {
+    minimumFractionDigits: 2,
+    maximumFractionDigits: 20,
+    trailingZeroDisplay: "stripIfInteger",
+  });
   return `${exact.format(amount as `${number}`)} ${currency}`;
 }
 

@@ -9,7 +9,7 @@ import { periodFrom } from "../ui/form/PeriodFields";
 import type { Values } from "../ui/form/values";
 import { type Offer, offerQuery } from "./queries";
 import { EmergencyFields, RequestFields } from "./RequestFields";
-import { pathOf } from "./wording";
+import { type AccessRequest, pathOf } from "./wording";
 
 function useOffer(): Offer | undefined {
   const enabled = !!useWaiting().data?.can_request;
@@ -17,7 +17,7 @@ function useOffer(): Offer | undefined {
   return enabled ? data : undefined;
 }
 
-function send(values: Values, rest: Partial<Schema["NewRequest"]>) {
+async function send(values: Values, rest: Partial<Schema["NewRequest"]>) {
   const body = {
     role: values.text("role"),
     unit: values.optional("unit"),
@@ -25,7 +25,8 @@ function send(values: Values, rest: Partial<Schema["NewRequest"]>) {
     reason: values.text("reason"),
     ...rest,
   };
-  return dataOf(api.POST("/api/v1/access/requests", { body }));
+  // Only a dry run answers with a preview.
+  return (await dataOf(api.POST("/api/v1/access/requests", { body }))) as AccessRequest;
 }
 
 export function AskForAccess() {

@@ -1,7 +1,10 @@
 import { Check, X } from "lucide-react";
+import { useState } from "react";
 import { useUnitName } from "../access/catalogue";
 import { conditions } from "../access/wording";
-import { api, byId, dataOf } from "../api/client";
+import { api, byId } from "../api/client";
+import { refresh } from "../api/queries";
+import { refusedAs } from "../api/refusal";
 import { counted } from "../lib/format";
 import { Action } from "../ui/Action";
 import { TextField } from "../ui/form/fields";
@@ -11,10 +14,16 @@ import { type AccessRequest, nameOf } from "./wording";
 type Props = { request: AccessRequest };
 
 function sender({ id }: AccessRequest, verb: "approve" | "reject" | "cancel") {
-  return (values: Values) =>
-    dataOf(
-      api.POST(`/api/v1/access/requests/{id}/${verb}`, { ...byId(id), body: { comment: values.optional("comment") } }),
-    );
+  return async (values: Values) => {
+    const body = { comment: values.optional("comment"), uses_seen: values.number("uses_seen") ?? undefined };
+    try {
+      await api.POST(`/api/v1/access/requests/{id}/${verb}`, { ...byId(id), body });
+    } catch (error) {
+      // The request has changed since the page was read.
+      if (refusedAs(error, "Conflict")) void refresh();
+      throw error;
+    }
+  };
 }
 
 const comment = <TextField name="comment" label="Comment" optional />;
@@ -66,8 +75,6 @@ function Decide({ request }: Props) {
 }
 
 function SignOff({ request }: Props) {
-  const useCount = request.details?.use_count ?? 0;
-  const seen = useCount ? `You have seen the log of ${counted(useCount, "use")}` : "It has not been used";
   return (
     <>
       <Action
@@ -84,15 +91,27 @@ function SignOff({ request }: Props) {
       <Action
         label="Sign off"
         title="Sign off this emergency?"
-        intro={`${seen}. If it is used after this, you are asked again.`}
+        intro="If it is used after this, you are asked again."
         look="primary"
         icon={Check}
         done="Emergency signed off"
         save={sender(request, "approve")}
       >
+        <UsesSeen count={request.details?.use_count ?? 0} />
         {comment}
       </Action>
     </>
+  );
+}
+
+/** Keeps the count from when the dialog opened, since a later use is hidden behind it. */
+function UsesSeen({ count }: { count: number }) {
+  const [seen] = useState(count);
+  return (
+    <p>
+      {seen ? `You have seen the log of ${counted(seen, "use")}.` : "It has not been used."}
+      <input type="hidden" name="uses_seen" value={seen} />
+    </p>
   );
 }
 

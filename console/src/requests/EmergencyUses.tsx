@@ -13,7 +13,7 @@ export function EmergencyUses({ request: { details, unit, unit_name } }: { reque
   const place = (code: string) => (code === unit && unit_name) || unitName(code);
   const cut = use_count > uses.length ? ` The newest ${uses.length} are shown. The audit log has them all.` : "";
   return (
-    <Card title="What it was used for" intro={use_count > 0 && `Used ${counted(use_count, "time")}.${cut}`}>
+    <Card title="What it was used for" intro={use_count > 0 && `${counted(use_count, "use")} logged.${cut}`}>
       <ShowMore items={uses}>
         {(shown) =>
           shown.map(({ at, permission, unit, amount, currency }, index) => (

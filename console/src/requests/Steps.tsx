@@ -13,8 +13,8 @@ const anyOf = new Intl.ListFormat("en-GB", { type: "disjunction" });
 
 /** The way of a request so far, and what is still to come. */
 export function Steps({ request }: { request: AccessRequest }) {
-  const { status, emergency, steps, sign_offs, asked_by, created_at, closed_at, lapses_at } = request;
-  const decisions = emergency ? (sign_offs ?? []) : steps.flatMap(({ decision }) => decision ?? []);
+  const { status, emergency, steps, sign_offs, asked_by, created_at, closed_at, lapses_at, cancellation } = request;
+  const decisions = emergency ? sign_offs : steps.flatMap(({ decision }) => decision ?? []);
   const laterSteps = status === "pending" ? steps.slice(decisions.length + 1) : [];
   const closed = closed_at && moment(closed_at);
   return (
@@ -28,6 +28,13 @@ export function Steps({ request }: { request: AccessRequest }) {
         {decisions.map((decision) => (
           <Decided key={decision.at + decision.by_id} decision={decision} emergency={emergency} />
         ))}
+        {cancellation && (
+          <Step
+            stage="dropped"
+            title={`${emergency ? "Access ended" : "Cancelled"} by ${nameOf(cancellation.by)}`}
+            detail={moment(cancellation.at)}
+          />
+        )}
         {status === "pending" && (
           <Step
             stage="waiting"
@@ -39,7 +46,7 @@ export function Steps({ request }: { request: AccessRequest }) {
         {laterSteps.map(({ approver, name }, index) => (
           <Step key={index} stage="later" title={approverOf(approver, name)} detail="Decides after that" />
         ))}
-        {status === "cancelled" && <Step stage="dropped" title="Cancelled" detail={closed} />}
+        {status === "cancelled" && !cancellation && <Step stage="dropped" title="Cancelled" detail={closed} />}
         {status === "lapsed" && <Step stage="dropped" title="Lapsed without an answer" detail={closed} />}
         {status === "approved" && !emergency && <Step stage="done" title="Access granted" />}
       </ol>

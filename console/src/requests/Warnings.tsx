@@ -32,8 +32,10 @@ function Conflict({ conflict, request }: { conflict: Schema["Violation"]; reques
 
   // An approver may not be allowed to read the catalogue, but the request describes its own permissions.
   function side({ permission, role }: Schema["Side"]): string {
-    const described = request.details?.permissions.find(({ name }) => name === permission)?.description;
-    return `“${described ?? label(permission)}”${role ? ` (as ${role})` : ""}`;
+    const words =
+      request.details?.permissions.find(({ name }) => name === permission)?.description ?? label(permission);
+    if (!role) return `“${words}”`;
+    return words === permission ? `the role ${role}` : `the role ${role} (“${words}”)`;
   }
   return (
     <Notice tone={blocks ? "bad" : "warning"} title={`Conflicts with the rule “${rule.name}”`}>

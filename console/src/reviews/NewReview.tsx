@@ -58,10 +58,8 @@ function ReviewFields() {
         <TextField name="name" label="Name" placeholder="Fourth quarter" />
         <TextField name="due_at" label="Last day" type="date" min={today()} />
       </FieldRow>
-      <FieldRow>
-        <Picker name="roles" label="Roles" placeholder="All access" optional multiple source={sources.roles} />
-        <Picker name="unit" label="Unit" placeholder="Everywhere" optional source={sources.units} />
-      </FieldRow>
+      <Picker name="roles" label="Roles" hint="Left empty, all access." optional multiple source={sources.roles} />
+      <Picker name="unit" label="Unit" placeholder="Everywhere" optional source={sources.units} />
       <FieldRow>
         <SelectField name="reviewers" label="Reviewer" choices={REVIEWERS} onChange={setReviewers} />
         {reviewers === "user" && <Picker name="reviewer" label="Reviewer's name" source={sources.users} />}

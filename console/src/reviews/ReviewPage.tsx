@@ -58,7 +58,7 @@ function Summary({ review }: Props) {
     Reviewer: reviewer === "manager" ? "Each person's manager" : (reviewer_name ?? nameOf(null)),
     Fallback: nameOf(fallback),
     "If nobody answers": SILENCE[on_silence],
-    ...(every_months && next_at && { Repeats: `${everyMonths(every_months)}, next on ${date(next_at)}` }),
+    ...(every_months && next_at && { Repeats: everyMonths(every_months), "Next review": date(next_at) }),
   };
   return (
     <div className="columns">

@@ -40,7 +40,7 @@ export function ToDecide() {
 
   const keeping = useMutation({
     mutationFn: (item: ReviewItem) => decide(item, "keep"),
-    onSuccess({ id }) {
+    onSuccess(_, { id }) {
       setKeptIds((before) => [...before, id]);
       void queryClient.invalidateQueries({ queryKey: WAITING_KEY });
     },

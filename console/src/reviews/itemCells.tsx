@@ -16,7 +16,7 @@ const IDLE_MS = 90 * DAY_MS;
 const TONES = { pending: "info", keep: "good", revoke: "bad", not_reviewed: "warning" } as const;
 
 export function Holder({ item: { user, hints } }: Props) {
-  const signIn = hints.last_sign_in_at && `Last signed in ${date(hints.last_sign_in_at)}`;
+  const signIn = hints.last_sign_in_at && <span className="nowrap">Last sign-in {date(hints.last_sign_in_at)}</span>;
   return <Titled title={user ? <NameLink person={user} /> : nameOf(user)} detail={signIn} />;
 }
 

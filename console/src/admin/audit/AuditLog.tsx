@@ -31,6 +31,8 @@ export function AuditLog() {
     api.GET("/api/v1/admin/audit", { params: { query: { ...filter, ...paging } } }),
   );
 
+  const replacedGrants = new Set(events.data?.flatMap(({ data }) => data.replaces ?? []));
+
   // Such as a name that too many people have.
   const badSearch = refusedAs(events.error, "ValidationFailed")?.body.details?.find(({ field }) => field === "q");
 
@@ -56,8 +58,10 @@ export function AuditLog() {
             choices={{ "": "All events", ...EVENT_KINDS }}
           />
           <FilterSelect label="Done by" value={by} onChange={setBy} choices={ACTORS} />
-          <FilterDay label="From" value={from} onChange={setFrom} />
-          <FilterDay label="To" value={to} onChange={setTo} />
+          <div className="days">
+            <FilterDay label="From" value={from} onChange={setFrom} />
+            <FilterDay label="To" value={to} onChange={setTo} />
+          </div>
           {user_id && (
             <Button icon={X} title="Show everyone" onClick={() => setUser("")}>
               One person only
@@ -76,7 +80,9 @@ export function AuditLog() {
               </Empty>
             }
             columns={{
-              Event: (event) => <EventLine event={event} />,
+              Event: (event) => (
+                <EventLine event={event} isReplaced={replacedGrants.has(String(event.data.grant_id))} />
+              ),
               When: ({ at }) => (
                 <time className="nowrap muted" dateTime={at}>
                   {moment(at)}
@@ -91,8 +97,8 @@ export function AuditLog() {
   );
 }
 
-function EventLine({ event }: { event: Schema["Event"] }) {
-  const sentence = sentenceOf(event, useNames(event));
+function EventLine({ event, isReplaced }: { event: Schema["Event"]; isReplaced: boolean }) {
+  const sentence = sentenceOf(event, useNames(event), isReplaced);
   const actor = actorOf(event);
   const facts = {
     ...(actor && { "Done by": actor }),

@@ -6,7 +6,7 @@ const GIVING = ["role.assigned", "permission.granted"];
 const ENDING = ["role.revoked", "permission.revoked"];
 
 /** The sentence of an event that gave a person a grant or ended one. Undefined for any other event. */
-export function grantSentence({ type, subject, data }: Event): string | undefined {
+export function grantSentence({ type, subject, data }: Event, isReplaced: boolean): string | undefined {
   if (subject.type === "role") return undefined;
   const what = type.startsWith("role.") ? "the role {role}" : "{permission}";
 
@@ -18,6 +18,7 @@ export function grantSentence({ type, subject, data }: Event): string | undefine
   }
   if (ENDING.includes(type)) {
     const when = data.effective_at ? " with effect from {effective}" : "";
+    if (isReplaced) return `{actor} ended the earlier terms of ${what} of {subject}${when}. It applied {terms}`;
     const cover = data.delegation_id ? " as cover for {owner}," : "";
     return `{actor} took ${what} from {subject}${when}, held${cover} {terms}${data.reason ? ". Reason: {note}" : ""}`;
   }

@@ -126,10 +126,15 @@ function specialSentence(event: Event, isShared: boolean): string | undefined {
       return data.count ? `{actor} was refused ${counted(Number(data.count), "more time")}: {message}` : undefined;
     case "delegation.created":
       return data.from_user_id === actor?.id ? "{actor} asked {subject} to cover for them {coverTerms}" : undefined;
+    case "delegation.ended":
+      if (isOwnAct) return "{subject} stopped covering for {owner}";
+      return data.from_user_id === actor?.id ? "{actor} ended the cover that {subject} gave them" : undefined;
     case "emergency.signed_off":
       return data.approved ? undefined : "{actor} rejected the emergency access of {subject} to {role}";
     case "request.approved":
       return data.complete ? undefined : "{actor} approved one step of the request of {subject} for {role}";
+    case "request.cancelled":
+      return isOwnAct ? "{subject} withdrew their request for {role}" : undefined;
     case "request.created":
       if (data.emergency) return "{subject} declared an emergency to take the role {role}";
       return isOwnAct ? "{subject} asked for the role {role} {terms}" : undefined;
@@ -155,9 +160,10 @@ function specialSentence(event: Event, isShared: boolean): string | undefined {
   }
 }
 
-export function sentenceOf(event: Event, names: Names): Part[] {
+/** `isReplaced` says that the event's grant has a successor, so that its end took nothing away. */
+export function sentenceOf(event: Event, names: Names, isReplaced = false): Part[] {
   const template =
-    grantSentence(event) ??
+    grantSentence(event, isReplaced) ??
     specialSentence(event, names.isShared) ??
     SENTENCES[event.type] ??
     plainSentence(event.type, names.isShared);
