@@ -70,6 +70,9 @@ async fn a_policy_gives_its_approvers_no_more_than_its_author_could_grant_anywhe
     }
     team.grant(bob, json!({"role": "approver"})).await;
     bob.send("PUT", OF_APPROVER, &by_manager).await.ok();
+
+    // Even an admin's policy does not cover an admin right that the role gains later.
+    team.make_requestable("approver", json!({})).await;
     let request = ann.ask_for(json!({"role": "approver"})).await.created();
 
     let admin_right = json!({"permissions": ["iam.audit.read"]});

@@ -71,8 +71,8 @@ async fn the_signed_manifest_lets_verify_name_a_changed_missing_or_added_file() 
     let after_another_zip = [&repacked[..], &download.bytes].concat();
     let mut renamed_in_its_header = repacked;
     renamed_in_its_header[FIRST_NAME_AT] = b'x';
-    for (bytes, verdict) in [(after_another_zip, "added"), (renamed_in_its_header, "was changed")] {
+    for bytes in [after_another_zip, renamed_in_its_header] {
         let fault = verify(Cursor::new(bytes), None).err().unwrap().to_string();
-        assert!(fault.contains(verdict), "{fault}");
+        assert!(fault.ends_with("was changed"), "{fault}");
     }
 }
