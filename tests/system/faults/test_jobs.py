@@ -67,10 +67,8 @@ def staff_list(role, count=PEOPLE):
 
 def partly_done(watcher, kind):
     running = ok(watcher.admin.get(JOBS, params={"status": "running"}))
-    begun = [job for job in running if job["kind"] == kind and job["done"] > 0]
-    # A review's total is not known beforehand, and grows with each step.
-    unfinished = [job for job in begun if kind == "open_review" or job["done"] < job["total"]]
-    return unfinished[0] if unfinished else None
+    begun = [job for job in running if job["kind"] == kind and 0 < job["done"] < job["total"]]
+    return begun[0] if begun else None
 
 
 def kill_once(node, request, probe):
@@ -232,8 +230,7 @@ def test_another_node_finishes_opening_a_review(installation, survivor, doomed, 
 
     job = kill_in_the_middle(lambda: acme.on(doomed).admin.post(REVIEWS, body), acme, "open_review")
 
-    assert job["done"] < PEOPLE
-    wait_until_finished(acme, job | {"total": PEOPLE})
+    wait_until_finished(acme, job)
     [review] = acme.admin.every(REVIEWS)
     assert (review["status"], review["progress"]["total"]) == ("open", PEOPLE)
     items = acme.admin.every(f"{REVIEWS}/{review['id']}/items")
