@@ -62,7 +62,7 @@ pub struct Handover {
     pub requests: Vec<WaitingRequest>,
     /// Their undecided items move to each review's fallback.
     pub reviews: Vec<WaitingReview>,
-    /// How many have them as their manager.
+    /// How many active people have them as their manager.
     pub people: u64,
 }
 
@@ -162,7 +162,7 @@ async fn handover(reader: &Reader<'_>, account: &Account, time: Timestamp) -> Re
         sole_permissions: sole_permissions(reader, account, time).await?,
         requests: waiting_requests(reader, account).await?,
         reviews: waiting_reviews(reader, account).await?,
-        people: users::count(db, &their_people).await?,
+        people: users::count_colleagues(db, &their_people).await?,
     })
 }
 

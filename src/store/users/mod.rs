@@ -19,7 +19,9 @@ mod search;
 mod standing;
 
 pub use person::{Person, Summary, fill_in, persons, summaries};
-pub use search::{Filter, UserSort, UserStatus, colleagues, count, ids_named, joined_in, search};
+pub use search::{
+    Filter, UserSort, UserStatus, colleagues, count, count_colleagues, ids_named, joined_in, search,
+};
 pub use standing::Standing;
 pub(super) use standing::{active, is_active};
 

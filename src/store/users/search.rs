@@ -116,12 +116,20 @@ pub async fn count(db: &Connection, filter: &Filter) -> Result<u64> {
 
 /// Active people by name: those with these words in their name or address, or of this manager.
 pub async fn colleagues(db: &Connection, filter: &Filter, limit: u64) -> Result<Vec<Model>> {
+    let query = active_people(filter).order_by_asc(Column::SearchKey);
+    Ok(query.limit(limit).all(&db.orm()).await?)
+}
+
+pub async fn count_colleagues(db: &Connection, filter: &Filter) -> Result<u64> {
+    Ok(active_people(filter).select_only().column(Column::Id).count(&db.orm()).await?)
+}
+
+fn active_people(filter: &Filter) -> Select<Entity> {
     let wanted = Condition::all()
         .add(Column::IsService.eq(false))
         .add_option(filter.words.as_deref().map(|words| has_words(Column::SearchKey, words)))
         .add_option(filter.manager.map(|manager| Column::ManagerId.eq(manager)));
-    let query = active(filter.tenant, filter.now).filter(wanted).order_by_asc(Column::SearchKey);
-    Ok(query.limit(limit).all(&db.orm()).await?)
+    active(filter.tenant, filter.now).filter(wanted)
 }
 
 /// Users with these words in their name or address, deleted ones and service accounts too.
