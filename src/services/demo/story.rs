@@ -53,6 +53,10 @@ pub async fn play(mut stage: Stage) -> Result<()> {
     stage.go_to(-6);
     make_exception_for_chloe(stage).await?;
     set_leaving_date(stage, "lena", 10).await?;
+    stage.go_to(-4);
+    for username in ["ann", "tomas", "chloe"] {
+        stage.sign_out(stage.sign_in(username).await?).await?;
+    }
     stage.go_to(-3);
     open_review(stage, "This quarter's review", 12).await?;
     stage.go_to(-2);
