@@ -10656,6 +10656,11 @@ export interface components {
             /** @description False if there was nothing to verify. */
             sent?: boolean | null;
         };
+        /**
+         * @example {
+         *       "comment": "Until the new hire starts"
+         *     }
+         */
         Verdict: {
             comment?: string | null;
             /**
@@ -10684,7 +10689,10 @@ export interface components {
             delegation_max_seconds: number | null;
             /** @description For the caller to sign off. */
             emergencies: number;
-            /** @description For the caller to decide. */
+            /**
+             * @description For the caller to decide.
+             * @example 2
+             */
             requests: number;
             /** Format: int64 */
             review_items: number;
