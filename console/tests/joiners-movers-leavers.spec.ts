@@ -98,6 +98,7 @@ test("a joiner's refused grant is named, and can be mended without typing anythi
     await button(page, "Add a role").click();
     await pick(line(page, index + 1), "Role", role);
   }
+  await expect(field(line(page, 2), "Limit"), "a storekeeper handles no money").toBeHidden();
   await fill(line(page, 2), { "Last day": inDays(30) });
   await button(page, "Add and invite").click();
 

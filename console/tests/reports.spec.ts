@@ -46,7 +46,7 @@ test("the quarter's review, and the auditor's question about it", async ({ page,
 
   await test.step("the auditor asks who could approve in Hamburg, and who signed that off", async () => {
     await tenant.signIn(ines.email);
-    await link(page.getByRole("navigation", { name: "Main" }), "Reports").click();
+    await link(page.getByRole("navigation", { name: "Main" }), "Access history").click();
     await field(page, "Period").selectOption("This quarter");
     await pick(page, "Permission", "invoices.approve");
     await pick(page, "Unit", "Hamburg branch");
@@ -64,17 +64,26 @@ test("the quarter's review, and the auditor's question about it", async ({ page,
 
   await test.step("the evidence verifies", async () => {
     const path = testInfo.outputPath("evidence.zip");
-    await (await download(page, "Download evidence")).saveAs(path);
+    await button(page, "Download evidence").click();
+    await inspect(page, "evidence");
+    await (await download(page, "Download")).saveAs(path);
     expect(execFileSync(BINARY, ["audit", "verify", path], { encoding: "utf8" })).toContain("Verified");
   });
 });
 
-test("the demo's last quarter shows requests, cover and an emergency", async ({ page, acme }) => {
+test("the demo's past shows a review, a leaver, cover, a request and an emergency", async ({ page, acme }) => {
   await acme.signIn("ines@acme.example", "/admin/reports");
-  for (const story of ["Approved by", "Cover for", "Taken in an emergency. Signed off by"]) {
-    await expect(card(page, "Who held it, and why")).toContainText(story);
-  }
+  await expect(holder(page, "Ann Lee")).toContainText("5,000 EUR");
   await inspect(page, "report-last-quarter");
+
+  await field(page, "Period").selectOption("Own dates");
+  await fill(page, { From: inDays(-100) });
+  await expect(holder(page, "Tomás Rivera")).toContainText(/Ended by Marek Novak.*Last quarter's review/);
+  await expect(holder(page, "Jonas Weber")).toContainText("They have left.");
+  await expect(holder(page, "Ann Lee")).toContainText("Cover for Marek Novak");
+  await expect(holder(page, "Priya Nair")).toContainText("Approved by Marek Novak");
+  await expect(holder(page, "Priya Nair")).toContainText("Taken in an emergency. It still waits for a sign-off.");
+  await inspect(page, "report-own-dates");
 
   await pick(page, "Person", "Ann Lee");
   await page.reload();
@@ -108,7 +117,7 @@ test("a period that cannot be answered is explained", async ({ page, tenant }) =
   );
   await tenant.open("/admin/reports");
   await expect(page.getByText("The records begin on")).toBeVisible();
-  await expect(link(page, "Download evidence")).toBeHidden();
+  await expect(button(page, "Download evidence")).toBeDisabled();
   await inspect(page, "report-before-history");
   await button(page, "Start where the records begin").click();
   await expect(holder(page, "Robin Adler")).toContainText("As tenant-admin");

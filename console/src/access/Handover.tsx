@@ -23,7 +23,7 @@ export function Handover({ handover }: { handover: NonNullable<Schema["ChangedUs
         </Notice>
       )}
       {requests.length + reviews.length > 0 && (
-        <Notice title="These wait for them, and will go to the fallback">
+        <Notice title="Their open decisions pass to the fallback, or to the admins">
           <ul className="points">
             {requests.map(({ id, role, user }) => (
               <li key={id}>
@@ -40,7 +40,7 @@ export function Handover({ handover }: { handover: NonNullable<Schema["ChangedUs
       )}
       {handover.people > 0 && (
         <Notice title={`They manage ${people(handover.people)}`}>
-          Name a new manager, or what a manager decides goes to the fallback.
+          Without a new manager, those people's requests and reviews go to the fallback, or to the admins.
         </Notice>
       )}
     </>

@@ -23,6 +23,15 @@ export function usePermissionLabel(): Namer {
   return (name) => data?.find((permission) => permission.name === name)?.description ?? name;
 }
 
+/** Whether a role gives a permission that has to do with money. Undefined if that is not known. */
+export function useIsMonetary(role: string | undefined): boolean | undefined {
+  const enabled = useSession().can("iam.roles.read");
+  const roles = useQuery({ ...allRoles, enabled }).data;
+  const permissions = useQuery({ ...allPermissions, enabled }).data;
+  const given = roles?.find(({ name }) => name === role)?.effective_permissions;
+  return given && permissions?.some(({ name, monetary }) => monetary && given.includes(name));
+}
+
 /** Whether a role or permission is one that the vendor shares with all tenants. Of a deleted one, nobody can tell. */
 export function useIsShared({ type, id }: Schema["Party"]): boolean {
   const mayRead = useSession().can("iam.roles.read");

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from "react";
 import { refresh } from "../api/queries";
-import { counted, listed } from "../lib/format";
+import { listed } from "../lib/format";
 import { type Failure, oneByOne } from "../lib/oneByOne";
 import { Button } from "./Button";
 import { Dialog } from "./Dialog";
@@ -84,7 +84,7 @@ function BulkDialog<T>({
     setFailures(refused);
     if (!refused.length) {
       onClose();
-      toast(`Done for ${counted(rows.length, "row")}`);
+      toast(rows.length === 1 ? "Done" : `Done for all ${rows.length.toLocaleString()}`);
     }
     await refresh();
   }
@@ -92,7 +92,7 @@ function BulkDialog<T>({
   if (failures.length) {
     return (
       <Dialog title={title} intro={`Done for ${rows.length - failures.length} of ${rows.length}.`} onClose={onClose}>
-        <Failures title={`Not done for ${counted(failures.length, "row")}`} failures={failures} nameOf={rowName} />
+        <Failures title="Not done for" failures={failures} nameOf={rowName} />
         <div className="form-buttons">
           <Button look="primary" autoFocus onClick={onClose}>
             Done

@@ -67,12 +67,12 @@ export function FilterPicker({ label, value, onChange, ...picker }: Props & { so
   );
 }
 
-type ExportProps = { path: string; query: Query; label?: string };
+type ExportProps = { path: string; query: Query; label?: string; look?: "primary" | "secondary" };
 
 /** A plain link, so that the browser streams a long export to disk. */
-export function ExportLink({ path, query, label = "Export" }: ExportProps) {
+export function ExportLink({ path, query, label = "Export", look = "secondary" }: ExportProps) {
   return (
-    <a className="button secondary" href={withQuery(tenantPrefix + path, query)} download>
+    <a className={`button ${look}`} href={withQuery(tenantPrefix + path, query)} download>
       <Download />
       {label}
     </a>

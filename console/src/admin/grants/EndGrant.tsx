@@ -6,9 +6,9 @@ import { TextField } from "../../ui/form/fields";
 
 type Grant = Schema["Grant"];
 
-/** The reason goes in the body, since proxies log addresses. */
+/** The reason goes in the body, since proxies log addresses. The API's description has it only in the query. */
 export function endGrant(grant: Grant, reason: string | undefined, query: DryRun = {}) {
-  return dataOf(api.DELETE("/api/v1/admin/grants/{id}", { ...byId(grant.id, query), body: { reason } }));
+  return dataOf(api.DELETE("/api/v1/admin/grants/{id}", { ...byId(grant.id, query), body: { reason } as never }));
 }
 
 export function EndReasonField() {

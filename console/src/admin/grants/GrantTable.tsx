@@ -69,9 +69,11 @@ function Given({ grant }: { grant: Grant }) {
 }
 
 function When({ grant }: { grant: Grant }) {
+  // A narrow column breaks between the two dates before it breaks within one.
+  const [start, end] = period(grant).split(" to ");
   return (
     <div className="noted">
-      {period(grant)}
+      <span className="unbroken">{start}</span> {end && <span className="unbroken">to {end}</span>}
       {grant.granted_by_name && (
         <small>
           {grant.replaces ? "Changed" : "Granted"} by {grant.granted_by_name}

@@ -14,7 +14,7 @@ export function GrantsOf({ holder, frozen }: { holder: Holder; frozen?: boolean 
   );
   return (
     <Card title={live ? "Access" : "Past access"} actions={actions}>
-      <GrantTable filter={{ user_id: holder.id, live }} frozen={frozen} />
+      <GrantTable filter={{ user_id: holder.id, live, sort: "newest" }} frozen={frozen} />
     </Card>
   );
 }

@@ -23,6 +23,7 @@ const REASONS: Record<Schema["Reason"], string> = {
   outside_token_abilities: "The token is limited to other permissions.",
   expired: "The grant has expired.",
   not_started: "The grant has not started yet.",
+  delegation_paused: "They cover for someone who does not hold this access at present.",
   outside_unit: "The grant does not reach that far: it is for another unit, or for only a part.",
   amount_required: "The grant has a limit, so it depends on the amount.",
   other_currency: "The limit is in another currency.",
@@ -68,6 +69,9 @@ function Answer({ name, question, explanation: { allowed, reason, grants, on_beh
   const asked = useQuestionInWords(question);
   const unitName = useUnitName();
   const owner = grants.find(({ grant }) => grant.on_behalf_of === on_behalf_of)?.grant.on_behalf_of_name;
+  const relevant = grants.filter((judged) => judged.reason !== "no_grant");
+  // The answer has already said why an only grant falls short.
+  const isSaid = (own: Schema["Reason"]) => own === "granted" || (relevant.length === 1 && own === reason);
   return (
     <>
       <div className="card-body">
@@ -78,21 +82,19 @@ function Answer({ name, question, explanation: { allowed, reason, grants, on_beh
           {on_behalf_of ? `Only as cover: they act on behalf of ${owner ?? "a colleague"}.` : REASONS[reason]}
         </Notice>
       </div>
-      {grants
-        .filter((judged) => judged.reason !== "no_grant")
-        .map(({ grant, path, ...verdict }) => (
-          <Row
-            key={grant.id}
-            title={
-              <span className="marked">
-                {heldThrough(path)} <GrantMarks grant={grant} />
-              </span>
-            }
-            detail={`${capitalised(conditions(grant, unitName))}. ${verdict.allowed ? "" : REASONS[verdict.reason]}`}
-          >
-            <Badge tone={verdict.allowed ? "good" : "plain"}>{verdict.allowed ? "Allows it" : "Falls short"}</Badge>
-          </Row>
-        ))}
+      {relevant.map(({ grant, path, ...verdict }) => (
+        <Row
+          key={grant.id}
+          title={
+            <span className="marked">
+              {heldThrough(path)} <GrantMarks grant={grant} />
+            </span>
+          }
+          detail={`${capitalised(conditions(grant, unitName))}. ${isSaid(verdict.reason) ? "" : REASONS[verdict.reason]}`}
+        >
+          <Badge tone={verdict.allowed ? "good" : "plain"}>{verdict.allowed ? "Allows it" : "Falls short"}</Badge>
+        </Row>
+      ))}
     </>
   );
 }

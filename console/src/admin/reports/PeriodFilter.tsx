@@ -20,6 +20,9 @@ export function PeriodFilter() {
   const years = Array.from({ length: YEARS_OFFERED }, (_, ago) => String(Number(thisYear()) - ago));
   return (
     <>
+      <span className="period-label" aria-hidden>
+        Period
+      </span>
       <FilterSelect label="Period" value={choice.kind} onChange={setKind} choices={PERIODS} />
       {choice.kind === "year" && (
         <FilterSelect

@@ -27,6 +27,7 @@ export function Provenance({ grant }: { grant: Grant }) {
           {grant.end_reason ? `: ${grant.end_reason}` : "."}
         </li>
       )}
+      {grant.not_in_effect === "user_left" && <li>They have left.</li>}
     </ul>
   );
 }

@@ -29,8 +29,9 @@ export function Reports() {
   // The date fields keep what is typed, so they are drawn anew when something else sets the period.
   const [moves, setMoves] = useState(0);
 
+  const fault = period ? whatIsWrong(period) : "Choose the first day";
+
   function answer() {
-    const fault = period ? whatIsWrong(period) : "Choose the first day";
     if (!period || fault) {
       return (
         <Card>
@@ -45,7 +46,11 @@ export function Reports() {
   }
 
   return (
-    <Page title="Reports" intro="Who could do what at any time in the past, and who signed it off.">
+    <Page
+      title="Access history"
+      intro="Who could do what at any time in the past, and who signed it off."
+      actions={period && !fault && <Evidence period={period} />}
+    >
       <Card>
         <Filters>
           <PeriodFilter key={moves} />
@@ -78,23 +83,20 @@ function Answer({ period, question, asked, onMoved }: AnswerProps) {
   const sentence = `${asked} ${periodInWords(period)}.`;
   const csv = <ExportLink label="Export CSV" path="/api/v1/admin/reports/access" query={{ ...query, format: "csv" }} />;
   return (
-    <>
-      <Card
-        title="Who held it, and why"
-        intro={count > 0 && `${report.hasNextPage ? "At least " : ""}${people(count)} ${sentence}`}
-        actions={report.data && csv}
-      >
-        <Paged pages={report}>
-          {(rows) =>
-            rows.length ? (
-              <Timeline rows={rows} period={period} isWhole={!report.hasNextPage} />
-            ) : (
-              <Empty icon={UserX} title={question.user_id ? `They never ${sentence}` : `Nobody ${sentence}`} />
-            )
-          }
-        </Paged>
-      </Card>
-      {report.data && <Evidence period={period} />}
-    </>
+    <Card
+      title="Who held it, and why"
+      intro={count > 0 && `${report.hasNextPage ? "At least " : ""}${people(count)} ${sentence}`}
+      actions={report.data && csv}
+    >
+      <Paged pages={report}>
+        {(rows) =>
+          rows.length ? (
+            <Timeline rows={rows} period={period} isWhole={!report.hasNextPage} />
+          ) : (
+            <Empty icon={UserX} title={question.user_id ? `They never ${sentence}` : `Nobody ${sentence}`} />
+          )
+        }
+      </Paged>
+    </Card>
   );
 }

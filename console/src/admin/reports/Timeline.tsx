@@ -1,10 +1,10 @@
 import type { CSSProperties } from "react";
 import { usePermissionLabel, useUnitName } from "../../access/catalogue";
 import { GrantMarks } from "../../access/GrantMarks";
-import { LimitOf } from "../../access/LimitOf";
+import { NoLimit } from "../../access/LimitOf";
 import { heldThrough, stretch, whereOf } from "../../access/wording";
 import type { Schema } from "../../api/client";
-import { alphabetically, capitalised, DAY_MS, date, lastDay, moment } from "../../lib/format";
+import { alphabetically, capitalised, DAY_MS, date, isFuture, lastDay, moment, money } from "../../lib/format";
 import { Avatar } from "../../ui/Avatar";
 import { NameLink } from "../users/PersonLink";
 import { Provenance } from "./Provenance";
@@ -14,32 +14,36 @@ type Row = Schema["AccessRow"];
 
 /** Who held what, as bars across the period. `isWhole` if no more rows will come, so that sorting moves nothing later. */
 export function Timeline({ rows, period, isWhole }: { rows: Row[]; period: Period; isWhole: boolean }) {
-  const byPerson = [...Map.groupBy(rows, ({ user }) => user.id).values()];
-  if (isWhole) byPerson.sort(([one], [other]) => alphabetically(one.user.name ?? "", other.user.name ?? ""));
+  const holders = [...new Map(rows.map(({ user }) => [user.id, user])).values()];
+  if (isWhole) holders.sort((one, other) => alphabetically(one.name ?? "", other.name ?? ""));
+  const rowsOf = Map.groupBy(rows, ({ user }) => user.id);
+  // Drawn further than now, what still lasts would seem to have ended.
+  const isRunning = isFuture(period.to);
+  const past = { ...period, to: isRunning ? new Date().toISOString() : period.to };
   return (
     <div className="timeline">
-      <Axis period={period} />
-      {byPerson.map((held) => (
-        <Person key={held[0].user.id} rows={held} period={period} />
+      <Axis period={period} isRunning={isRunning} />
+      {holders.map((user) => (
+        <Person key={user.id} user={user} rows={rowsOf.get(user.id) ?? []} period={past} />
       ))}
     </div>
   );
 }
 
-function Axis({ period: { from, to } }: { period: Period }) {
+function Axis({ period: { from, to }, isRunning }: { period: Period; isRunning: boolean }) {
   const isOneDay = Date.parse(to) - Date.parse(from) < 1.5 * DAY_MS;
+  const end = isOneDay ? "Midnight" : lastDay(to);
   return (
     <div className="timeline-axis" aria-hidden>
       <div>
         <span>{isOneDay ? moment(from) : date(from)}</span>
-        <span>{isOneDay ? "Midnight" : lastDay(to)}</span>
+        <span>{isRunning ? "Now" : end}</span>
       </div>
     </div>
   );
 }
 
-function Person({ rows, period }: { rows: Row[]; period: Period }) {
-  const { id, name, email } = rows[0].user;
+function Person({ user: { id, name, email }, rows, period }: { user: Row["user"]; rows: Row[]; period: Period }) {
   const inOrder = rows.toSorted((one, other) => Date.parse(one.from) - Date.parse(other.from));
   return (
     <article className="timeline-person" aria-label={name ?? "An erased person"}>
@@ -73,9 +77,9 @@ function Holding({ row, period }: { row: Row; period: Period }) {
         <p className="marked">
           <span>
             {capitalised(whereOf(row, unitName))}
-            {limit && ", up to"}
+            {limit && `, up to ${money(limit)}`}
           </span>{" "}
-          <LimitOf limit={limit} monetary={monetary} />
+          {monetary && !limit && <NoLimit />}
         </p>
       </div>
       <div className="timeline-stretch">
@@ -87,13 +91,12 @@ function Holding({ row, period }: { row: Row; period: Period }) {
   );
 }
 
-/** What still lasts is drawn up to now. */
 function Bar({ row: { from, to, grant }, period }: { row: Row; period: Period }) {
   const start = Date.parse(period.from);
   const length = Date.parse(period.to) - start;
   const percent = (time: number) => Math.min(100, Math.max(0, ((time - start) / length) * 100));
   const left = percent(Date.parse(from));
-  const right = percent(Math.min(Date.now(), to ? Date.parse(to) : Number.POSITIVE_INFINITY));
+  const right = to ? percent(Date.parse(to)) : 100;
   return (
     <div className="timeline-track" aria-hidden>
       <span

@@ -4,7 +4,7 @@ import { Impact } from "../../access/Impact";
 import type { Schema } from "../../api/client";
 import { endOfDay, lastDayOf, today } from "../../lib/format";
 import { Form } from "../../ui/form/Form";
-import { Checkbox, FieldRow, TextField } from "../../ui/form/fields";
+import { Checkbox, TextField } from "../../ui/form/fields";
 import type { Values } from "../../ui/form/values";
 import { Card } from "../../ui/layout";
 import { Notice } from "../../ui/Notice";
@@ -49,7 +49,7 @@ function LeaverForm({ user }: { user: Schema["User"] }) {
       onSubmit={send}
     >
       <Card title="When" padded>
-        <FieldRow>
+        <div className="short-field">
           <TextField
             name="leaves_at"
             label="Last day"
@@ -59,8 +59,7 @@ function LeaverForm({ user }: { user: Schema["User"] }) {
             disabled={isAtOnce}
             onChange={(event) => setDay(event.target.value)}
           />
-          <span />
-        </FieldRow>
+        </div>
         <Checkbox name="at_once" label="They leave right now" onChange={setAtOnce} />
         {endsNow && !isAtOnce && <Notice tone="warning">That day has passed, so their access ends at once.</Notice>}
       </Card>

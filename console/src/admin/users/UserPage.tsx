@@ -101,9 +101,9 @@ function Summary({ user }: Props) {
           Manager: user.manager && <NameLink person={user.manager} />,
           ...(user.leaves_at && { "Last day": lastDay(user.leaves_at) }),
           "Two-step sign-in": user.mfa_enabled ? "On" : "Off",
-          Username: user.username,
-          Phone: user.phone,
-          "External ID": user.external_id,
+          ...(user.username && { Username: user.username }),
+          ...(user.phone && { Phone: user.phone }),
+          ...(user.external_id && { "External ID": user.external_id }),
           Added: date(user.created_at),
         }}
       />

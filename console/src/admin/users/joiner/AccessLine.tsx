@@ -1,4 +1,6 @@
 import { X } from "lucide-react";
+import { useState } from "react";
+import { useIsMonetary } from "../../../access/catalogue";
 import { useGrantable } from "../../../access/sources";
 import { Button } from "../../../ui/Button";
 import { FieldRow } from "../../../ui/form/fields";
@@ -10,6 +12,8 @@ type Props = { line: Line; title: string; onRemove: () => void };
 
 export function AccessLine({ line: { prefix, initial }, title, onRemove }: Props) {
   const { roles, permissions } = useGrantable();
+  const [role, setRole] = useState(initial.role ?? undefined);
+  const takesLimit = useIsMonetary(role) !== false || !!initial.limit;
   return (
     <fieldset className="access-line">
       <legend>{title}</legend>
@@ -18,11 +22,17 @@ export function AccessLine({ line: { prefix, initial }, title, onRemove }: Props
         {initial.permission ? (
           <Picker name={`${prefix}permission`} label="Permission" initial={[initial.permission]} source={permissions} />
         ) : (
-          <Picker name={`${prefix}role`} label="Role" initial={initial.role ? [initial.role] : []} source={roles} />
+          <Picker
+            name={`${prefix}role`}
+            label="Role"
+            initial={initial.role ? [initial.role] : []}
+            source={roles}
+            onChange={([chosen]) => setRole(chosen)}
+          />
         )}
         <UnitField prefix={prefix} initial={initial} />
       </FieldRow>
-      <LimitFields prefix={prefix} initial={initial} />
+      {takesLimit && <LimitFields prefix={prefix} initial={initial} />}
       <DayFields prefix={prefix} initial={initial} />
     </fieldset>
   );

@@ -1,5 +1,5 @@
 import { useState } from "react";
-import { useUnitName } from "../../../access/catalogue";
+import { usePermissionLabel, useUnitName } from "../../../access/catalogue";
 import { GrantMarks } from "../../../access/GrantMarks";
 import { conditions, granted, whereOf } from "../../../access/wording";
 import type { Schema } from "../../../api/client";
@@ -15,9 +15,10 @@ type Props = { grant: Schema["Grant"]; from: string | null; to: string | undefin
 /** One of the mover's grants, and the choice of what becomes of it. */
 export function GrantFate({ grant, from, to, isDone }: Props) {
   const unitName = useUnitName();
+  const label = usePermissionLabel();
   const title = (
     <span className="marked">
-      {granted(grant)} <GrantMarks grant={grant} />
+      {grant.role ?? label(granted(grant))} <GrantMarks grant={grant} />
     </span>
   );
   const choice = grant.may_change ? <Choice grant={grant} from={from} to={to} /> : <small>{whyKept(grant)}</small>;
