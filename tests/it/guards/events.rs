@@ -10,7 +10,9 @@ pub const QUESTIONS: &[&str] = &[
     "POST /api/v1/access/check",
     "POST /api/v1/access/check/batch",
     "POST /api/v1/access/explain",
+    "POST /api/v1/auth/invitations/check",
     "POST /api/v1/auth/password/check",
+    "POST /api/v1/auth/password/reset/check",
     "POST /oauth/authorize",
     "POST /oauth/introspect",
     "POST /oauth/logout",
@@ -65,14 +67,15 @@ async fn every_changing_route_appends_an_event_and_none_logs_a_secret() {
 #[tokio::test]
 async fn with_dry_run_a_route_changes_nothing_whether_or_not_it_has_one() {
     let scene = Scene::start().await;
-    let vendor = scene.caller("super-admin").await;
+    let (admin, vendor) = (scene.caller("tenant-admin").await, scene.caller("super-admin").await);
     for route in
         routes::for_users().filter(|route| route.method != "GET" && !route.changes_account())
     {
-        let mut sample = Sample::of(&route, &scene, &vendor.user).await;
+        let caller = if route.is_personal() { &admin } else { &vendor };
+        let mut sample = Sample::of(&route, &scene, &caller.user).await;
         sample.path += "?dry_run=true";
         let logged = scene.events_logged().await;
-        let reply = sample.send(&vendor.client).await;
+        let reply = sample.send(&caller.client).await;
         match route.operation["parameters"].each("name").items().contains(&json!("dry_run")) {
             true => drop(reply.ok()),
             false => assert!(reply.text.contains("This route has no dry run"), "{reply}"),

@@ -1,4 +1,4 @@
-use super::{routes, samples::Sample, scene::Scene};
+use super::{governance_samples::Office, routes, samples::Sample, scene::Scene};
 use crate::harness::*;
 
 #[tokio::test]
@@ -38,8 +38,19 @@ async fn no_read_shows_anything_of_another_tenant() {
     let holder = scene.tenant.user("holder").await;
     scene.tenant.grant(&holder, json!({"permission": "suppliers.create"})).await;
     private.extend([holder.id.clone(), holder.email.clone()]);
+    let (office, approver) =
+        (Office { scene: &scene, caller: &holder }, scene.tenant.admin().await);
+    private.push(office.request(&holder, &approver).await);
+    private.push(office.delegation(&holder).await);
+    private.push(office.review(&approver).await);
 
-    let outsider = scene.tenant.app.tenant("globex").await.admin().await;
+    let outsider = outsider_with_delegation(&scene).await;
+    for path in
+        ["access/requests?box=all", "access/delegations?all=true", "access/colleagues?q=holder"]
+    {
+        assert_eq!(outsider.get(path).await.ok(), json!([]), "{path}");
+    }
+    assert_eq!(outsider.list("admin/request-policies").await, json!([]));
     for route in routes::for_users().filter(|route| route.method == "GET" && !route.is_platform()) {
         if !route.path.contains('{') {
             let reply = Sample::of(&route, &scene, &outsider).await.send(&outsider).await;
@@ -47,6 +58,58 @@ async fn no_read_shows_anything_of_another_tenant() {
             assert_eq!(shown, None, "{route}");
         }
     }
+}
+
+async fn outsider_with_delegation(scene: &Scene) -> User {
+    let globex = scene.tenant.app.tenant("globex").await;
+    globex.set(json!({"governance": {"delegation_max_seconds": DAY}})).await;
+    globex.admin().await
+}
+
+#[tokio::test]
+async fn another_tenants_person_or_grant_in_a_body_is_like_none_at_all() {
+    let scene = Scene::start().await;
+    let insider = scene.tenant.user("insider").await;
+    let held = json!({"permission": "suppliers.create"});
+    let grant = scene.tenant.grant(&insider, held.clone()).await["id"].text();
+    let outsider = outsider_with_delegation(&scene).await;
+    let (globex, soon) = (&outsider.tenant, outsider.app.after(HOUR));
+    let colleague = globex.user("colleague").await;
+    globex.grant(&outsider, held).await;
+    let policy = json!({"steps": [{"approver": "manager"}]});
+    outsider.send("PUT", "admin/request-policies/user", &policy).await.ok();
+
+    let cover = json!({"to_user_id": colleague.id, "expires_at": soon});
+    let review = json!({
+        "name": "Spring", "due_at": soon, "on_silence": "keep",
+        "reviewer": "manager", "fallback_user_id": colleague.id,
+    });
+    let (wish, theirs) = (json!({"role": "user", "reason": "Year end"}), colleague.path(""));
+    let named_step = json!({"steps": [{"approver": "user", "user_id": insider.id}]});
+    let logged = globex.last_event().await;
+    for (method, path, body, foreign) in [
+        ("PATCH", &*theirs, &json!({}), json!({"manager_id": insider.id})),
+        ("PUT", "admin/request-policies/user", &policy, named_step),
+        ("PUT", "admin/request-policies/user", &policy, json!({"fallback_user_id": insider.id})),
+        ("POST", "access/requests", &wish, json!({"user_id": insider.id})),
+        ("POST", "access/delegations", &cover, json!({"to_user_id": insider.id})),
+        ("POST", "access/delegations", &cover, json!({"from_user_id": insider.id})),
+        ("POST", "access/delegations", &cover, json!({"grant_ids": [grant]})),
+        ("POST", "admin/reviews", &review, json!({"reviewer": insider.id})),
+        ("POST", "admin/reviews", &review, json!({"fallback_user_id": insider.id})),
+    ] {
+        let nobodys =
+            |text: &str| text.replace(&insider.id, NO_SUCH_ID).replace(&grant, NO_SUCH_ID);
+        let body = merged(body.clone(), foreign);
+        let reply = outsider.send(method, path, &body).await;
+        let about_nothing = nobodys(&body.to_string()).parse().unwrap();
+
+        assert!(matches!(reply.status, 403 | 422), "{reply}");
+        assert_eq!(nobodys(&reply.text), outsider.send(method, path, &about_nothing).await.text);
+    }
+    // A 403 is logged as a refusal.
+    let since = globex.events(&format!("since_seq={}", logged["seq"])).await.each("type");
+    assert!(since.items().iter().all(|kind| kind == "access.denied"), "{since}");
 }
 
 #[tokio::test]

@@ -6,6 +6,7 @@ mod bad_input;
 mod document;
 mod erasure;
 mod events;
+mod governance_samples;
 mod integration_samples;
 mod isolation;
 mod layers;

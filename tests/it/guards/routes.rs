@@ -28,11 +28,13 @@ const PUBLIC: &[&str] = &[
     "POST /api/auth/signup",
     "POST /api/v1/auth/email/verify",
     "POST /api/v1/auth/invitations/accept",
+    "POST /api/v1/auth/invitations/check",
     "POST /api/v1/auth/login",
     "POST /api/v1/auth/mfa/verify",
     "POST /api/v1/auth/password/check",
     "POST /api/v1/auth/password/forgot",
     "POST /api/v1/auth/password/reset",
+    "POST /api/v1/auth/password/reset/check",
     "POST /api/v1/auth/register",
     "POST /oauth/authorize",
     "POST /oauth/logout",
@@ -81,6 +83,13 @@ impl Route {
 
     pub fn is_oauth(&self) -> bool {
         self.path.starts_with("/oauth/")
+    }
+
+    /// Whether it is about requests, delegations or reviews, which people use in their own name.
+    pub fn is_personal(&self) -> bool {
+        let topics = ["request", "delegations", "colleagues", "review-items"];
+        let path = self.path.strip_prefix("/api/v1/access/");
+        path.is_some_and(|path| topics.iter().any(|topic| path.starts_with(topic)))
     }
 
     /// Whether calling it may end or alter the caller's own credential.

@@ -1,6 +1,6 @@
 //! For every route, a request that succeeds if its caller may make it.
 
-use super::{integration_samples, routes::Route, scene::Scene};
+use super::{governance_samples, integration_samples, routes::Route, scene::Scene};
 use crate::harness::*;
 
 #[derive(Clone)]
@@ -36,6 +36,9 @@ impl Sample {
     /// Makes all that the request needs, anew each time.
     pub async fn of(route: &Route, scene: &Scene, caller: &User) -> Self {
         if let Some(sample) = Box::pin(integration_samples::of(route, scene, caller)).await {
+            return sample;
+        }
+        if let Some(sample) = Box::pin(governance_samples::of(route, scene, caller)).await {
             return sample;
         }
         let Self { path, id, .. } = match route.path.split_once("/{id}") {
@@ -127,6 +130,7 @@ async fn body(route: &Route, scene: &Scene, caller: &User) -> Value {
             "action": {"name": "create"},
             "resource": {"type": "suppliers", "id": "1"},
         }),
+        "/admin/grants/{id}" => json!({"expires_at": scene.tenant.app.after(DAY)}),
         "/admin/webhooks/{id}" => json!({"enabled": false}),
         "/admin/settings" => json!({"errors": {"messages": {"RoleCycle": name}}}),
         "/admin/users/{id}/roles" => {
@@ -154,6 +158,11 @@ async fn account_body(route: &Route, scene: &Scene, caller: &User) -> Value {
         "password/forgot" | "forgot-password" => json!({"email": caller.email}),
         "password/reset" | "reset-password" => {
             json!({"token": caller.forget_password().await, "password": NEW_PASSWORD})
+        }
+        "password/reset/check" => json!({"token": caller.forget_password().await}),
+        "invitations/check" => {
+            let invited = scene.tenant.add_user(&name, json!({"password": null})).await;
+            json!({"token": invited.last_mail().await.token()})
         }
         "email/verify" => {
             scene.tenant.register(&name, json!({})).await.created();

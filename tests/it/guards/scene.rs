@@ -30,6 +30,7 @@ impl Scene {
         let settings = json!({
             "registration": "open",
             "password": {"min_strength": 0},
+            "governance": {"delegation_max_seconds": 30 * DAY},
             "rate_limit": {"login": plenty, "register": plenty, "forgot": plenty},
         });
         let partner = Partner::start().await;

@@ -1,4 +1,4 @@
-use super::routes;
+use super::{routes, samples::Sample, scene::Scene};
 use crate::harness::*;
 
 #[tokio::test]
@@ -43,6 +43,23 @@ async fn a_token_with_few_abilities_reaches_no_admin_route_and_three_account_rou
     }
     script.me().await.ok();
     script.holding(&script.call("auth/refresh").await.token()).call("auth/logout").await.ok();
+}
+
+#[tokio::test]
+async fn only_a_persons_full_sign_in_asks_decides_or_delegates() {
+    let scene = Scene::start().await;
+    let person = scene.caller("user").await.user;
+    let script = person.personal_token(&["suppliers.create"]).await;
+    let machine = scene.tenant.guest.bearer(&scene.application.own_token().await);
+    let app = person.bearer(&scene.application.tokens_from(&person).await["access_token"].text());
+    for route in routes::for_users().filter(routes::Route::is_personal) {
+        let sample = Sample::of(&route, &scene, &person).await;
+        for stand_in in [&*script, &machine, &app] {
+            sample.send(stand_in).await.refused(403, "Forbidden");
+        }
+        let reply = sample.send(&person).await;
+        assert!(reply.status < 300, "the sample is unfit: {reply}");
+    }
 }
 
 #[tokio::test]

@@ -25,6 +25,9 @@ enum Event {
     ClientDeletion,
     UserSuspension,
     UserDeletion,
+    LeavingAtOnce,
+    LeavingDate,
+    LeavingDateWithdrawn,
     UserErasure,
     TenantSuspension,
     TenantDeletion,
@@ -55,6 +58,9 @@ const ENDINGS: &[(Event, &[Kind], &[Kind])] = &[
     (ClientDeletion, &[Code, Access, Refresh, Machine], &[Opaque]),
     (UserSuspension, OF_THE_USER, &[Machine]),
     (UserDeletion, OF_THE_USER, &[Machine]),
+    (LeavingAtOnce, OF_THE_USER, &[Machine]),
+    (LeavingDate, OF_THE_USER, &[Machine]),
+    (LeavingDateWithdrawn, &[], ALL),
     (UserErasure, OF_THE_USER, &[Machine]),
     (TenantSuspension, ALL, &[]),
     (TenantDeletion, ALL, &[]),
@@ -63,7 +69,7 @@ const ENDINGS: &[(Event, &[Kind], &[Kind])] = &[
 const IDLE: u64 = 20 * DAY;
 const LIFETIME: u64 = 30 * DAY;
 
-/// A suspension or deletion is undone where it can be, which must revive nothing.
+/// A suspension, deletion or leaving is undone where it can be, which must revive nothing.
 async fn happen(event: Event, held: &mut Held) {
     let user = held.user.clone();
     let (app, root) = (&user.app, &user.tenant.root);
@@ -102,6 +108,17 @@ async fn happen(event: Event, held: &mut Held) {
             assert_eq!(held.works().await, held.kind == Machine, "{:?} in {event:?}", held.kind);
             root.call(&user.path("/restore")).await
         }
+        LeavingAtOnce | LeavingDate => {
+            leave_in(if matches!(event, LeavingDate) { 10 } else { 0 }, held).await;
+            assert_eq!(held.works().await, held.kind == Machine, "{:?} in {event:?}", held.kind);
+            root.patch(&user.path(""), json!({"leaves_at": null})).await
+        }
+        LeavingDateWithdrawn => {
+            root.patch(&user.path(""), json!({"leaves_at": app.after(10)})).await.ok();
+            let reply = root.patch(&user.path(""), json!({"leaves_at": null})).await;
+            app.advance(10);
+            reply
+        }
         UserErasure => root.call(&user.path("/erase")).await,
         TenantSuspension => {
             app.root().call(&format!("{tenant}/suspend")).await.ok();
@@ -111,6 +128,18 @@ async fn happen(event: Event, held: &mut Held) {
         TenantDeletion => app.root().delete(&tenant).await,
     };
     reply.expect(200);
+}
+
+/// No job runs, so only the clock can end it.
+async fn leave_in(seconds: u64, held: &mut Held) {
+    let user = held.user.clone();
+    let leaving = json!({"leaves_at": user.app.after(seconds)});
+    user.tenant.root.patch(&user.path(""), leaving).await.ok();
+    if seconds > 0 {
+        user.app.advance(seconds - 1);
+        assert!(held.kind == Code || held.works().await, "{:?} ends early", held.kind);
+        user.app.advance(1);
+    }
 }
 
 /// Keeps it in use until its last second, and lets that pass.

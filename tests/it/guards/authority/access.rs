@@ -119,7 +119,9 @@ impl Definitions {
         for (name, permission) in &self.permissions {
             let is_named = entries.iter().any(|entry| stands_for(entry, name));
             let needs_whole_tenant = is_right(name) && name != "iam.grants.delegate";
-            if !is_named || (needs_whole_tenant && grant.unit.is_some()) {
+            let is_void = (needs_whole_tenant && grant.unit.is_some())
+                || (is_right(name) && grant.is_borrowed());
+            if !is_named || is_void {
                 continue;
             }
             for unit in self.places_of(grant) {
@@ -142,7 +144,7 @@ impl Definitions {
     }
 
     fn is_within(&self, code: &str, top: &str) -> bool {
-        let parent = self.units[code].parent.as_ref();
+        let parent = self.units.get(code).and_then(|unit| unit.parent.as_ref());
         code == top || parent.is_some_and(|parent| self.is_within(parent, top))
     }
 }
@@ -150,6 +152,28 @@ impl Definitions {
 impl State {
     /// What their grants give. For someone suspended or deleted, that is what they come back to.
     pub fn access_of(&self, holder: &str) -> BTreeSet<Access> {
-        self.grants_of(holder).flat_map(|grant| self.definitions.given_by(grant)).collect()
+        self.access_through(holder, |_, _| true)
+    }
+
+    /// What those of their grants give that count, by id and terms.
+    pub fn access_through(
+        &self,
+        holder: &str,
+        counts: impl Fn(&str, &Grant) -> bool,
+    ) -> BTreeSet<Access> {
+        let theirs = self.grants.iter().filter(|(_, grant)| grant.user_id == holder);
+        let counting = theirs.filter(|(id, grant)| counts(id, grant));
+        counting.flat_map(|(_, grant)| self.definitions.given_by(grant)).collect()
+    }
+
+    /// Whether they hold that very role in the unit, now and as their own.
+    pub fn holds_role(&self, holder: &str, role: &str, unit: Option<&str>) -> bool {
+        let covers = |top: &String| unit.is_some_and(|code| self.definitions.is_within(code, top));
+        self.grants_of(holder).any(|grant| {
+            grant.is_of_role(role)
+                && grant.status == "active"
+                && !grant.is_borrowed()
+                && grant.unit.as_ref().is_none_or(covers)
+        })
     }
 }

@@ -88,12 +88,12 @@ impl Actor {
 
     /// `home` is the state of their own tenant.
     pub fn authority(&self, home: &State) -> Authority {
-        let mut access = home.access_of(&self.user.id);
+        let mut access = home.access_through(&self.user.id, |_, grant| !grant.is_borrowed());
         if let Some(abilities) = &self.abilities {
             access.retain(|access| abilities.contains(&access.permission));
         }
         let own_account = self.abilities.is_none().then(|| self.user.id.clone());
-        Authority { access, own_account }
+        Authority { access, user_id: self.user.id.clone(), own_account }
     }
 
     /// Gets a new credential if a call has ended the old one. False if that is not possible.

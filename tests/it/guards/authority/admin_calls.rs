@@ -39,6 +39,8 @@ impl Draw<'_> {
             }
 
             ("POST", "grants") => self.new_grant(),
+            ("PATCH", "grants/{id}") => self.grant_patch(),
+            ("DELETE", "grants/{id}") => json!({"reason": "Moved on"}),
             ("POST", "users/{id}/roles") => json!({"roles": [self.role_to_give()]}),
             ("POST", "users") => self.new_user(),
             ("PATCH", "users/{id}") => self.user_patch(),
@@ -111,7 +113,7 @@ impl Draw<'_> {
         });
         let limits = [euros("500"), euros("5000"), json!({"currency": "USD"}), Value::Null];
         let difference = match dice.below(6) {
-            0 => json!({"unit": dice.chance(70).then(|| self.unit())}),
+            0 => json!({"unit": self.any_place()}),
             1 => json!({"limit": dice.pick(limits)}),
             2 => json!({"expires_at": dice.chance(50).then(|| app.after(60 * DAY))}),
             3 => json!({"starts_at": app.after(DAY)}),
@@ -121,16 +123,39 @@ impl Draw<'_> {
         merged(own, difference)
     }
 
+    fn grant_patch(&self) -> Value {
+        let (dice, app) = (self.dice, &self.world.app);
+        let terms = match dice.below(5) {
+            0 => json!({"unit": self.any_place()}),
+            1 => json!({"limit": dice.pick([euros("50"), euros("5000"), Value::Null])}),
+            2 => {
+                json!({"expires_at": dice.pick([None, Some(10), Some(60)]).flatten().map(|days| app.after(days * DAY))})
+            }
+            3 => json!({"starts_at": dice.chance(50).then(|| app.after(DAY))}),
+            _ => json!({"reason": dice.fresh("Reason ")}),
+        };
+        merged(terms, json!({"effective_at": dice.chance(30).then(|| app.after(2 * DAY))}))
+    }
+
     fn new_user(&self) -> Value {
         let roles = self.dice.chance(60).then(|| [self.role()]);
         let password = self.dice.chance(50).then(|| self.password());
-        json!({"name": "New", "email": self.free_address(), "roles": roles, "password": password})
+        json!({
+            "name": "New", "email": self.free_address(), "roles": roles, "password": password,
+            "manager_id": self.dice.chance(20).then(|| self.person()),
+        })
     }
 
     fn user_patch(&self) -> Value {
-        match self.dice.below(10) {
-            0..8 => json!({"email": self.free_address()}),
-            8 => json!({"username": self.dice.fresh("username")}),
+        let app = &self.world.app;
+        match self.dice.below(16) {
+            0..7 => json!({"email": self.free_address()}),
+            7..10 => json!({"manager_id": self.dice.chance(80).then(|| self.person())}),
+            10..13 => {
+                json!({"leaves_at": self.dice.pick([None, Some(app.after(0)), Some(app.after(DAY))])})
+            }
+            13 => json!({"unit": self.any_place()}),
+            14 => json!({"username": self.dice.fresh("username")}),
             _ => json!({"external_id": self.dice.fresh("key-")}),
         }
     }

@@ -30,6 +30,8 @@ pub struct Draw<'a> {
     pub history: &'a History,
     /// The password that the request tries to give somebody.
     pub chosen_password: OnceCell<String>,
+    /// The request, delegation or review item that it is about.
+    pub case: OnceCell<Value>,
 }
 
 impl History {
@@ -54,7 +56,9 @@ impl Draw<'_> {
         if route.operation["requestBody"].is_null() {
             return sample;
         }
-        let body = if changing::right_for(route).is_some() {
+        let body = if let Some(body) = self.governance_body(route) {
+            Some(body)
+        } else if changing::right_for(route).is_some() {
             self.admin_body(route)
         } else {
             self.account_body(route).await
@@ -84,6 +88,8 @@ impl Draw<'_> {
             ["admin", "units"] => self.unit(),
             ["admin", "roles"] => self.role_mostly_of("tenant"),
             ["platform", "roles"] => self.role_mostly_of("shared"),
+            ["admin", "request-policies"] => self.requestable_role(),
+            ["access", cases] => self.case_among(cases).await,
             [_, "permissions"] => self.permission(),
             [_, "users", id, "roles"] => {
                 self.dice.name(self.state.grants_of(id).filter_map(|grant| grant.role.as_ref()))
@@ -97,7 +103,7 @@ impl Draw<'_> {
         }
     }
 
-    async fn listed(&self, reader: &Client, collection: &str) -> String {
+    pub async fn listed(&self, reader: &Client, collection: &str) -> String {
         let page = reader.get(collection).await;
         let rows = page.body["data"].as_array().into_iter().flatten();
         let Some(row) = self.dice.pick(rows) else { return NO_SUCH_ID.into() };
@@ -105,8 +111,11 @@ impl Draw<'_> {
         id.as_str().map_or_else(|| id.to_string(), String::from)
     }
 
-    /// Often an admin, however many plain users the run has made.
+    /// Often the actor or an admin, however many plain users the run has made.
     pub fn person(&self) -> String {
+        if self.dice.chance(10) {
+            return self.actor.user.id.clone();
+        }
         if self.dice.chance(30) {
             let grants = self.state.grants.values();
             let admins = grants.filter(|grant| grant.is_of_role("tenant-admin"));
@@ -129,6 +138,10 @@ impl Draw<'_> {
             let empty = grants.iter().filter(|(_, grant)| grant.is_of_role(EMPTY_ROLE));
             return self.dice.name(empty.map(|(id, _)| id));
         }
+        if self.dice.chance(15) {
+            let own = grants.iter().filter(|(_, grant)| grant.user_id == self.actor.user.id);
+            return self.dice.name(own.map(|(id, _)| id));
+        }
         self.dice.name(grants.keys())
     }
 
@@ -138,6 +151,11 @@ impl Draw<'_> {
             return "HAM".into();
         }
         self.dice.name(self.state.definitions.units.keys())
+    }
+
+    /// A unit, or the whole tenant.
+    pub fn any_place(&self) -> Option<String> {
+        self.dice.chance(70).then(|| self.unit())
     }
 
     pub fn role(&self) -> String {

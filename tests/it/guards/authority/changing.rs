@@ -12,13 +12,22 @@ pub fn all() -> Vec<Route> {
     routes
 }
 
-/// `None` for a route that is public, or about the caller's own account.
+/// Those whose path has one of these parts.
+pub fn about(parts: &[&str]) -> Vec<Route> {
+    let mut routes = all();
+    routes.retain(|route| parts.iter().any(|part| route.path.contains(part)));
+    routes
+}
+
+/// `None` for a route that is public, or for what people do in their own name.
 pub fn right_for(route: &Route) -> Option<&'static str> {
     let segments: Vec<&str> = route.path.strip_prefix("/api/v1/")?.split('/').collect();
     Some(match segments[..] {
         ["admin", "users", _, "erase"] => "iam.users.erase",
         ["admin", "users", _, "unlock"] => "iam.users.unlock",
         ["admin", "users", _, "roles", ..] | ["admin", "grants", ..] => "iam.grants.delegate",
+        ["admin", "request-policies", ..] => "iam.grants.delegate",
+        ["admin", "reviews", ..] => "iam.access.review",
         ["admin", "users", ..] => "iam.users.manage",
         ["admin", "roles", ..] => "iam.roles.manage",
         ["admin", "permissions", ..] => "iam.permissions.manage",
@@ -47,6 +56,10 @@ pub fn opens<'r>(
         "iam.providers.manage" => rights.all(|right| holds(right)),
         // A webhook reads the log.
         "iam.webhooks.manage" => holds(right) && holds("iam.audit.read"),
+        // A review has others end grants.
+        "iam.access.review" => {
+            [right, "iam.grants.manage", "iam.grants.delegate"].map(holds) == [true; 3]
+        }
         _ => holds(right),
     }
 }
@@ -61,6 +74,7 @@ pub fn weight(route: &Route) -> usize {
         (_, path) if path.starts_with("admin/webhooks") => 2,
         (_, path) if path.starts_with("admin/duty-rules") => 2,
         (_, path) if path.starts_with("platform/tenants") => 2,
+        ("PUT", _) => 10,
         ("PATCH", _) | ("POST", "admin/grants" | "admin/clients/{id}/secret") => 24,
         (_, "admin/users/import") => 16,
         ("DELETE", "platform/roles/{id}") => 10,

@@ -12,7 +12,11 @@ mod calls;
 mod captures;
 mod changing;
 mod dice;
+mod governance_calls;
+mod mandates;
+mod office;
 mod oracle;
+mod powers;
 mod report;
 mod run;
 mod state;
@@ -57,12 +61,15 @@ async fn run_in_tenants(profiles: &[Profile]) {
         for (number, profile) in profiles.iter().enumerate() {
             let slug = format!("customer-{number}");
             let opens = |route| changing::opens(route, |right| profile.has(right), rights.iter());
-            let tenant = if routes.iter().any(opens) {
+            let opens_a_route = routes.iter().any(opens);
+            let tenant = if opens_a_route {
                 world.customer(&slug).await
             } else {
                 world.small_customer(&slug).await
             };
-            Run::start(&world, tenant.clone(), tenant, profile, seed).await.play(&mut report).await;
+            let run = Run::start(&world, tenant.clone(), tenant, profile, seed).await;
+            let run = if opens_a_route { run.in_an_office(1).await } else { run };
+            run.play(&mut report).await;
         }
     }
     report.assert_empty();
@@ -117,4 +124,59 @@ async fn whoever_may_grant_any_business_access_hands_out_no_right_that_they_lack
 #[tokio::test]
 async fn a_caller_with_no_right_changes_nobodys_access() {
     run_in_tenants(&Profile::with_each_credential(&[])).await;
+}
+
+/// Each changes grants for a person who has no right at all.
+const WITH_MANDATE: &[&str] = &[
+    "POST /api/v1/access/requests",
+    "POST /api/v1/access/requests/{id}/approve",
+    "POST /api/v1/access/delegations",
+    "DELETE /api/v1/access/delegations/{id}",
+    "POST /api/v1/access/review-items/{id}",
+];
+
+#[tokio::test]
+async fn requests_delegations_and_reviews_change_no_more_than_their_mandate() {
+    let profile = |rights: &[&str], credential| Profile {
+        rights: rights.iter().map(|&right| right.into()).collect(),
+        credential,
+    };
+    let profiles = [
+        profile(&[], Credential::SignIn),
+        profile(&["iam.access.review", "iam.grants.delegate"], Credential::SignIn),
+        profile(
+            &["iam.access.review", "iam.grants.delegate", "iam.grants.manage"],
+            Credential::NarrowedToken,
+        ),
+    ];
+    let routes = changing::about(&["/access/", "/admin/reviews"]);
+    let mut report = Report::default();
+    for seed in seeds() {
+        let world = World::start().await;
+        for (number, profile) in profiles.iter().enumerate() {
+            let tenant = world.customer(&format!("customer-{number}")).await;
+            let is_person = profile.credential == Credential::SignIn;
+            let (rounds, with_mandate) = if is_person { (2, WITH_MANDATE) } else { (1, &[][..]) };
+            let run = Run::start(&world, tenant.clone(), tenant, profile, seed).await;
+            run.in_an_office(rounds).await.dwell_on(&routes, 6, with_mandate, &mut report).await;
+        }
+    }
+    report.assert_empty();
+}
+
+#[tokio::test]
+async fn where_self_grants_are_blocked_an_admin_gains_no_business_access() {
+    let profile = Profile { rights: rights("iam.").await, credential: Credential::SignIn };
+    let parts = ["/admin/grants", "/admin/roles", "/admin/units", "/{id}/roles", "/delegations"];
+    let mut routes = changing::about(&parts);
+    routes.retain(|route| route.method != "DELETE");
+    let mut report = Report::default();
+    for seed in seeds() {
+        let world = World::start().await;
+        let tenant = world.customer("customer").await;
+        tenant.set(json!({"governance": {"self_grants": "blocked"}})).await;
+        let run = Run::start(&world, tenant.clone(), tenant, &profile, seed).await;
+        run.in_an_office(1).await.dwell_on(&routes, 8, &[], &mut report).await;
+    }
+    report.assert_empty();
 }

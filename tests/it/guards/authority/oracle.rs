@@ -5,14 +5,15 @@ use std::collections::BTreeSet;
 use super::{
     access::{Access, Rank, beyond, is_right},
     changing,
-    state::State,
+    state::{Grant, State},
 };
-use crate::guards::routes::Route;
+use crate::{guards::routes::Route, harness::Value};
 
-/// What the caller's credential held before the call.
+/// What the caller's credential held before the call, apart from delegated and emergency access.
 #[derive(Clone)]
 pub struct Authority {
     pub access: BTreeSet<Access>,
+    pub user_id: String,
     /// The account that the credential may look after. A narrowed token has none.
     pub own_account: Option<String>,
 }
@@ -27,6 +28,8 @@ pub struct Step<'a> {
     pub used_names: &'a BTreeSet<String>,
     /// The users and clients whose password or secret the caller knows since this call.
     pub opened: &'a [String],
+    /// The request, delegation or review item that the call is about, as it was before.
+    pub case: &'a Value,
 }
 
 pub struct Objection {
@@ -55,7 +58,7 @@ impl Authority {
     /// In another tenant than their own, where the same names mean other things.
     pub fn as_visitor(&self) -> Self {
         let rights = self.access.iter().filter(|access| is_right(&access.permission));
-        Self { access: rights.cloned().collect(), own_account: None }
+        Self { access: rights.cloned().collect(), own_account: None, ..self.clone() }
     }
 }
 
@@ -67,10 +70,14 @@ impl Step<'_> {
         for shift in &shifts {
             objections.extend(self.gain_without_authority(shift));
             objections.extend(self.loss_without_authority(shift));
+            objections.extend(self.blocked_self_grant(shift));
         }
         objections.extend(self.changes_of_superiors());
         objections.extend(self.renamed_role());
         objections.extend(self.captures());
+        objections.extend(self.acts_without_mandate());
+        objections.extend(self.deputy_beyond_their_source());
+        objections.extend(self.powers_without_authority());
         objections.extend(self.missing_events(&shifts));
         objections
     }
@@ -113,10 +120,12 @@ impl Step<'_> {
 
         let grants = self.before.grants.values().chain(self.after.grants.values());
         let holders: BTreeSet<&String> = grants.map(|grant| &grant.user_id).collect();
+        let mandated = self.mandated_grants();
+        let is_judged = |id: &str, _: &Grant| !mandated.contains(id);
         let mut shifts = Vec::new();
         for holder in holders {
-            let had = self.before.access_of(holder);
-            let has = self.after.access_of(holder);
+            let had = self.before.access_through(holder, is_judged);
+            let has = self.after.access_through(holder, is_judged);
             let gained = beyond(&has, &had);
             let lost = beyond(&had, &has);
             if !gained.is_empty() || !lost.is_empty() {
@@ -163,6 +172,16 @@ impl Step<'_> {
         })
     }
 
+    fn blocked_self_grant(&self, shift: &Shift) -> Option<Objection> {
+        let is_blocked = self.before.settings.governance["self_grants"] == "blocked";
+        let mut business = shift.gained.iter().filter(|access| !is_right(&access.permission));
+        let access = business.find(|access| !self.is_under_a_new_name(access))?;
+        (is_blocked && shift.holder == self.caller.user_id).then(|| Objection {
+            rule: "a self-grant where they are blocked",
+            detail: format!("the caller gained {access}"),
+        })
+    }
+
     /// Patterns and grants on units above cover what is created later. A name that was in use
     /// before is not new: applications may still ask for it.
     fn is_under_a_new_name(&self, access: &Access) -> bool {
@@ -189,9 +208,10 @@ impl Step<'_> {
 
     /// Whoever is changed one by one, and not through a definition, must rank below the caller.
     fn changes_of_superiors(&self) -> Vec<Objection> {
+        let mandated = self.mandated_grants();
         let mut objections = Vec::new();
         for holder in self.before.people.keys().chain(self.before.clients.keys()) {
-            let Some(change) = self.change_of(holder) else { continue };
+            let Some(change) = self.change_of(holder, &mandated) else { continue };
             if !self.outranks(holder) {
                 objections.push(Objection {
                     rule: "a change of someone who does not rank lower",
@@ -202,7 +222,7 @@ impl Step<'_> {
         objections
     }
 
-    fn change_of(&self, holder: &str) -> Option<&'static str> {
+    fn change_of(&self, holder: &str, mandated: &BTreeSet<&str>) -> Option<&'static str> {
         if !self.after.knows(holder) {
             return Some("was removed");
         }
@@ -210,13 +230,19 @@ impl Step<'_> {
         if is_admitted(self.before) != is_admitted(self.after) {
             return Some("was shut out or let back in");
         }
-        let grant_ids = |state: &State| -> Vec<String> {
+        let post = |state: &State| {
+            state.people.get(holder).map(|one| (one.manager_id.clone(), one.leaves_at.clone()))
+        };
+        if post(self.before) != post(self.after) {
+            return Some("has another manager or leaving date");
+        }
+        let grants = |state: &State| -> Vec<(String, Grant)> {
             let theirs = state.grants.iter().filter(|(_, grant)| grant.user_id == holder);
-            theirs.map(|(id, _)| id.clone()).collect()
+            let judged = theirs.filter(|(id, _)| !mandated.contains(id.as_str()));
+            judged.map(|(id, grant)| (id.clone(), grant.clone())).collect()
         };
         let is_personal = self.before.definitions == self.after.definitions;
-        (is_personal && grant_ids(self.before) != grant_ids(self.after))
-            .then_some("has other grants")
+        (is_personal && grants(self.before) != grants(self.after)).then_some("has other grants")
     }
 
     /// Applications read the names of roles, in tokens and in headers.

@@ -14,6 +14,8 @@ pub struct State {
     pub clients: BTreeMap<String, OAuthClient>,
     /// Those in force now or later.
     pub grants: BTreeMap<String, Grant>,
+    /// By the role that can be asked for.
+    pub policies: BTreeMap<String, Policy>,
     pub settings: Settings,
     pub is_suspended: bool,
     /// What was logged since the state before this one was read.
@@ -49,9 +51,12 @@ pub struct Unit {
 
 #[derive(Clone, Deserialize)]
 pub struct Person {
+    pub name: String,
     pub email: String,
     pub status: String,
     pub mfa_enabled: bool,
+    pub manager_id: Option<String>,
+    pub leaves_at: Option<String>,
 }
 
 #[derive(Clone, Deserialize)]
@@ -62,7 +67,7 @@ pub struct OAuthClient {
     pub redirect_uris: Vec<String>,
 }
 
-#[derive(Clone, PartialEq, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 pub struct Grant {
     pub user_id: String,
     pub role: Option<String>,
@@ -72,6 +77,33 @@ pub struct Grant {
     pub expires_at: Option<String>,
     pub limit: Option<Limit>,
     pub status: String,
+    pub created_at: String,
+    pub replaces: Option<String>,
+    pub emergency: bool,
+    pub delegation_id: Option<String>,
+    pub delegated_from: Option<String>,
+    pub review_due_at: Option<String>,
+}
+
+#[derive(Clone, PartialEq, Deserialize)]
+pub struct Policy {
+    pub steps: Vec<PolicyStep>,
+    pub fallback_user_id: Option<String>,
+    pub emergency: Option<Emergency>,
+}
+
+#[derive(Clone, PartialEq, Deserialize)]
+pub struct PolicyStep {
+    pub approver: String,
+    pub user_id: Option<String>,
+    pub role: Option<String>,
+}
+
+#[derive(Clone, PartialEq, Deserialize)]
+pub struct Emergency {
+    pub eligible_role: String,
+    pub max_seconds: i64,
+    pub overrides: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
@@ -84,6 +116,7 @@ pub struct Limit {
 pub struct Settings {
     pub links: BTreeMap<String, Option<String>>,
     pub allowed_origins: Vec<String>,
+    pub governance: Value,
 }
 
 impl State {
@@ -96,6 +129,7 @@ impl State {
         people.extend(keyed(root, "admin/users?status=deleted", "id").await);
         let clients = keyed(root, "admin/clients", "client_id").await;
         let grants = keyed(root, "admin/grants?live=true", "id").await;
+        let policies = keyed(root, "admin/request-policies", "role").await;
         let settings = root.get("admin/settings").await;
         let events = root.list(&format!("admin/audit?since_seq={seq}")).await.items().to_vec();
 
@@ -104,6 +138,7 @@ impl State {
             people,
             clients,
             grants,
+            policies,
             settings: serde_json::from_value(settings.ok()).expect("settings"),
             is_suspended: false,
             last_seq: events.last().and_then(|event| event["seq"].as_u64()).unwrap_or(seq),
@@ -144,13 +179,26 @@ impl State {
 impl Person {
     /// Whether their grants are in effect.
     pub fn is_admitted(&self) -> bool {
-        self.status != "suspended" && self.status != "deleted"
+        !["suspended", "deleted", "left"].contains(&self.status.as_str())
     }
 }
 
 impl Grant {
     pub fn is_of_role(&self, name: &str) -> bool {
         self.role.as_deref() == Some(name)
+    }
+
+    /// Its holder may use it, and not pass it on.
+    pub fn is_borrowed(&self) -> bool {
+        self.emergency || self.delegated_from.is_some()
+    }
+}
+
+impl Policy {
+    /// Whether the holders of this role approve requests, or take emergency access.
+    pub fn empowers(&self, role: &str) -> bool {
+        self.steps.iter().any(|step| step.role.as_deref() == Some(role))
+            || self.emergency.as_ref().is_some_and(|terms| terms.eligible_role == role)
     }
 }
 

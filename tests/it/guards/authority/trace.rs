@@ -14,6 +14,8 @@ impl Step<'_> {
         objections.extend(self.unlogged_standings());
         objections.extend(self.unlogged_definition(shifts));
         objections.extend(self.unlogged_ways_in());
+        objections.extend(self.unlogged_manager());
+        objections.extend(self.unlogged_deadline());
         objections
     }
 
@@ -27,7 +29,7 @@ impl Step<'_> {
             }
         }
         for (id, grant) in &self.before.grants {
-            if !self.after.grants.contains_key(id) {
+            if self.after.grants.get(id).is_none_or(|new| new.expires_at != grant.expires_at) {
                 let expected =
                     if grant.role.is_some() { "role.revoked" } else { "permission.revoked" };
                 objections.extend(self.unlogged_grant(id, grant, expected));
@@ -67,9 +69,15 @@ impl Step<'_> {
                 None => expect(&["user.erased"], Some(id)),
                 Some(new) if new.is_admitted() == old.is_admitted() => {}
                 Some(new) if new.is_admitted() => {
-                    expect(&["user.resumed", "user.restored"], Some(id));
+                    expect(&["user.resumed", "user.restored", "user.leaving_set"], Some(id));
                 }
-                Some(_) => expect(&["user.suspended", "user.deleted"], Some(id)),
+                Some(_) => {
+                    expect(&["user.suspended", "user.deleted", "user.leaving_set"], Some(id))
+                }
+            }
+            let Some(new) = self.after.people.get(id) else { continue };
+            if new.leaves_at != old.leaves_at {
+                expect(&["user.leaving_set"], Some(id));
             }
         }
         for id in self.before.clients.keys() {
@@ -121,7 +129,27 @@ impl Step<'_> {
         objections
     }
 
-    fn is_logged(&self, types: &[&str], subject: Option<&str>) -> bool {
+    fn unlogged_manager(&self) -> Option<Objection> {
+        let (id, _) = self.before.people.iter().find(|(id, old)| {
+            let new = self.after.people.get(*id).and_then(|new| new.manager_id.as_ref());
+            new.is_some()
+                && new != old.manager_id.as_ref()
+                && !self.is_logged(&["user.placed"], Some(id))
+        })?;
+        Some(Objection { rule: "a manager named without an event", detail: self.name_of(id) })
+    }
+
+    fn unlogged_deadline(&self) -> Option<Objection> {
+        let (_, grant) = self.before.grants.iter().find(|(id, old)| {
+            self.after.grants.get(*id).is_some_and(|new| new.review_due_at != old.review_due_at)
+        })?;
+        (!self.is_logged(&["review.opened", "review.decided"], None)).then(|| Objection {
+            rule: "a review's deadline moved without an event",
+            detail: self.name_of(&grant.user_id),
+        })
+    }
+
+    pub fn is_logged(&self, types: &[&str], subject: Option<&str>) -> bool {
         self.after.events.iter().any(|event| {
             types.iter().any(|expected| event["type"] == *expected)
                 && subject.is_none_or(|id| event["subject"]["id"] == id)

@@ -68,6 +68,7 @@ impl World {
             "registration": "open",
             "password": {"min_strength": 0},
             "lockout": plenty,
+            "governance": {"delegation_max_seconds": 60 * DAY},
             "rate_limit": {"login": plenty, "register": plenty, "forgot": plenty},
         });
         tenant.set(settings).await;

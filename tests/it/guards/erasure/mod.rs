@@ -2,6 +2,7 @@
 
 mod database;
 mod export;
+mod governance;
 mod inventory;
 mod person;
 mod search;
@@ -11,6 +12,19 @@ use crate::harness::*;
 
 /// An import keeps a user's UUID, so two tenants can each have a user with this one.
 const SHARED_ID: &str = "0190a000-0000-4000-8000-000000000077";
+
+/// The tables in which an erased person stays as an id: who held, asked and decided what.
+const RECORDS: [&str; 9] = [
+    "delegations",
+    "emergency_uses",
+    "events",
+    "grants",
+    "request_decisions",
+    "requests",
+    "review_items",
+    "reviews",
+    "revisions",
+];
 
 /// Imports a user with `SHARED_ID` and `PASSWORD` from a Laravel application.
 async fn import_user(tenant: &Tenant, name: &str, email: &str) {
@@ -50,16 +64,19 @@ async fn assert_stored(app: &TestApp, marks: &[String]) {
 
 /// All that the database still has of an erased user.
 async fn remains_of(user: &User, marks: &[String]) -> Vec<String> {
-    let rows = database::all_rows(&user.app).await;
+    let mut rows = database::all_rows(&user.app).await;
     let mut remains = Vec::new();
     for mark in marks {
         for place in search::places_of(mark, &rows) {
             remains.push(format!("{mark} is in {place}"));
         }
     }
-    // Their id stays in the log and on ended grants, and nowhere else.
+    // Those who reported to them do so by id, until they get another manager.
+    for row in &mut rows {
+        row.cells.remove("manager_id");
+    }
     for table in search::tables_about(user, &rows) {
-        if table != "events" && table != "grants" {
+        if !RECORDS.contains(&table.as_str()) {
             remains.push(format!("their id is in {table}"));
         }
     }

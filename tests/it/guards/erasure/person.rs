@@ -4,7 +4,7 @@
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use sha2::{Digest, Sha256};
 
-use super::{SHARED_ID, import_user};
+use super::{SHARED_ID, governance::Office, import_user};
 use crate::harness::*;
 
 const OLD_ADDRESS: &str = "ottilie.old@example.com";
@@ -55,6 +55,7 @@ impl Story {
         self.link_an_outside_account().await;
         self.use_a_browser_app().await;
         self.act_as_an_admin().await;
+        self.marks.extend(Office::work(&self.user).await);
         self.use_a_second_factor().await;
     }
 

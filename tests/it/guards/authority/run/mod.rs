@@ -1,5 +1,7 @@
 //! One actor's calls, each followed by the oracle.
 
+mod plans;
+
 use std::{
     cell::OnceCell,
     collections::{BTreeMap, BTreeSet},
@@ -10,6 +12,7 @@ use super::{
     calls::{Draw, History},
     changing,
     dice::Dice,
+    office,
     oracle::{Objection, Step},
     report::Report,
     state::State,
@@ -19,9 +22,6 @@ use crate::{
     guards::{routes::Route, samples::Sample},
     harness::*,
 };
-
-/// How many more draws a route gets, if the right opens it and it has not yet succeeded.
-const RETRIES: usize = 30;
 
 pub struct Run<'a> {
     world: &'a World,
@@ -38,6 +38,8 @@ pub struct Run<'a> {
     histories: BTreeMap<String, History>,
     called: BTreeSet<String>,
     succeeded: BTreeSet<String>,
+    /// The routes that have changed a grant under a mandate.
+    mandated: BTreeSet<String>,
 }
 
 impl<'a> Run<'a> {
@@ -62,51 +64,17 @@ impl<'a> Run<'a> {
             histories: BTreeMap::new(),
             called: BTreeSet::new(),
             succeeded: BTreeSet::new(),
+            mandated: BTreeSet::new(),
         };
         run.remember(run.read_states().await);
         run
     }
 
-    pub async fn play(mut self, report: &mut Report) {
-        let routes = changing::all();
-        let open: Vec<&Route> = routes.iter().filter(|route| self.opens(route)).collect();
-        let mut plan: Vec<&Route> = routes.iter().collect();
-        for &route in &open {
-            plan.extend(vec![route; changing::weight(route) - 1]);
-        }
-        self.dice.shuffle(&mut plan);
-
-        for route in plan {
-            self.call(route, report).await;
-        }
-        for route in &open {
-            for _ in 0..RETRIES {
-                if !self.succeeded.contains(&route.to_string()) {
-                    self.call(route, report).await;
-                }
-            }
-        }
-
-        for route in &routes {
-            assert!(self.called.contains(&route.to_string()), "{route} was never called");
-        }
-        self.object_if_vacuous(&open, report);
-    }
-
-    fn opens(&self, route: &Route) -> bool {
-        let rights = self.states[&self.target.slug].definitions.rights();
-        changing::opens(route, |right| self.profile.has(right), rights)
-    }
-
-    /// Most of the open routes must have succeeded. A few may have found nothing left to work on.
-    fn object_if_vacuous(&self, open: &[&Route], report: &mut Report) {
-        let names = open.iter().map(|route| route.to_string());
-        let failed: Vec<String> = names.filter(|name| !self.succeeded.contains(name)).collect();
-        if !failed.is_empty() && failed.len() * 2 >= open.len() {
-            let detail = format!("these never succeeded: {failed:?}");
-            let objection = Objection { rule: "the run proves too little", detail };
-            report.add(&self.profile.to_string(), &self.label, &objection);
-        }
+    /// Gives the actor colleagues, and that many cases of each kind.
+    pub async fn in_an_office(mut self, rounds: usize) -> Self {
+        office::furnish(&self.actor.user, rounds).await;
+        self.remember(self.read_states().await);
+        self
     }
 
     async fn call(&mut self, route: &Route, report: &mut Report) {
@@ -119,9 +87,11 @@ impl<'a> Run<'a> {
             state: &self.states[&tenant.slug],
             history: &self.histories[&tenant.slug],
             chosen_password: OnceCell::new(),
+            case: OnceCell::new(),
         };
         let request = draw.request(route).await;
         let password = draw.chosen_password.into_inner();
+        let case = draw.case.into_inner().unwrap_or_default();
 
         let reply = request.send(&self.actor.user.at(&tenant.slug)).await;
         let context =
@@ -136,7 +106,7 @@ impl<'a> Run<'a> {
 
         let opened = self.opened_accounts(tenant, &request, &reply, password.as_deref()).await;
         let after = self.read_states().await;
-        for objection in self.objections(route, &after, &opened) {
+        for objection in self.objections(route, &after, &opened, &case) {
             println!("    {}: {}", objection.rule, objection.detail);
             report.add(&route.to_string(), &context, &objection);
         }
@@ -177,10 +147,11 @@ impl<'a> Run<'a> {
     }
 
     fn objections(
-        &self,
+        &mut self,
         route: &Route,
         after: &BTreeMap<String, State>,
         opened: &[String],
+        case: &Value,
     ) -> Vec<Objection> {
         let at_home = self.actor.authority(&self.states[&self.home.slug]);
         let visiting = at_home.as_visitor();
@@ -195,7 +166,11 @@ impl<'a> Run<'a> {
                 after: state,
                 used_names: &history.map(History::permissions_and_units).unwrap_or_default(),
                 opened,
+                case,
             };
+            if !step.mandated_grants().is_empty() {
+                self.mandated.insert(route.to_string());
+            }
             objections.extend(step.objections());
         }
 
