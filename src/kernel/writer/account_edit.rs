@@ -103,6 +103,22 @@ impl AccountEdit {
         self.ended.len() - count_before
     }
 
+    /// Also ends what would later take over from the live grants that this edit ends, or the access
+    /// would come back.
+    pub fn end_waiting_successors(&mut self, now: Timestamp) {
+        let mut predecessors: Vec<GrantId> =
+            self.ended.iter().filter(|grant| grant.is_live(now)).map(|grant| grant.id).collect();
+        while let Some(id) = predecessors.pop() {
+            let waiting: Vec<GrantId> = self
+                .grants()
+                .filter(|grant| grant.replaces == Some(id) && grant.is_live(now))
+                .map(|grant| grant.id)
+                .collect();
+            self.end_where(|grant| waiting.contains(&grant.id));
+            predecessors.extend(waiting);
+        }
+    }
+
     /// Ends one of the user's grants at a time that may be later than `now`.
     pub fn end_at(&mut self, grant: &grants::Model, at: Timestamp, now: Timestamp) {
         let would_be_in_force = now < at && grant.starts_at.is_none_or(|start| start < at);

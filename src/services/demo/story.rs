@@ -40,6 +40,11 @@ pub async fn play(mut stage: Stage) -> Result<()> {
 
     stage.go_to(-128);
     set_rules(stage).await?;
+    stage.go_to(-126);
+    let new = json!({
+        "role": "approver", "unit": "HAM", "limit": euros(20_000), "reason": "I lead purchasing"
+    });
+    ask_and_approve(stage, "jonas", new, "As agreed with the branch").await?;
     stage.go_to(-84);
     hold_first_review(stage).await?;
     stage.go_to(-62);
@@ -54,7 +59,7 @@ pub async fn play(mut stage: Stage) -> Result<()> {
     make_exception_for_chloe(stage).await?;
     set_leaving_date(stage, "lena", 10).await?;
     stage.go_to(-4);
-    for username in ["ann", "tomas", "chloe"] {
+    for username in ["ann", "chloe"] {
         stage.sign_out(stage.sign_in(username).await?).await?;
     }
     stage.go_to(-3);
@@ -179,11 +184,15 @@ async fn approve_request_of_priya(stage: &Stage) -> Result<()> {
         "role": "approver", "unit": "MUC", "limit": euros(500), "expires_at": stage.day(25),
         "reason": reason
     });
-    let request = ask(stage, "priya", new).await?;
+    ask_and_approve(stage, "priya", new, "Small invoices only").await
+}
+
+async fn ask_and_approve(stage: &Stage, username: &str, new: Value, comment: &str) -> Result<()> {
+    let request = ask(stage, username, new).await?;
 
     stage.wait_minutes(95);
     let marek = stage.sign_in("marek").await?;
-    let verdict = input(json!({"comment": "Small invoices only"}))?;
+    let verdict = input(json!({"comment": comment}))?;
     requests::decide::approve(&stage.node, &marek, request, verdict, Mode::Save).await?;
     stage.sign_out(marek).await
 }

@@ -88,6 +88,7 @@ pub async fn unassign(
     if ended == 0 {
         return Err(Code::NotFound.saying("The user has no tenant-wide grant of this role"));
     }
+    edit.end_waiting_successors(change.now);
     finish(change, &admin, edit, mode).await
 }
 

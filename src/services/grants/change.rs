@@ -10,7 +10,7 @@ use super::{
     view::Grant,
 };
 use crate::{
-    access::{Account, Policy},
+    access::{Account, Policy, hierarchy},
     domain::{Code, Error, GrantId, Limit, Problems, Result, Timestamp, text},
     kernel::{
         Change, Node,
@@ -38,6 +38,7 @@ pub struct GrantPatch {
     pub starts_at: Option<Option<Timestamp>>,
     #[serde(deserialize_with = "text::nullable")]
     pub expires_at: Option<Option<Timestamp>>,
+    /// Why it changes. The old reason stays with the old terms.
     #[serde(deserialize_with = "text::nullable")]
     #[validate(custom(function = text::note))]
     pub reason: Option<Option<String>>,
@@ -54,7 +55,24 @@ pub struct GrantEnding {
     pub reason: Option<String>,
 }
 
-/// Answers with the successor.
+impl GrantPatch {
+    fn changes_nothing(&self, policy: &Policy, old: &Model) -> bool {
+        let is_same_unit = |reference: &Option<String>| match reference {
+            Some(reference) => {
+                policy.units.find(reference).is_some_and(|unit| Some(unit.id) == old.unit_id)
+            }
+            None => old.unit_id.is_none(),
+        };
+        self.unit.as_ref().is_none_or(is_same_unit)
+            && self.limit.is_none_or(|limit| limit.map(Packed) == old.amount_limit)
+            && self.starts_at.is_none_or(|start| start == old.starts_at)
+            && self.expires_at.is_none_or(|end| end == old.expires_at)
+            && text::present(self.reason.clone().flatten())
+                .is_none_or(|reason| Some(reason) == old.reason)
+    }
+}
+
+/// Answers with the successor, or with the grant itself if nothing would change.
 pub async fn replace(
     node: &Node,
     admin: &Delegate,
@@ -72,6 +90,11 @@ pub async fn replace(
 
     let effective_at = effective_time(&old, patch.effective_at, change.now)?;
     let end_reason = text::present(patch.reason.clone().flatten());
+    if patch.changes_nothing(&policy, &old) {
+        // A successor would end the grant's delegations, for nothing.
+        hierarchy::may_end(&admin, &policy, &old)?;
+        return finish(change, &admin, AccountEdit::of(account), mode, id).await;
+    }
     let successor = successor(&change, &policy, &old, patch, effective_at)?;
     let shown = successor.id;
 
@@ -97,6 +120,7 @@ pub async fn end(
     let account = change.account(grant.user_id).await?;
     let mut edit = AccountEdit::of(account).with_end_reason(text::present(ending.reason));
     edit.end_where(|grant| grant.id == id);
+    edit.end_waiting_successors(change.now);
     finish(change, &admin, edit, mode, id).await
 }
 
@@ -140,7 +164,7 @@ fn successor(
     let mut problems = Problems::default();
     let mut new = Model {
         replaces: Some(old.id),
-        reason: text::present(patch.reason.unwrap_or(old.reason.clone())),
+        reason: text::present(patch.reason.flatten()),
         review_due_at: old.review_due_at,
         exception_rule_id: old.exception_rule_id,
         exception_reason: old.exception_reason.clone(),

@@ -175,6 +175,18 @@ pub async fn by_ids(db: &Connection, tenant: TenantId, ids: &[GrantId]) -> Resul
     all_among(db, Entity::of(tenant), Column::Id, ids).await
 }
 
+/// The grants of these users that took over from another, ended ones too, oldest first.
+pub async fn successors_of(
+    db: &Connection,
+    tenant: TenantId,
+    users: &[UserId],
+) -> Result<Vec<Model>> {
+    let replacing = Entity::of(tenant).filter(Column::Replaces.is_not_null());
+    let mut found = all_among(db, replacing, Column::UserId, users).await?;
+    found.sort_by_key(|grant| grant.id);
+    Ok(found)
+}
+
 /// What the owner's deputies hold or will hold.
 pub async fn delegated_by(
     db: &Connection,

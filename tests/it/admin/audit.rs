@@ -1,4 +1,4 @@
-use super::csv_rows;
+use super::downloaded_rows;
 use crate::harness::*;
 
 #[tokio::test]
@@ -82,8 +82,10 @@ async fn the_csv_holds_what_matches_oldest_first_and_no_formula() {
         .login("-nobody@example.com", "wrong")
         .await
         .expect(401);
-    csv_rows(&acme.root.get("admin/audit?format=csv&type=login.failed").await).assert_has(json!([
-        {"seq": "5", "at": START, "subject email": "ann@example.com"},
-        {"seq": "6", "subject email": "'-nobody@example.com", "user agent": "'=cmd|<b>"},
-    ]));
+    downloaded_rows(&acme.root.get("admin/audit?format=csv&type=login.failed").await).assert_has(
+        json!([
+            {"seq": "5", "at": START, "subject email": "ann@example.com"},
+            {"seq": "6", "subject email": "'-nobody@example.com", "user agent": "'=cmd|<b>"},
+        ]),
+    );
 }

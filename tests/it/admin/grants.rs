@@ -1,4 +1,4 @@
-use super::csv_rows;
+use super::downloaded_rows;
 use crate::harness::*;
 
 #[tokio::test]
@@ -110,7 +110,7 @@ async fn the_access_review_lists_who_holds_what_and_no_cell_opens_as_a_formula()
         json!({"role": "storekeeper", "unit": "HAM", "limit": euros("5"), "reason": "@home"}),
     )
     .await;
-    csv_rows(&acme.root.get("admin/grants?format=csv").await).assert_has(json!([{
+    downloaded_rows(&acme.root.get("admin/grants?format=csv").await).assert_has(json!([{
         "name": "'=1+1, \"Ann\"", "email": ann.email, "role": "storekeeper", "unit": "HAM",
         "permissions": "orders.read; receipts.post", "limit": "5", "currency": "EUR", "reason": "'@home",
     }]));

@@ -29,11 +29,8 @@ mod vendor_mark;
 
 use crate::harness::*;
 
-/// The rows of a CSV download, each as an object keyed by the header.
-fn csv_rows(reply: &Reply) -> Value {
+/// The rows of a CSV download.
+fn downloaded_rows(reply: &Reply) -> Value {
     assert_eq!(reply.expect(200).header("content-type"), Some("text/csv; charset=utf-8"));
-    let mut reader = csv::Reader::from_reader(reply.text.as_bytes());
-    let header = reader.headers().unwrap().clone();
-    let row = |cells: csv::StringRecord| Value::from_iter(header.iter().zip(&cells));
-    reader.records().map(|cells| row(cells.unwrap())).collect()
+    csv_rows(&reply.text)
 }

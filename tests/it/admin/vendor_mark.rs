@@ -1,6 +1,6 @@
 //! A tenant's log tells the vendor's acts from those of the tenant's own staff.
 
-use super::csv_rows;
+use super::downloaded_rows;
 use crate::harness::*;
 
 /// In `acme`, the tenant's admin creates a role, and then the super-admin Sam does.
@@ -69,7 +69,7 @@ async fn the_csv_export_ends_with_a_column_for_the_vendor() {
 
     let export = acme.root.get("admin/audit?format=csv&type=role.created").await;
 
-    assert_eq!(csv_rows(&export).each("vendor"), json!(["", "yes"]));
+    assert_eq!(downloaded_rows(&export).each("vendor"), json!(["", "yes"]));
     let header = export.text.lines().next().unwrap();
     assert!(header.ends_with(",data,vendor"), "{header}");
 }

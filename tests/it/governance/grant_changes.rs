@@ -116,3 +116,31 @@ async fn lists_and_their_csv_say_who_gave_and_ended_each_grant_and_why() {
         {"name": "bob", "status": "ended", "ended by name": "eve", "end reason": "Moved"},
     ]));
 }
+
+#[tokio::test]
+async fn the_same_terms_change_nothing_and_ending_a_grant_ends_the_change_that_waits() {
+    let team = team().await;
+    let Team { app, admin, ann, .. } = &team;
+    let terms = merged(approver_in("HAM", "5000"), json!({"reason": "Year end"}));
+    let grant = team.grant(ann, terms).await;
+    let path = path_of("admin/grants", &grant, "");
+    for same in [json!({}), json!({"unit": "ham", "limit": euros("5000"), "expires_at": null})] {
+        admin
+            .patch(&path, same)
+            .await
+            .ok()
+            .assert_has(json!({"id": grant["id"], "status": "active"}));
+    }
+
+    let shorter = json!({"expires_at": app.after(DAY)});
+    let preview = admin.patch(&format!("{path}?dry_run=true"), shorter).await.ok();
+    assert_eq!(preview["losses"][0]["terms"][0]["starts_at"], json!(app.after(DAY)));
+
+    let moving = json!({"unit": "MUC", "effective_at": app.after(DAY)});
+    let successor = admin.patch(&path, moving).await.ok();
+    successor.assert_has(json!({"status": "scheduled", "reason": null}));
+    admin.delete(&path).await.ok();
+    assert_eq!(team.reread(&successor).await["status"], "ended");
+    app.advance(DAY);
+    assert_eq!(ann.reason(approving("MUC", "1")).await, "no_grant");
+}

@@ -50,14 +50,6 @@ fn row_with(rows: &Value, field: &str, value: impl Into<Value>) -> Value {
     row.clone()
 }
 
-/// The rows of a CSV file, each as an object keyed by the header.
-fn csv_rows(file: &str) -> Value {
-    let mut reader = csv::Reader::from_reader(file.as_bytes());
-    let header = reader.headers().unwrap().clone();
-    let row = |cells: csv::StringRecord| Value::from_iter(header.iter().zip(&cells));
-    reader.records().map(|cells| row(cells.unwrap())).collect()
-}
-
 async fn subjects_of_mail(user: &User) -> Vec<String> {
     user.inbox().await.into_iter().map(|mail| mail.subject).collect()
 }

@@ -22,6 +22,7 @@ async fn a_role_can_be_asked_for_only_while_it_has_a_policy() {
         ("steps[0].user_id", json!({"steps": [{"approver": "user", "user_id": NO_SUCH_ID}]})),
         ("steps[0].role", json!({"steps": [{"approver": "role", "role": "nope"}]})),
         ("fallback_user_id", json!({"fallback_user_id": NO_SUCH_ID})),
+        ("steps", json!({"steps": [{"approver": "manager"}, {"approver": "manager"}]})),
         ("max_seconds", json!({"max_seconds": 0})),
         ("max_second", json!({"max_second": 60})),
         ("emergency.eligible_role", emergency(json!({"eligible_role": "nope"}))),

@@ -156,12 +156,16 @@ async fn a_grant_that_is_changed_stays_under_review() {
     }
     let review = team.open_review(json!({"roles": roles, "on_silence": "revoke"})).await;
     for grant in &grants {
-        let successor = admin.patch(&path_of("admin/grants", grant, ""), json!({})).await.ok();
+        let raise = json!({"limit": euros("900000")});
+        let successor = admin.patch(&path_of("admin/grants", grant, ""), raise).await.ok();
         assert_eq!(successor["review_due_at"], review["due_at"]);
     }
     let roles_held = async || ann.list("access/grants").await.each("role");
 
     let items = max.items_to_review().await;
+    row_with(&items, "grant/role", "treasurer").assert_has(json!({
+        "successors": [{"limit": euros("900000")}], "hints": {"no_limit": false},
+    }));
     max.review(&row_with(&items, "grant/role", "viewer"), "keep").await.ok();
     max.review(&row_with(&items, "grant/role", "storekeeper"), "revoke").await.ok();
     assert_eq!(roles_held().await, json!(["viewer", "treasurer"]));

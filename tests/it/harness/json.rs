@@ -63,3 +63,11 @@ pub fn merged(mut base: Value, patch: Value) -> Value {
     json_patch::merge(&mut base, &patch);
     base
 }
+
+/// The rows of a CSV file, each as an object keyed by the header.
+pub fn csv_rows(file: &str) -> Value {
+    let mut reader = csv::Reader::from_reader(file.as_bytes());
+    let header = reader.headers().unwrap().clone();
+    let row = |cells: csv::StringRecord| Value::from_iter(header.iter().zip(&cells));
+    reader.records().map(|cells| row(cells.unwrap())).collect()
+}

@@ -22,7 +22,7 @@ pub use authenticator::Authenticator;
 pub use client::{Client, encoded, form, parameter};
 pub use erp::{erp, euros};
 pub use futures_util::future::join_all;
-pub use json::{Json, merged};
+pub use json::{Json, csv_rows, merged};
 pub use mail::Mail;
 pub use mail_server::MailServer;
 pub use oauth::Application;

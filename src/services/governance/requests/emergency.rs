@@ -60,9 +60,9 @@ pub fn take(
 ) -> Result<()> {
     let mut eligible = eligible_grants(rules, account, change.now);
     if !eligible.any(|own| policy.units.covers(own.unit_id, request.unit_id)) {
-        return Err(
-            Code::Forbidden.saying("You may take this role in an emergency only in your own unit")
-        );
+        return Err(Code::Forbidden.saying(
+            "You may take this role in an emergency only where you hold the role that allows it",
+        ));
     }
 
     let overrides = rules.emergency.iter().flat_map(|emergency| &emergency.overrides);

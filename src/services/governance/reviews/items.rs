@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use validator::Validate;
 
-use super::{Reviewer, find, share_of};
+use super::{Reviewer, find, share_of, successors::Successors};
 use crate::{
     access::{Caller, duties},
     domain::{GrantId, Page, Paging, Result, ReviewId, ReviewItemId, Timestamp, UserId},
@@ -31,6 +31,8 @@ pub struct ReviewItem {
     #[schema(required)]
     pub user: Option<Person>,
     pub grant: Grant,
+    /// Where the grant was changed during the review: its new terms, which the decision is about too.
+    pub successors: Vec<Grant>,
     /// Who is to decide, or did. Null where it falls to the admins.
     #[schema(required)]
     pub reviewer: Option<Person>,
@@ -143,6 +145,7 @@ pub(super) async fn views(reader: &Reader<'_>, rows: Vec<Model>) -> Result<Vec<R
 struct Facts {
     reviews: HashMap<ReviewId, reviews::Model>,
     reviewed: HashMap<GrantId, grants::Model>,
+    successors: Successors,
     people: People,
     conflicts: Vec<Violation>,
     last_sign_ins: HashMap<UserId, Option<Timestamp>>,
@@ -158,7 +161,9 @@ impl Facts {
         let ids: Vec<GrantId> = rows.iter().map(|row| row.grant_id).collect();
         let reviewed = grants::by_ids(db, tenant, &ids).await?;
 
-        let mut involved = Grant::people_in(&reviewed);
+        let successors = Successors::of_items(reader, rows).await?;
+
+        let mut involved = Grant::people_in(reviewed.iter().chain(successors.all()));
         involved.extend(rows.iter().filter_map(|row| row.reviewer_id));
         involved.extend(reviews.values().map(|review| review.fallback_id));
         let people = People::load(reader, involved).await?;
@@ -180,12 +185,15 @@ impl Facts {
         }
 
         let reviewed = reviewed.into_iter().map(|grant| (grant.id, grant)).collect();
-        Ok(Self { reviews, reviewed, people, conflicts, last_sign_ins })
+        Ok(Self { reviews, reviewed, successors, people, conflicts, last_sign_ins })
     }
 
     fn view(&self, reader: &Reader<'_>, row: Model) -> Option<ReviewItem> {
         let review = self.reviews.get(&row.review_id)?;
         let grant = self.reviewed.get(&row.grant_id)?;
+        let successors = self.successors.standing_for(review, &row, reader.now);
+        let view =
+            |grant: &grants::Model| Grant::new(&reader.policy, grant, &self.people, reader.now);
         let decided_by = row.reviewer_id.filter(|_| row.decided_at.is_some());
         let may_review =
             |user: &UserId| *user != row.user_id && self.people.is_active_person(*user, reader.now);
@@ -199,26 +207,40 @@ impl Facts {
             due_at: review.due_at,
             on_silence: review.on_silence,
             user: self.people.person(row.user_id),
-            grant: Grant::new(&reader.policy, grant, &self.people, reader.now),
+            grant: view(grant),
+            successors: successors.iter().copied().map(view).collect(),
             reviewer: decided_by.or(waits_for).and_then(|user| self.people.person(user)),
             decision: row.decision.or(silence),
             decided_by: decided_by.and_then(|user| self.people.person(user)),
             decided_at: row.decided_at,
             comment: row.comment,
-            hints: self.hints(reader, grant),
+            hints: self.hints(reader, grant, &successors),
         })
     }
 
-    fn hints(&self, reader: &Reader<'_>, grant: &grants::Model) -> ReviewHints {
-        let involves_it = |conflict: &&Violation| {
-            conflict.left.grant_id == grant.id || conflict.right.grant_id == grant.id
+    fn hints(
+        &self,
+        reader: &Reader<'_>,
+        grant: &grants::Model,
+        successors: &[&grants::Model],
+    ) -> ReviewHints {
+        let mut terms = successors.to_vec();
+        if terms.is_empty() || grant.is_live(reader.now) {
+            terms.push(grant);
+        }
+        let involves_them = |conflict: &&Violation| {
+            terms.iter().any(|grant| {
+                conflict.left.grant_id == grant.id || conflict.right.grant_id == grant.id
+            })
         };
         let moved_at = self.people.get(grant.user_id).and_then(|user| user.moved_at);
         ReviewHints {
-            conflicts: self.conflicts.iter().filter(involves_it).cloned().collect(),
-            no_limit: grant.amount_limit.is_none() && reader.policy.is_monetary(grant),
+            conflicts: self.conflicts.iter().filter(involves_them).cloned().collect(),
+            no_limit: terms
+                .iter()
+                .any(|grant| grant.amount_limit.is_none() && reader.policy.is_monetary(grant)),
             last_sign_in_at: self.last_sign_ins.get(&grant.user_id).copied().flatten(),
-            moved_at: moved_at.filter(|&moved| moved > grant.span().from),
+            moved_at: moved_at.filter(|&moved| terms.iter().all(|grant| moved > grant.span().from)),
         }
     }
 }

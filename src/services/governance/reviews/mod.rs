@@ -7,7 +7,7 @@ pub mod open;
 mod reminders;
 pub mod schedule;
 pub mod snapshot;
-mod successors;
+pub mod successors;
 pub mod view;
 
 use crate::{

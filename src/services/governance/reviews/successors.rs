@@ -1,16 +1,60 @@
 //! Changing a grant does not take it out of a review: its item then stands for its successors too.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::{
     access::Account,
     domain::{GrantId, Result, ReviewId, Timestamp},
-    kernel::{Change, writer},
+    kernel::{Change, Reader, writer},
     store::{grants, review_items, reviews},
 };
 
 /// How many changes of one grant are followed.
 const MOST_CHANGES: usize = 1000;
+
+/// The grants that took over from those of some items.
+pub struct Successors(HashMap<GrantId, Vec<grants::Model>>);
+
+impl Successors {
+    pub async fn of_items(reader: &Reader<'_>, items: &[review_items::Model]) -> Result<Self> {
+        let holders = Vec::from_iter(BTreeSet::from_iter(items.iter().map(|item| item.user_id)));
+        let mut by_predecessor: HashMap<GrantId, Vec<grants::Model>> = HashMap::new();
+        for grant in grants::successors_of(reader.db, reader.tenant, &holders).await? {
+            if let Some(predecessor) = grant.replaces {
+                by_predecessor.entry(predecessor).or_default().push(grant);
+            }
+        }
+        Ok(Self(by_predecessor))
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &grants::Model> {
+        self.0.values().flatten()
+    }
+
+    /// Those that the item stands for too: as of its decision, or of the review's close, or now.
+    pub fn standing_for(
+        &self,
+        review: &reviews::Model,
+        item: &review_items::Model,
+        now: Timestamp,
+    ) -> Vec<&grants::Model> {
+        let time = item.decided_at.or(review.closed_at).unwrap_or(now.min(review.due_at));
+        let mut found: Vec<&grants::Model> = Vec::new();
+        let mut unvisited = vec![item.grant_id];
+        while let Some(id) = unvisited.pop() {
+            let during_review =
+                |grant: &&grants::Model| (review.created_at..=time).contains(&grant.created_at);
+            for grant in self.0.get(&id).into_iter().flatten().filter(during_review) {
+                unvisited.push(grant.id);
+                found.push(grant);
+            }
+        }
+        found.retain(|grant| {
+            Timestamp::earliest([grant.ended_at, grant.expires_at]).is_none_or(|end| time <= end)
+        });
+        found
+    }
+}
 
 /// Those of `held` that these items of the review stand for.
 pub async fn covered_by(

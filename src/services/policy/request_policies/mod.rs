@@ -147,6 +147,11 @@ async fn resolve(
             problems.absorb(step.map_err(|error| error.within(&format!("steps[{place}]"))))?,
         );
     }
+    for (place, step) in steps.iter().enumerate() {
+        if !matches!(step, Step::Role(_)) && steps[..place].contains(step) {
+            problems.add("steps", "Nobody approves two steps, so each must name another person");
+        }
+    }
     if let Some(fallback) = input.fallback_user_id {
         problems.absorb(require_person(change, "fallback_user_id", fallback).await)?;
     }

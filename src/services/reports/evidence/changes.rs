@@ -123,7 +123,8 @@ async fn rows_of(
             let was_ended = grant.ended_at == Some(at);
             let by = grant.ended_by_name.as_ref().or(grant.ended_by.as_ref()).filter(|_| was_ended);
             let change = if was_ended { "ended" } else { "expired" };
-            let approval = [approvals::NONE.into(), String::new(), String::new()];
+            let approval = if by.is_some() { approvals::NONE } else { "not needed" };
+            let approval = [approval.into(), String::new(), String::new()];
             rows.push(grant_row(
                 source,
                 stored,

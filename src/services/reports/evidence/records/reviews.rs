@@ -8,7 +8,9 @@ use crate::{
     domain::{GrantId, Result},
     kernel::Reader,
     services::{
-        governance::reviews::view::Review, grants::view::Grant, reports::access::csv::limit_cells,
+        governance::reviews::{successors::Successors, view::Review},
+        grants::view::Grant,
+        reports::access::csv::limit_cells,
         users::people::People,
     },
     store::{
@@ -37,7 +39,7 @@ const HEADER: [&str; 17] = [
     "pending",
     "not reviewed",
 ];
-const ITEMS_HEADER: [&str; 14] = [
+const ITEMS_HEADER: [&str; 15] = [
     "review id",
     "review",
     "user id",
@@ -52,6 +54,7 @@ const ITEMS_HEADER: [&str; 14] = [
     "comment",
     "grant ended at",
     "grant id",
+    "changed during the review to",
 ];
 
 pub async fn write(source: &Source<'_>, archive: &mut Archive) -> Result<()> {
@@ -108,6 +111,7 @@ async fn item_rows(
 ) -> Result<Vec<Row>> {
     let ids: Vec<GrantId> = items.iter().map(|item| item.grant_id).collect();
     let reviewed = grants::by_ids(reader.db, reader.tenant, &ids).await?;
+    let successors = Successors::of_items(reader, &items).await?;
     let mut involved = Grant::people_in(&reviewed);
     involved.extend(items.iter().filter_map(|item| item.reviewer_id));
     involved.push(review.fallback_id);
@@ -124,6 +128,11 @@ async fn item_rows(
     for item in items {
         let Some(grant) = reviewed.get(&item.grant_id) else { continue };
         let grant = Grant::new(&reader.policy, grant, &people, reader.now);
+        let changed_to: Vec<String> = successors
+            .standing_for(review, &item, reader.now)
+            .into_iter()
+            .map(terms_in_words)
+            .collect();
         let reviewer =
             item.reviewer_id.or(Some(review.fallback_id)).filter(|&user| user != item.user_id);
         let mut row = vec![
@@ -142,8 +151,15 @@ async fn item_rows(
             cell(item.comment),
             cell(grant.ended_at),
             grant.id.to_string(),
+            changed_to.join("\n"),
         ]);
         rows.push(row);
     }
     Ok(rows)
+}
+
+fn terms_in_words(grant: &grants::Model) -> String {
+    let unit = grant.unit_code.as_ref().map_or("everywhere".into(), |code| format!("in {code}"));
+    let limit = grant.amount_limit.as_deref().map_or("no limit".into(), ToString::to_string);
+    format!("{unit}, {limit} (grant {})", grant.id)
 }
