@@ -4,10 +4,15 @@
 mod decisions;
 mod edits;
 mod enforcer;
+mod history;
 mod no_way_up;
 mod oracle;
 mod world;
 
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("TEST_SEEDS").map_or(3, |count| count.parse().expect("a number of seeds"))
+    seeds_or(3)
+}
+
+fn seeds_or(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("TEST_SEEDS").map_or(usual, |count| count.parse().expect("a number of seeds"))
 }
