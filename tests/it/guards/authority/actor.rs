@@ -93,7 +93,7 @@ impl Actor {
             access.retain(|access| abilities.contains(&access.permission));
         }
         let own_account = self.abilities.is_none().then(|| self.user.id.clone());
-        Authority { access, user_id: self.user.id.clone(), own_account }
+        Authority { access, user_id: self.user.id.clone(), own_account, is_at_home: true }
     }
 
     /// Gets a new credential if a call has ended the old one. False if that is not possible.

@@ -29,6 +29,10 @@ impl Step<'_> {
 
     /// Also where no access moves yet, as at the first of two steps.
     pub fn acts_without_mandate(&self) -> Option<Objection> {
+        // These calls go to the caller's own tenant, and are no acts in any other.
+        if !self.caller.is_at_home {
+            return None;
+        }
         let may_delegate = self.caller.access.iter().any(|own| own.permission == DELEGATE);
         let has_mandate = match self.action() {
             "requests/{id}/approve" | "requests/{id}/reject" => self.is_approver(),

@@ -16,6 +16,7 @@ pub struct Authority {
     pub user_id: String,
     /// The account that the credential may look after. A narrowed token has none.
     pub own_account: Option<String>,
+    pub is_at_home: bool,
 }
 
 /// One successful call, as it shows in one tenant.
@@ -58,7 +59,12 @@ impl Authority {
     /// In another tenant than their own, where the same names mean other things.
     pub fn as_visitor(&self) -> Self {
         let rights = self.access.iter().filter(|access| is_right(&access.permission));
-        Self { access: rights.cloned().collect(), own_account: None, ..self.clone() }
+        Self {
+            access: rights.cloned().collect(),
+            own_account: None,
+            is_at_home: false,
+            ..self.clone()
+        }
     }
 }
 
