@@ -37,6 +37,25 @@ test("a reviewer sees hints, and decides one row or many", async ({ page, tenant
   await inspect(page, "my-reviews-decided");
 });
 
+test("a grant that changed or ended during a review says so", async ({ page, tenant }) => {
+  const { mara, lea, grant, openReview } = await staffOffice(tenant);
+  const widened = await grant(lea, "approver", { limit: euros(500) });
+  const ended = await grant(lea, "treasurer");
+  const review = await openReview();
+  await tenant.api("PATCH", `/admin/grants/${widened.id}`, { unit: null, limit: euros(900_000) });
+  await tenant.api("DELETE", `/admin/grants/${ended.id}`);
+
+  async function expectMarks() {
+    await expect(row(page, "up to 500 EUR")).toContainText("Changed since: now everywhere, up to 900,000 EUR");
+    await expect(row(page, "Ended since")).toHaveText([/treasurer/]);
+  }
+  await tenant.signIn(mara.email, "/account/reviews");
+  await expectMarks();
+  await inspect(page, "my-reviews-changed");
+  await tenant.signInAsNewAdmin(`/admin/reviews/${review.id}`);
+  await expectMarks();
+});
+
 test("an admin opens a review, stops it repeating, and closes it on silence", async ({ page, tenant }) => {
   const { lea, grant, check } = await staffOffice(tenant);
   await grant(lea, "approver", { limit: euros(2000) });
@@ -60,7 +79,7 @@ test("an admin opens a review, stops it repeating, and closes it on silence", as
   await button(page, "Close review").click();
   await expect(dialog(page)).toContainText("Nobody has decided on 1 grant. That access ends at once");
   await confirm(page, "Close review");
-  await expect(row(page, "Lea Brandt")).toContainText("Not reviewed");
+  await expect(row(page, "Lea Brandt")).toContainText(/Not reviewed.*The access has ended/);
   expect(await check(lea, "invoices.approve", 1)).toMatchObject({ allowed: false });
 
   await link(page, "Audit log").click();

@@ -8525,6 +8525,13 @@ export interface components {
             user: components["schemas"]["Person"] | null;
             user_id: components["schemas"]["UserId"];
         };
+        GrantEnding: {
+            /**
+             * @description Why it ends, for the record.
+             * @example Has moved to treasury
+             */
+            reason?: string | null;
+        };
         /** Format: uuid */
         GrantId: string;
         /**
@@ -8542,7 +8549,10 @@ export interface components {
             expires_at?: components["schemas"]["Timestamp"] | null;
             /** @default null */
             limit?: components["schemas"]["Limit"] | null;
-            /** @default null */
+            /**
+             * @description Why it changes. The old reason stays with the old terms.
+             * @default null
+             */
             reason?: string | null;
             /** @default null */
             starts_at?: components["schemas"]["Timestamp"] | null;
@@ -8570,7 +8580,7 @@ export interface components {
         Handover: {
             /**
              * Format: int64
-             * @description How many have them as their manager.
+             * @description How many active people have them as their manager.
              */
             people: number;
             /** @description What waits for their decision. It moves to the other approvers, or to the fallback. */
@@ -9934,6 +9944,8 @@ export interface components {
             review_id: components["schemas"]["ReviewId"];
             review_name: string;
             reviewer: components["schemas"]["Person"] | null;
+            /** @description Where the grant was changed during the review: its new terms, which the decision is about too. */
+            successors: components["schemas"]["Grant"][];
             user: components["schemas"]["Person"] | null;
         };
         /** Format: uuid */
@@ -12941,7 +12953,11 @@ export interface operations {
             };
             cookie?: never;
         };
-        requestBody?: never;
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["GrantEnding"] | null;
+            };
+        };
         responses: {
             /** @description Success */
             200: {
@@ -12957,6 +12973,7 @@ export interface operations {
             403: components["responses"]["Error403"];
             404: components["responses"]["Error404"];
             409: components["responses"]["Error409"];
+            413: components["responses"]["Error413"];
             422: components["responses"]["Error422"];
             503: components["responses"]["Error503"];
         };

@@ -103,8 +103,9 @@ function Actions({ review }: Props) {
 
 function whatClosingDoes({ progress: { pending }, on_silence }: Review): string {
   if (!pending) return "Everything is decided.";
-  const fate = on_silence === "revoke" ? "ends at once" : "stays";
-  return `Nobody has decided on ${counted(pending, "grant")}. That access ${fate}, and is recorded as not reviewed.`;
+  const undecided = `Nobody has decided on ${counted(pending, "grant")}.`;
+  if (on_silence === "keep") return `${undecided} That access stays, and is recorded as not reviewed.`;
+  return `${undecided} That access ends at once, and is recorded as not reviewed. The last admin's role always stays.`;
 }
 
 function Items({ review: { id } }: Props) {

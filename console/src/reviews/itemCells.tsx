@@ -7,7 +7,7 @@ import { capitalised, DAY_MS, date } from "../lib/format";
 import { nameOf } from "../requests/wording";
 import { Badge } from "../ui/Badge";
 import { Titled } from "../ui/layout";
-import { DECISIONS, type ReviewItem } from "./wording";
+import { DECISIONS, hasEnded, type ReviewItem } from "./wording";
 
 type Props = { item: ReviewItem };
 
@@ -20,15 +20,31 @@ export function Holder({ item: { user, hints } }: Props) {
   return <Titled title={user ? <NameLink person={user} /> : nameOf(user)} detail={signIn} />;
 }
 
-export function Access({ item: { grant } }: Props) {
+export function Access({ item }: Props) {
+  const { grant, successors, decision } = item;
   const unitName = useUnitName();
   const label = usePermissionLabel();
+  // Of any other decision, the outcome tells that the access ended.
+  const seemsHeld = !decision || decision === "keep";
   const title = (
     <>
       {grant.role ?? label(grant.permission ?? "")} <GrantMarks grant={grant} />
+      {seemsHeld && hasEnded(item) && <Badge>Ended since</Badge>}
     </>
   );
-  return <Titled title={title} detail={capitalised(conditions(grant, unitName))} />;
+  return (
+    <>
+      <Titled title={title} detail={capitalised(conditions(grant, unitName))} />
+      {successors.map((successor) => (
+        <p key={successor.id} className="caution">
+          <strong>
+            Changed since: {successor.status === "active" && "now "}
+            {conditions(successor, unitName)}
+          </strong>
+        </p>
+      ))}
+    </>
+  );
 }
 
 /** The reasons to look twice. Null without any, so that a phone leaves the line out. */
@@ -54,13 +70,14 @@ export function DecisionBadge({ decision }: { decision: keyof typeof DECISIONS }
   return <Badge tone={TONES[decision]}>{DECISIONS[decision]}</Badge>;
 }
 
-export function Outcome({ item: { decision, decided_by, decided_at, reviewer, comment } }: Props) {
-  const who = decided_by ?? reviewer;
-  const byWhom = [who?.name, decided_at && date(decided_at)].filter(Boolean).join(", ");
-  return (
-    <Titled
-      title={<DecisionBadge decision={decision ?? "pending"} />}
-      detail={comment ? `${byWhom}: ${comment}` : byWhom}
-    />
-  );
+export function Outcome({ item }: Props) {
+  return <Titled title={<DecisionBadge decision={item.decision ?? "pending"} />} detail={outcomeOf(item)} />;
+}
+
+function outcomeOf(item: ReviewItem): string {
+  const { decision, decided_by, decided_at, reviewer, comment } = item;
+  if (!decision) return reviewer?.name ?? "Falls to another admin: nobody reviews their own access";
+  if (decision === "not_reviewed") return hasEnded(item) ? "The access has ended" : "The access stays";
+  const byWhom = [(decided_by ?? reviewer)?.name, decided_at && date(decided_at)].filter(Boolean).join(", ");
+  return comment ? `${byWhom}: ${comment}` : byWhom;
 }

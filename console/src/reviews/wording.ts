@@ -10,6 +10,11 @@ export const REVIEWS_PATH = "/admin/reviews";
 /** "Ann Lee: approver" */
 export const itemName = ({ user, grant }: ReviewItem): string => `${nameOf(user)}: ${granted(grant)}`;
 
+/** Neither the grant nor one that took over from it gives access any more. */
+export function hasEnded({ grant, successors }: ReviewItem): boolean {
+  return [grant, ...successors].every(({ status }) => status === "ended" || status === "expired");
+}
+
 export const SILENCE: Record<Review["on_silence"], string> = {
   keep: "The access stays",
   revoke: "The access ends",
