@@ -84,6 +84,8 @@ test("“the same access as” leaves out cover, emergencies and exceptions", as
   ]) {
     await expect(card(page, "Access")).toContainText(`Left out: ${leftOut}`);
   }
+  await pick(page, "Works in", "Munich branch");
+  await expect(line(page, 1)).toContainText("This is for Hamburg branch, but they work in Munich branch.");
   await inspect(page, "joiner-same-access");
   await button(page, "Add and invite").click();
   await expect(heading(page, "Jonas Keller")).toBeVisible();
@@ -151,6 +153,27 @@ test("someone moves to another branch on the 1st, with no gap and no overlap", a
   expect(held(null, "DE").expires_at).toBeNull();
   expect(await mayApprove(tenant, ann.id, "HAM", 8000)).toBe(true);
   expect(await mayApprove(tenant, ann.id, "MUC", 8000)).toBe(false);
+});
+
+test("a move names the deputy whose cover it ends, and says nothing twice", async ({ page, tenant }) => {
+  const ines = await tenant.addUser({ name: "Ines Berg" });
+  const terms = { unit: "HAM", limit: euros(10_000) };
+  const grants = ["approver", "controller", "buyer"].map((role) => ({ role, ...terms }));
+  const ann = await employ(tenant, { name: "Ann Lee", unit: "HAM" }, ...grants);
+  await tenant.configure({ governance: { delegation_max_seconds: 30 * 86_400 } });
+  const cover = { to_user_id: ines.id, expires_at: `${inDays(9)}T12:00:00Z` };
+  await tenant.api("POST", "/access/delegations", cover, await tenant.tokenOf(ann.email));
+
+  await tenant.signInAsNewAdmin(`/admin/users/${ann.id}/move`);
+  await pick(page, "Works in", "Munich branch");
+  await button(page, "Review").click();
+  const preview = card(page, "What will change");
+  const linesOf = (hasText: string) => preview.locator(".shift", { hasText }).getByRole("listitem");
+  await expect(preview).toContainText("Ines Berg's cover for Ann Lee ends");
+  await expect(linesOf("Ann Lee gains")).toHaveText([/^Approve invoices · Place orders +Up to/]);
+  await expect(linesOf("Ann Lee loses")).toHaveText([/Place orders +Up to 10,000 EUR$/]);
+  await expect(linesOf("Ines Berg loses")).toHaveText([/Place orders +Up to 10,000 EUR.*until/]);
+  await inspect(page, "mover-with-cover");
 });
 
 test("a move that a duty rule blocks for one grant names it, and saves the rest", async ({ page, tenant }) => {

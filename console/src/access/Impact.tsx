@@ -1,4 +1,5 @@
 import { Equal, Minus, Plus } from "lucide-react";
+import type { ReactNode } from "react";
 import type { Schema } from "../api/client";
 import { bringIntoView } from "../lib/bringIntoView";
 import { capitalised, counted, listed, money } from "../lib/format";
@@ -11,10 +12,15 @@ import { datesOf, heldAs, violationKey, whereOf } from "./wording";
 
 const SHOWN = 8;
 
-type Props = { preview: Schema["Preview"] & Pick<Partial<Schema["ChangedUser"]>, "handover">; renaming?: Renaming };
+type Props = {
+  preview: Schema["Preview"] & Pick<Partial<Schema["ChangedUser"]>, "handover">;
+  renaming?: Renaming;
+  /** Warnings to show above the gains and losses. */
+  children?: ReactNode;
+};
 
 /** What a dry run found: who would gain or lose what, and which duties would clash. */
-export function Impact({ preview, renaming }: Props) {
+export function Impact({ preview, renaming, children }: Props) {
   const { conflicts, truncated } = preview;
   const { gains, losses, keepers } = withoutRenaming(preview, renaming);
   const worstFirst = conflicts.toSorted((one, other) => Number(other.blocks) - Number(one.blocks));
@@ -25,6 +31,7 @@ export function Impact({ preview, renaming }: Props) {
       {worstFirst.slice(0, SHOWN).map((conflict) => (
         <Conflict key={violationKey(conflict)} conflict={conflict} />
       ))}
+      {children}
       {preview.handover && <Handover handover={preview.handover} />}
       {renaming && keepers.length > 0 && <Kept renaming={renaming} keepers={keepers} />}
       <Shifts shifts={gains} verb="gains" />

@@ -12,7 +12,7 @@ export type Terms = Partial<Pick<Schema["Grant"], "unit" | "limit" | "starts_at"
 /** `prefix` comes before the fields' names, for a form with several grants. */
 type Props = { initial?: Terms; prefix?: string };
 
-export function UnitField({ initial, prefix = "" }: Props) {
+export function UnitField({ initial, prefix = "", onChange }: Props & { onChange?: (unit?: string) => void }) {
   return (
     <Picker
       name={`${prefix}unit`}
@@ -22,6 +22,7 @@ export function UnitField({ initial, prefix = "" }: Props) {
       optional
       initial={initial?.unit ? [initial.unit] : []}
       source={useSources().units}
+      onChange={([unit]) => onChange?.(unit)}
     />
   );
 }

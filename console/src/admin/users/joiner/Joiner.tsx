@@ -99,6 +99,7 @@ export function Joiner() {
                   key={line.prefix}
                   line={line}
                   title={`Grant ${index + 1}`}
+                  workplace={unit}
                   onRemove={() => setLines(lines.filter((other) => other !== line))}
                 />
               ))}

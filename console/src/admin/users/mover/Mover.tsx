@@ -13,16 +13,18 @@ import { Form } from "../../../ui/form/Form";
 import { FieldRow, TextField } from "../../../ui/form/fields";
 import type { Values } from "../../../ui/form/values";
 import { Card } from "../../../ui/layout";
+import { Notice } from "../../../ui/Notice";
 import { Empty, Loaded } from "../../../ui/states";
 import { useReview } from "../../../ui/useReview";
 import { BackToPerson, PersonFlow, useFinish } from "../PersonFlow";
 import { ManagerField, WorkplaceField } from "../PlacementFields";
 import { accessOf, changeUser } from "../requests";
 import { GrantFate } from "./GrantFate";
-import { combined, type Step, stepsFrom } from "./steps";
+import { combined, deputiesIn } from "./preview";
+import { type Step, stepsFrom } from "./steps";
 
 type User = Schema["User"];
-type Reviewed = { preview: Schema["Preview"]; refused: Failure<Step>[] };
+type Reviewed = { preview: Schema["Preview"]; refused: Failure<Step>[]; stepCount: number };
 
 export function Mover({ id }: { id: string }) {
   const grants = useQuery(accessOf(id));
@@ -59,7 +61,7 @@ function MoverForm({ user, grants: liveGrants }: { user: User; grants: Schema["G
     const refused = await oneByOne(steps, async ({ send }) => {
       previews.push((await send({ dry_run: true })) as Schema["Preview"]);
     });
-    return { preview: combined(previews, steps), refused };
+    return { preview: combined(previews, steps), refused, stepCount: steps.length };
   }
 
   async function move(values: Values) {
@@ -108,7 +110,18 @@ function MoverForm({ user, grants: liveGrants }: { user: User; grants: Schema["G
       </Card>
       {found ? (
         <>
-          <Impact preview={found.preview} />
+          <Impact preview={found.preview}>
+            {deputiesIn(found.preview, user).map(({ id, name }) => (
+              <Notice key={id} tone="warning" title={`${name}'s cover for ${user.name} ends`}>
+                Cover ends with the grant that it is for. Arrange it again if it is still needed.
+              </Notice>
+            ))}
+          </Impact>
+          {found.stepCount > 1 && (
+            <p className="muted">
+              Each grant is previewed alone, so the loss of a permission that two of them give is not listed.
+            </p>
+          )}
           <Failures title="These would stay as they are" failures={found.refused} nameOf={nameOf} />
         </>
       ) : (

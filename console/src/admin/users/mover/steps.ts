@@ -36,25 +36,3 @@ export function stepsFrom(values: Values, grants: Grant[]): Step[] {
   const elsewhere = destined("move").filter((grant) => grant.unit !== unit);
   return [...destined("end").map(ending), ...elsewhere.map(moving)];
 }
-
-/** One person's shifts, with one for each unit. */
-function byUnit(shifts: Schema["AccessShift"][]): Schema["AccessShift"][] {
-  const firsts = shifts.filter((shift, index) => shifts.findIndex(({ unit }) => unit === shift.unit) === index);
-  return firsts.map((first) => {
-    const inUnit = shifts.filter(({ unit }) => unit === first.unit);
-    const permissions = inUnit.flatMap((shift) => shift.permissions);
-    return { ...first, permissions, terms: inUnit.flatMap((shift) => shift.terms) };
-  });
-}
-
-/** The steps' dry runs as one. Each ran alone, so it may have found a conflict with a grant that another step ends. */
-export function combined(previews: Schema["Preview"][], steps: Step[]): Schema["Preview"] {
-  const ended = new Set(steps.filter(({ fate }) => fate === "end").map(({ grant }) => grant.id));
-  const remains = ({ left, right }: Schema["Violation"]) => !ended.has(left.grant_id) && !ended.has(right.grant_id);
-  return {
-    gains: byUnit(previews.flatMap(({ gains }) => gains)),
-    losses: byUnit(previews.flatMap(({ losses }) => losses)),
-    conflicts: previews.flatMap(({ conflicts }) => conflicts).filter(remains),
-    truncated: previews.some(({ truncated }) => truncated),
-  };
-}
