@@ -52,6 +52,26 @@ test("a grant is ended with a reason, and the past is exported as it is shown", 
   expect(await exportedRows(page, "Export")).toEqual([expect.stringMatching(/approver.*Robin Adler/)]);
 });
 
+test("a grant with a planned change is not about to end, and ending it calls that off", async ({ page, tenant }) => {
+  const buyer = { role: "buyer", expires_at: `${inDays(9)}T12:00:00Z` };
+  await employ(tenant, { name: "Bea Hoffmann" }, buyer);
+  const ann = await employ(tenant, { name: "Ann Lee" }, { role: "approver", unit: "HAM", limit: euros(5000) });
+  const [{ id }] = await grantsOf(tenant, ann.id);
+  await tenant.api("PATCH", `/admin/grants/${id}`, { limit: euros(9000), effective_at: `${inDays(7)}T12:00:00Z` });
+
+  await tenant.signInAsNewAdmin("/dashboard");
+  await expect(card(page, "Grants about to end")).toContainText("Bea Hoffmann");
+  await expect(card(page, "Grants about to end")).not.toContainText("Ann Lee");
+
+  await tenant.open(`/admin/users/${ann.id}`);
+  await button(row(page, "5,000 EUR"), "End the grant of approver").click();
+  await expect(dialog(page)).toContainText(/called off too.*continued in Hamburg branch, up to 9,000 EUR, from/);
+  await expect(card(page, "What will change")).toContainText("9,000 EUR");
+  await inspect(page, "end-grant-with-planned-change");
+  await confirm(page, "End grant");
+  expect(await grantsOf(tenant, ann.id)).toEqual([]);
+});
+
 test("no limit is a warning, and a first day in the past is not believed", async ({ page, tenant }) => {
   const backdated = { role: "approver", starts_at: "2020-01-01T12:00:00Z" };
   const ann = await employ(tenant, { name: "Ann Lee" }, backdated, { role: "storekeeper" });

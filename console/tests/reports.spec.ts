@@ -80,6 +80,7 @@ test("the demo's past shows a review, a leaver, cover, a request and an emergenc
   await fill(page, { From: inDays(-100) });
   await expect(holder(page, "Tomás Rivera")).toContainText(/Ended by Marek Novak.*Last quarter's review/);
   await expect(holder(page, "Jonas Weber")).toContainText("They have left.");
+  await expect(holder(page, "Jonas Weber")).toContainText("Approved by Marek Novak");
   await expect(holder(page, "Ann Lee")).toContainText("Cover for Marek Novak");
   await expect(holder(page, "Priya Nair")).toContainText("Approved by Marek Novak");
   await expect(holder(page, "Priya Nair")).toContainText("Taken in an emergency. It still waits for a sign-off.");

@@ -10,6 +10,7 @@ import { Empty, type Loadable, Loaded } from "../../ui/states";
 import { Standing, useViolations } from "../duties/Violations";
 import { expiringSoon } from "../grants/Grants";
 import { useGrants } from "../grants/GrantTable";
+import { usePlannedChanges } from "../grants/plannedChanges";
 import { Unlock } from "../users/Lifecycle";
 import { NameLink } from "../users/PersonLink";
 
@@ -70,7 +71,9 @@ export function LockedAccounts() {
 
 export function ExpiringGrants() {
   const grants = useGrants(expiringSoon());
-  const data = grants.data?.toSorted((one, other) => String(one.expires_at).localeCompare(String(other.expires_at)));
+  const plannedChangeOf = usePlannedChanges(grants.data ?? []);
+  const ending = grants.data?.filter((grant) => !plannedChangeOf(grant));
+  const data = ending?.toSorted((one, other) => String(one.expires_at).localeCompare(String(other.expires_at)));
   return (
     <Watchlist
       title="Grants about to end"

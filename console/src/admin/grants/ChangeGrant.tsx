@@ -11,20 +11,8 @@ import { DayFields, LastDayField, LimitFields, termsFrom, UnitField } from "./Te
 
 type Grant = Schema["Grant"];
 
-export async function changeGrant(grant: Grant, body: Schema["GrantPatch"], query: DryRun = {}) {
-  const outcome = await dataOf(api.PATCH("/api/v1/admin/grants/{id}", { ...byId(grant.id, query), body }));
-  const keepsOtherTerms = [body.unit, body.limit, body.starts_at].every((term) => term === undefined);
-  if ("losses" in outcome && body.expires_at && keepsOtherTerms) return withLossesFrom(body.expires_at, outcome);
-  return outcome;
-}
-
-/** A dry run lists a shortened grant as lost whole, though only the time after its new end is. */
-function withLossesFrom(starts_at: string, preview: Schema["Preview"]): Schema["Preview"] {
-  const losses = preview.losses.map((loss) => ({
-    ...loss,
-    terms: loss.terms.map((terms) => ({ ...terms, starts_at })),
-  }));
-  return { ...preview, losses };
+export function changeGrant(grant: Grant, body: Schema["GrantPatch"], query: DryRun = {}) {
+  return dataOf(api.PATCH("/api/v1/admin/grants/{id}", { ...byId(grant.id, query), body }));
 }
 
 /** The start of a coming day. For today it is left out, which means at once. */
@@ -82,7 +70,12 @@ export function ChangeGrant({ grant }: { grant: Grant }) {
           <LastDayField initial={grant} />
         </FieldRow>
       )}
-      <TextField name="reason" label="Reason" optional />
+      <TextField
+        name="reason"
+        label="Reason"
+        hint="Why it changes. The old reason stays with the old terms."
+        optional
+      />
     </Action>
   );
 }

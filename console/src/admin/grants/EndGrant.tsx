@@ -1,14 +1,17 @@
 import { X } from "lucide-react";
-import { granted } from "../../access/wording";
+import { useUnitName } from "../../access/catalogue";
+import { conditions, granted } from "../../access/wording";
 import { api, byId, dataOf, type Schema } from "../../api/client";
 import { Action, type DryRun } from "../../ui/Action";
 import { TextField } from "../../ui/form/fields";
+import { Notice } from "../../ui/Notice";
+import { usePlannedChanges } from "./plannedChanges";
 
 type Grant = Schema["Grant"];
 
-/** The reason goes in the body, since proxies log addresses. The API's description has it only in the query. */
+/** The reason goes in the body, since proxies log addresses. */
 export function endGrant(grant: Grant, reason: string | undefined, query: DryRun = {}) {
-  return dataOf(api.DELETE("/api/v1/admin/grants/{id}", { ...byId(grant.id, query), body: { reason } as never }));
+  return dataOf(api.DELETE("/api/v1/admin/grants/{id}", { ...byId(grant.id, query), body: { reason } }));
 }
 
 export function EndReasonField() {
@@ -29,7 +32,20 @@ export function EndGrant({ grant }: { grant: Grant }) {
       done="Grant ended"
       save={(values, query) => endGrant(grant, values.optional("reason"), query)}
     >
+      <PlannedChange grant={grant} />
       <EndReasonField />
     </Action>
+  );
+}
+
+function PlannedChange({ grant }: { grant: Grant }) {
+  const unitName = useUnitName();
+  const plannedChangeOf = usePlannedChanges([grant]);
+  const successor = plannedChangeOf(grant);
+  if (!successor) return null;
+  return (
+    <Notice tone="warning" title="Its planned change is called off too">
+      It would have continued {conditions(successor, unitName)}.
+    </Notice>
   );
 }

@@ -14,7 +14,7 @@ export function Provenance({ grant }: { grant: Grant }) {
   return (
     <ul className="provenance">
       {(!grant.request_id || grant.replaces || grant.delegated_from) && <li>{origin(grant)}</li>}
-      {grant.request_id && <Approval id={grant.request_id} />}
+      {grant.request_id && <Approval id={grant.request_id} isOfEarlierGrant={!!grant.replaces} />}
       {grant.reason && <li>Reason: {grant.reason}</li>}
       {grant.exception && (
         <li>
@@ -35,10 +35,10 @@ export function Provenance({ grant }: { grant: Grant }) {
 function origin({ delegated_from, replaces, granted_by_name, created_at }: Grant): string {
   const byWhom = `by ${granted_by_name ?? ERASED} on ${date(created_at)}`;
   if (delegated_from) return `Cover arranged ${byWhom}.`;
-  return replaces ? `Changed from an earlier grant ${byWhom}.` : `Granted ${byWhom}, without a request.`;
+  return `${replaces ? "Changed from an earlier grant" : "Granted"} ${byWhom}, without a request.`;
 }
 
-function Approval({ id }: { id: string }) {
+function Approval({ id, isOfEarlierGrant }: { id: string; isOfEarlierGrant: boolean }) {
   const { data: request, error } = useQuery({
     queryKey: ["request behind a grant", id],
     queryFn: () => dataOf(api.GET("/api/v1/access/requests/{id}", byId(id))),
@@ -46,6 +46,7 @@ function Approval({ id }: { id: string }) {
   if (!request) return <li>{error ? `Its request could not be read: ${error.message}` : "Reading its request…"}</li>;
   return (
     <li>
+      {isOfEarlierGrant && "The original grant: "}
       {request.emergency ? signOff(request) : approval(request)}{" "}
       <Link href={`/account/requests/${id}`}>See the request</Link>
     </li>
