@@ -29,10 +29,10 @@ test("the dashboard leads with what waits, each part for those who may see it", 
 test("a new tenant's set-up steps tick themselves off, and can be hidden", async ({ page, tenant }) => {
   await tenant.signInAsNewAdmin("/dashboard");
   const steps = card(page, "Set up your organisation");
-  await expect(steps).toContainText("0 of 5 steps done");
+  await expect(steps).toContainText("0 of 6 steps done");
   const { offer } = await staffOffice(tenant);
   await page.reload();
-  await expect(steps).toContainText("4 of 5 steps done");
+  await expect(steps).toContainText("5 of 6 steps done");
   await inspect(page, "dashboard-setup");
   await steps.getByRole("link", { name: "Let people ask for access" }).click();
   await expect(button(page, "New policy")).toBeVisible();

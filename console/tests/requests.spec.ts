@@ -9,7 +9,8 @@ test("an employee asks for access, and the manager approves it from a mail on a 
   server,
   tenant,
 }) => {
-  const { mara, jonas, offer, check } = await staffOffice(tenant);
+  const { mara, jonas, grant, offer, check } = await staffOffice(tenant);
+  await grant(jonas, "treasurer", { limit: euros(100) });
   await offer("approver", { max_seconds: 90 * 86_400 });
   await offer("treasurer");
 
@@ -19,7 +20,8 @@ test("an employee asks for access, and the manager approves it from a mail on a 
   await field(page, "Role").selectOption("approver");
   await expect(field(page, "Role")).toHaveAccessibleDescription("Approve supplier invoices");
   await expect(field(page, "Where")).toHaveValue("Hamburg branch");
-  await fill(page, { Limit: "5000", Currency: "EUR", "Last day": inDays(120), Reason: "I close the <b>quarter</b>" });
+  await expect(field(page, "Currency"), "as in his own grant").toHaveValue("EUR");
+  await fill(page, { Limit: "5000", "Last day": inDays(120), Reason: "I close the <b>quarter</b>" });
   await button(page, "Send request").click();
   await expect(field(page, "Last day")).toHaveAttribute("aria-invalid", "true");
   await expect(page.getByRole("alert")).not.toContainText("_");

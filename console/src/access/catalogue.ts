@@ -17,10 +17,11 @@ export function useUnitName(): Namer {
   return (code) => data?.find((unit) => unit.code === code)?.name ?? `unit ${code}`;
 }
 
-/** A permission's description by its name, where there is one to be had. */
+/** A permission's description by its name, where there is one. Who may not read roles knows those that they hold. */
 export function usePermissionLabel(): Namer {
-  const { data } = useQuery({ ...allPermissions, enabled: useSession().can("iam.roles.read") });
-  return (name) => data?.find((permission) => permission.name === name)?.description ?? name;
+  const { can, holdings } = useSession();
+  const { data } = useQuery({ ...allPermissions, enabled: can("iam.roles.read") });
+  return (name) => (data ?? holdings).find((permission) => permission.name === name)?.description ?? name;
 }
 
 /** Whether a role gives a permission that has to do with money. Undefined if that is not known. */

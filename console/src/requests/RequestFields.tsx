@@ -1,4 +1,6 @@
-import { useState } from "react";
+import { useQuery } from "@tanstack/react-query";
+import { type ReactNode, useState } from "react";
+import { myGrants } from "../account/myGrants";
 import { MoneyFields } from "../admin/grants/MoneyFields";
 import { duration } from "../lib/duration";
 import { Field } from "../ui/form/Field";
@@ -22,9 +24,13 @@ export function RequestFields({ offer }: { offer: Offer }) {
   return (
     <>
       {offer.people.length > 0 && <SelectField name="user_id" label="For" choices={{ "": "Myself", ...people }} />}
-      <AccessFields offer={offer} role={role} onRole={setRole} />
+      <AccessFields
+        offer={offer}
+        role={role}
+        onRole={setRole}
+        reason={<TextField name="reason" label="Reason" hint="Whoever decides reads this." />}
+      />
       <PeriodFields lastDayHint={lastDayHint} />
-      <TextField name="reason" label="Reason" hint="Whoever decides reads this." />
       {role && <Notice title="Who decides">{role.approvers.join(", then ")}</Notice>}
     </>
   );
@@ -35,8 +41,12 @@ export function EmergencyFields({ offer }: { offer: Offer }) {
   const seconds = role?.emergency_max_seconds;
   return (
     <>
-      <AccessFields offer={offer} role={role} onRole={setRole} />
-      <TextField name="reason" label="What is the emergency?" />
+      <AccessFields
+        offer={offer}
+        role={role}
+        onRole={setRole}
+        reason={<TextField name="reason" label="What is the emergency?" />}
+      />
       <Notice tone="warning" title={`You get it at once${seconds ? `, for ${duration(seconds)}` : ""}`}>
         The approvers are told now. Each use is logged, and one of them checks that log afterwards.
       </Notice>
@@ -44,9 +54,17 @@ export function EmergencyFields({ offer }: { offer: Offer }) {
   );
 }
 
-type AccessProps = { offer: Offer; role?: Role; onRole: (role?: Role) => void };
+/** The currency of the user's own limits, if they all have the same. */
+function useOwnCurrency(): string | undefined {
+  const grants = useQuery(myGrants).data ?? [];
+  const currencies = [...new Set(grants.flatMap(({ limit }) => limit?.currency ?? []))];
+  return currencies.length === 1 ? currencies[0] : undefined;
+}
 
-function AccessFields({ offer: { roles, units, unit }, role, onRole }: AccessProps) {
+type AccessProps = { offer: Offer; role?: Role; onRole: (role?: Role) => void; reason: ReactNode };
+
+function AccessFields({ offer: { roles, units, unit }, role, onRole, reason }: AccessProps) {
+  const currency = useOwnCurrency();
   const allows = role?.permissions.map(({ name, description }) => description ?? name).join(" · ");
   return (
     <>
@@ -67,6 +85,7 @@ function AccessFields({ offer: { roles, units, unit }, role, onRole }: AccessPro
           </select>
         )}
       </Field>
+      {reason}
       {units.length > 0 && (
         <Picker
           name="unit"
@@ -77,7 +96,9 @@ function AccessFields({ offer: { roles, units, unit }, role, onRole }: AccessPro
           source={requestableUnits}
         />
       )}
-      {role?.monetary && <MoneyFields label="Limit" prefix="limit." hint="Left empty, there is no limit." />}
+      {role?.monetary && (
+        <MoneyFields label="Limit" prefix="limit." usualCurrency={currency} hint="Left empty, there is no limit." />
+      )}
     </>
   );
 }

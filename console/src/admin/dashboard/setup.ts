@@ -1,4 +1,4 @@
-import { allRoles } from "../../access/catalogue";
+import { allPermissions, allRoles } from "../../access/catalogue";
 import { api, dataOf } from "../../api/client";
 import { queryClient } from "../../api/queries";
 import { POLICIES_PATH } from "../../requests/wording";
@@ -16,6 +16,13 @@ export const SETUP: Step[] = [
     href: "/admin/units",
     needs: "iam.units.read",
     isDone: async () => (await dataOf(api.GET("/api/v1/admin/units", first(1)))).length > 0,
+  },
+  {
+    title: "List your permissions",
+    detail: "What your software asks about, such as approving an invoice. Roles are made of them.",
+    href: "/admin/permissions",
+    needs: "iam.roles.read",
+    isDone: async () => (await queryClient.fetchQuery(allPermissions)).some(({ origin }) => origin !== "built_in"),
   },
   {
     title: "Define your roles",

@@ -10,14 +10,17 @@ type Props = {
   /** Comes before `amount` and `currency` in the fields' names. */
   prefix?: string;
   initial?: Schema["Limit"] | null;
+  /** Filled in beforehand. As nobody typed it, it does not call for an amount. */
+  usualCurrency?: string;
   /** What an empty amount means. */
   placeholder?: string;
 };
 
 /** An optional amount with its currency. Each needs the other, or a forgotten amount would mean no limit. */
-export function MoneyFields({ label, hint, prefix = "", initial, placeholder }: Props) {
+export function MoneyFields({ label, hint, prefix = "", initial, usualCurrency, placeholder }: Props) {
   const [hasAmount, setHasAmount] = useState(!!initial);
-  const [currency, setCurrency] = useState(initial?.currency ?? "");
+  const [chosen, setCurrency] = useState(initial?.currency);
+  const currency = chosen ?? usualCurrency ?? "";
   return (
     <FieldRow>
       <TextField
@@ -26,7 +29,7 @@ export function MoneyFields({ label, hint, prefix = "", initial, placeholder }: 
         hint={hint}
         initial={initial?.amount}
         placeholder={placeholder}
-        optional={currency.trim() === ""}
+        optional={!chosen?.trim()}
         inputMode="decimal"
         // Three decimals are refused: to many readers 10.000 is ten thousand.
         pattern="\s*\d+(\.\d{1,2})?\s*"
