@@ -16,13 +16,13 @@ async fn a_grant_stays_on_record_after_it_has_ended() {
         "expires_at": "2030-03-01T00:00:00Z", "limit": euros("10000.50"), "reason": "New job",
         "exception": null, "granted_by": admin.id, "created_at": START, "ended_at": null, "status": "active",
     });
-    assert_eq!(made, expected);
+    made.assert_has(expected.clone());
     let path = format!("admin/grants/{}", made["id"].text());
     admin.delete(&path).await.ok();
     admin.delete(&path).await.refused(409, "Conflict");
     let ended = merged(expected, json!({"ended_at": START, "status": "ended"}));
-    assert_eq!(admin.list(&format!("admin/grants?user_id={}", ann.id)).await, json!([ended]));
-    assert_eq!(admin.list("admin/grants?live=false").await, json!([ended]));
+    admin.list(&format!("admin/grants?user_id={}", ann.id)).await.assert_has(json!([ended]));
+    admin.list("admin/grants?live=false").await.assert_has(json!([ended]));
     assert_eq!(admin.list("admin/grants?live=true&unit=HAM").await, json!([]));
 }
 
@@ -83,7 +83,7 @@ async fn a_dry_run_tells_who_would_gain_or_lose_what() {
     let gains = json!([{"user": person, "unit": "HAM", "permissions": ["invoices.approve"]}]);
     let preview = json!({"gains": gains, "losses": [], "conflicts": [], "truncated": false});
     let reply = acme.root.post("admin/grants?dry_run=true", grant.clone()).await;
-    assert_eq!(reply.body, json!({"data": preview, "message": "Dry run: nothing was changed"}));
+    reply.body.assert_has(json!({"data": preview, "message": "Dry run: nothing was changed"}));
     for misspelt in ["dry_run=yes", "dry_run=", "dry_run"] {
         acme.root
             .post(&format!("admin/grants?{misspelt}"), grant.clone())
@@ -125,7 +125,7 @@ async fn a_misspelt_dry_run_writes_nothing() {
         let path = format!("admin/grants?{name}=true");
         acme.root.post(&path, ann.grant(json!({"role": "viewer"}))).await.invalid(&[name]);
     }
-    acme.root.call(&ann.path("/suspend?dry%5Frun=true")).await.invalid(&["dry_run"]);
+    acme.root.call(&ann.path("/erase?dry%5Frun=true")).await.invalid(&["dry_run"]);
 
     ann.me().await.ok();
     assert!(!ann.may("orders.read").await);

@@ -18,6 +18,7 @@ fn defaults() -> Value {
         "allowed_origins": [],
         "links": {"reset": null, "verify": null, "invite": null},
         "branding": {"color": null, "logo_url": null},
+        "governance": {"self_grants": "allowed", "delegation_max_seconds": null},
     })
 }
 

@@ -18,7 +18,8 @@ async fn registering_gives_a_user_a_token_and_a_verification_mail() {
         "id": reply.created()["user"]["id"], "name": "Ann Lee", "first_name": "Ann",
         "last_name": "Lee", "username": "ann", "email": "ann@example.com", "phone": "+49 40 123",
         "email_verified_at": null, "created_at": START, "status": "active", "locked_until": null,
-        "mfa_enabled": false, "pending_email": null, "external_id": null, "tenant_id": acme.id,
+        "mfa_enabled": false, "pending_email": null, "external_id": null,
+        "manager_id": null, "unit": null, "leaves_at": null, "tenant_id": acme.id,
         "tenant": {"id": acme.id, "name": "ACME", "slug": "acme"},
         "roles": ["user"], "permissions": [],
     });
