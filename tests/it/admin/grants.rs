@@ -96,7 +96,7 @@ async fn a_dry_run_tells_who_would_gain_or_lose_what() {
         .await
         .ok()["losses"]
         .clone();
-    assert_eq!(losses, json!([{"user": person, "unit": null, "permissions": ["orders.read"]}]));
+    losses.assert_has(json!([{"user": person, "unit": null, "permissions": ["orders.read"]}]));
     assert!(ann.may("orders.read").await);
 }
 

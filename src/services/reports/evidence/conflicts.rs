@@ -36,8 +36,10 @@ enum Side {
     Right,
 }
 
+type RuleSide = (RuleId, Side);
+
 /// When a role or permission gave something on each side of each rule, and the name of that.
-type Sides<'h> = BTreeMap<(RuleId, Side), Timeline<&'h str>>;
+type Sides<'h> = BTreeMap<RuleSide, Timeline<&'h str>>;
 
 /// A grant's role or permission.
 type Origin = (Option<RoleId>, Option<PermissionId>, Reach);
@@ -45,7 +47,7 @@ type Origin = (Option<RoleId>, Option<PermissionId>, Reach);
 struct Finder<'h> {
     source: &'h Source<'h>,
     /// The sides that name each permission, and when they did.
-    named_in: HashMap<&'h str, Vec<(Span, (RuleId, Side))>>,
+    named_in: HashMap<&'h str, Vec<(Span, RuleSide)>>,
     /// Worked out when it is first met.
     sides_of: HashMap<Origin, Sides<'h>>,
 }
@@ -85,7 +87,7 @@ pub async fn write(source: &Source<'_>, archive: &mut Archive) -> Result<()> {
 impl<'h> Finder<'h> {
     fn new(source: &'h Source<'h>) -> Self {
         let history = &*source.history;
-        let mut named_in: HashMap<&str, Vec<(Span, (RuleId, Side))>> = HashMap::new();
+        let mut named_in: HashMap<&str, Vec<(Span, RuleSide)>> = HashMap::new();
         for (span, rule) in history.rules.values().flat_map(|rows| rows.within(source.period)) {
             for (side, ids) in [(Side::Left, &rule.left_side), (Side::Right, &rule.right_side)] {
                 for (span, name) in
@@ -107,7 +109,7 @@ impl<'h> Finder<'h> {
             }
         }
 
-        let mut by_side: BTreeMap<(RuleId, Side), Vec<(&grants::Model, &Timeline<&str>)>> =
+        let mut by_side: BTreeMap<RuleSide, Vec<(&grants::Model, &Timeline<&str>)>> =
             BTreeMap::new();
         for grant in held {
             for (&side, names) in &self.sides_of[&origin_of(grant)] {

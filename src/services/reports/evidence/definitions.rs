@@ -26,7 +26,8 @@ trait Defined: DeserializeOwned + Clone {
     const KIND: Kind;
     const NOUN: &str;
 
-    fn name(&self) -> &str;
+    /// Its name, or a unit's code.
+    fn reference(&self) -> &str;
     fn facts(&self, history: &History, time: Timestamp) -> BTreeSet<String>;
 }
 
@@ -86,7 +87,8 @@ fn describe<D: Defined>(
     let verb = match (before, after) {
         (Some(before), Some(after)) => {
             details.extend(
-                (before.name() != after.name()).then(|| format!("renamed from {}", before.name())),
+                (before.reference() != after.reference())
+                    .then(|| format!("renamed from {}", before.reference())),
             );
             "changed"
         }
@@ -102,7 +104,7 @@ fn describe<D: Defined>(
         at,
         change,
         user: None,
-        what: after.or(before)?.name().into(),
+        what: after.or(before)?.reference().into(),
         by,
         details: details.join("; "),
     })
@@ -116,7 +118,7 @@ impl Defined for permissions::Model {
     const KIND: Kind = Kind::Permission;
     const NOUN: &str = "permission";
 
-    fn name(&self) -> &str {
+    fn reference(&self) -> &str {
         &self.name
     }
 
@@ -129,7 +131,7 @@ impl Defined for roles::Model {
     const KIND: Kind = Kind::Role;
     const NOUN: &str = "role";
 
-    fn name(&self) -> &str {
+    fn reference(&self) -> &str {
         &self.name
     }
 
@@ -150,7 +152,7 @@ impl Defined for units::Model {
     const KIND: Kind = Kind::Unit;
     const NOUN: &str = "unit";
 
-    fn name(&self) -> &str {
+    fn reference(&self) -> &str {
         &self.code
     }
 
@@ -165,7 +167,7 @@ impl Defined for duty_rules::Model {
     const KIND: Kind = Kind::DutyRule;
     const NOUN: &str = "duty rule";
 
-    fn name(&self) -> &str {
+    fn reference(&self) -> &str {
         &self.name
     }
 
