@@ -90,6 +90,7 @@ struct State {
     roles: i64,
     units: i64,
     shared: i64,
+    accounts: i64,
     users: IdMap<UserId, UserTouches>,
 }
 
@@ -134,7 +135,9 @@ impl Ledger {
             Dependency::Roles => state.roles,
             Dependency::Units => state.units,
             Dependency::Shared => state.shared,
-            Dependency::Account(user) => state.users.get(&user).map_or(0, |user| user.account),
+            Dependency::Account(user) => {
+                state.users.get(&user).map_or(0, |user| user.account).max(state.accounts)
+            }
             Dependency::Credentials(user) => {
                 state.users.get(&user).map_or(0, |user| user.credentials)
             }
@@ -286,6 +289,7 @@ impl State {
             (Touch::Roles, _) => &mut self.roles,
             (Touch::Units, _) => &mut self.units,
             (Touch::Shared, _) => &mut self.shared,
+            (Touch::Accounts, _) => &mut self.accounts,
             (Touch::Everything, _) => &mut self.everything,
         };
         *touched = seq.max(*touched);

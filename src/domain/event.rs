@@ -34,6 +34,8 @@ pub enum Touch {
     /// The catalogue and shared roles, in every tenant.
     Shared = 5,
     Everything = 6,
+    /// Every user's account and grants. It spares building the policy again.
+    Accounts = 7,
 }
 
 /// The field of an event's data that is `true` where one of the vendor's staff acted in a tenant.

@@ -42,7 +42,7 @@ pub(super) async fn start(change: &Change<'_>, review: Model) -> Result<Job> {
         tenant: review.tenant_id,
         kind: JobKind::OpenReview,
         subject: Some(review.name.clone()),
-        total: grants::count_live(&change.tx, review.tenant_id, change.now).await? as usize,
+        total: 0,
     };
     reviews::insert(&change.tx, review).await?;
     Job::start(change, new, &progress).await
@@ -61,6 +61,7 @@ async fn go_on(node: &Node, job: &mut Job, mut progress: Progress) -> Result<()>
     let db = &node.db.reader;
     let tenant = node.directory.open(job.row.tenant_id).await?;
     let review = find(db, tenant.id, progress.review).await?;
+    job.row.total = grants::count_live(db, tenant.id, node.now()).await? as i64;
     let from_now_on = Span::between(Some(node.now()), None);
     let mut holders = grants::ByUser::made_for(
         tenant.id,
@@ -174,7 +175,7 @@ async fn finish(node: &Node, job: &mut Job, progress: &Progress) -> Result<()> {
     let mut event = ReviewOpened { due_at, on_silence, items: total }.about(&review);
     if on_silence == OnSilence::Revoke {
         // Cached accounts do not know of the deadline on their grants.
-        event = event.touching(Touch::Everything);
+        event = event.touching(Touch::Accounts);
     }
     change.record(event);
     if job.commit_step(change, job.finished(node)).await? {
