@@ -101,3 +101,15 @@ async fn at_its_due_date_a_review_closes_and_its_silence_revokes() {
     // Nobody kept the last admin's role either.
     assert!(admin.may("iam.users.manage").await);
 }
+
+#[tokio::test]
+async fn a_reviews_deadline_reaches_an_account_that_was_cached_before_it_opened() {
+    let team = team().await;
+    let Team { app, ann, .. } = &team;
+    team.grant(ann, json!({"role": "viewer"})).await;
+    assert!(ann.may("orders.read").await);
+
+    team.open_review(json!({"on_silence": "revoke"})).await;
+    app.advance(14 * DAY);
+    assert!(!ann.may("orders.read").await);
+}
